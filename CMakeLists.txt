@@ -1,0 +1,47 @@
+cmake_minimum_required(VERSION 3.25)
+project(quince VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Quasi-uniform designs, kernel interpolation and Gaussian processes")
+
+if(PROJECT_IS_TOP_LEVEL)
+  option(BUILD_TESTING "Build the tests" ON)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+endif()
+option(QUINCE_BUILD_BENCHMARKS "Build the benchmark programs" OFF)
+option(QUINCE_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
+
+include(GNUInstallDirs)
+include(cmake/settings.cmake)
+include(cmake/component.cmake)
+
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(fmt REQUIRED)
+
+add_library(quince SHARED)
+add_library(quince::quince ALIAS quince)
+target_compile_features(quince PUBLIC cxx_std_20)
+target_include_directories(quince PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(quince PUBLIC Eigen3::Eigen)
+set_target_properties(quince PROPERTIES VERSION ${PROJECT_VERSION} LINKER_LANGUAGE CXX
+                                        SOVERSION ${PROJECT_VERSION_MAJOR})
+
+add_subdirectory(src/core)
+add_subdirectory(src/compute)
+add_subdirectory(src/io)
+add_subdirectory(src/geometry)
+add_subdirectory(src/kernels)
+add_subdirectory(models)
+add_subdirectory(designs)
+add_subdirectory(studies)
+add_subdirectory(tools)
+include(cmake/install.cmake)
+
+if(PROJECT_IS_TOP_LEVEL AND BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(QUINCE_BUILD_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()

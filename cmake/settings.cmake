@@ -1,0 +1,22 @@
+# How Quince's own code is compiled. All of it is scoped to this directory tree.
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+# A caller built with other -march flags must never share an Eigen function with the library.
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+
+# Options structs are meant to be initialised in part.
+add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers)
+# Without contraction, scalar code rounds alike on every processor, and so ties fall alike.
+add_compile_options(-ffp-contract=off -fno-math-errno)
+# Eigen's own threading would make sums depend on the number of threads.
+add_compile_definitions(EIGEN_DONT_PARALLELIZE)
+if(QUINCE_WARNINGS_AS_ERRORS)
+  add_compile_options(-Werror)
+endif()

@@ -1,0 +1,1 @@
+quince_component(designs LAYERS kernels geometry)

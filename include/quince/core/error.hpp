@@ -1,0 +1,28 @@
+#pragma once
+
+#include <quince/core/export.hpp>
+#include <stdexcept>
+#include <string>
+
+namespace quince {
+
+/// Refused input or a failed computation. `what()` reads "<cause>. <Remedy>."
+class QUINCE_API Error : public std::runtime_error {
+ public:
+  /// Each part is a sentence without its full stop.
+  Error(const std::string& cause, const std::string& remedy);
+
+  std::string cause() const;
+  std::string remedy() const;
+
+ private:
+  std::size_t cause_length_;
+};
+
+/// Thrown when a progress callback asks to stop.
+class QUINCE_API Cancelled : public Error {
+ public:
+  Cancelled();
+};
+
+}  // namespace quince

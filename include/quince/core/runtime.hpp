@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstddef>
+#include <quince/core/export.hpp>
+#include <string>
+
+namespace quince {
+
+/// The library's version, as "major.minor.patch".
+QUINCE_API std::string version();
+
+/// The number of threads that the library works on. Results do not depend on it.
+QUINCE_API int threads();
+
+/// Sets that number for the whole process. 0 means OpenMP's default: one for each processor.
+QUINCE_API void set_threads(int count);
+
+/// The bytes that this process can still allocate, allowing for `ulimit` and container limits.
+QUINCE_API std::size_t available_memory();
+
+}  // namespace quince

@@ -1,0 +1,1 @@
+quince_component(models LAYERS kernels geometry)

@@ -1,0 +1,1 @@
+quince_component(geometry LAYERS io compute)

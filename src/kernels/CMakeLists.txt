@@ -1,0 +1,1 @@
+quince_component(kernels LAYERS compute)

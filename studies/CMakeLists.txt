@@ -1,0 +1,1 @@
+quince_component(studies LAYERS designs models)

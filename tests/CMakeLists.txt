@@ -1,0 +1,23 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+
+# One program a component, linked to its static library so that private headers can be tested too.
+foreach(name core compute io geometry kernels models designs studies)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
+  if(NOT sources)
+    continue()
+  endif()
+  add_executable(test_${name} ${sources})
+  target_include_directories(test_${name} PRIVATE .)
+  target_compile_options(test_${name} PRIVATE -O1)
+  target_link_libraries(test_${name} PRIVATE quince_${name} GTest::gmock_main rapidcheck)
+  add_test(NAME ${name} COMMAND test_${name} --gtest_brief=1)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
+endforeach()
+
+# The command is tested from Python, where SciPy and scikit-learn are independent references.
+find_program(QUINCE_TEST_PYTHON python3 HINTS /usr/bin REQUIRED
+             DOC "A Python with pytest, SciPy and scikit-learn")
+add_test(NAME tools COMMAND ${QUINCE_TEST_PYTHON} -B -m pytest -q -p no:cacheprovider
+                            ${CMAKE_CURRENT_SOURCE_DIR}/tools)
+set_tests_properties(tools PROPERTIES ENVIRONMENT QUINCE=$<TARGET_FILE:quince_tool>)

@@ -1,0 +1,50 @@
+"""Runs the built command, named by $QUINCE, in a scratch folder."""
+
+import io
+import json
+import os
+import subprocess
+
+import numpy as np
+import pytest
+
+
+class Quince:
+    def __init__(self, folder):
+        self.folder = folder
+        self.program = os.path.abspath(os.environ["QUINCE"])
+
+    def run(self, *arguments, status=0, stdin=""):
+        result = subprocess.run(
+            [self.program, *map(str, arguments)],
+            cwd=self.folder,
+            input=stdin,
+            capture_output=True,
+            text=True,
+            timeout=600,
+        )
+        assert result.returncode == status, result.stderr
+        return result
+
+    def json(self, *arguments):
+        return json.loads(self.run(*arguments, "--json").stdout)
+
+    def table(self, *arguments):
+        """The numbers of the CSV that the command prints."""
+        text = self.run(*arguments).stdout
+        return np.loadtxt(io.StringIO(text), delimiter=",", skiprows=1, ndmin=2)
+
+    def refusal(self, *arguments, status=1):
+        """The message of a command that must fail and print no result."""
+        result = self.run(*arguments, status=status)
+        assert result.stdout == ""
+        return result.stderr
+
+    def write(self, name, header, rows):
+        np.savetxt(self.folder / name, rows, fmt="%.17g", delimiter=",", header=header, comments="")
+        return name
+
+
+@pytest.fixture
+def quince(tmp_path):
+    return Quince(tmp_path)

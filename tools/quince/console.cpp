@@ -1,0 +1,113 @@
+#include "console.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <chrono>
+#include <cmath>
+#include <cstdio>
+#include <cstring>
+#include <quince/core/error.hpp>
+
+namespace quince::tool {
+namespace {
+
+bool bar_is_shown = false;
+
+void erase_bar() {
+  if (bar_is_shown) std::fputs("\r\033[K", stderr);
+  bar_is_shown = false;
+}
+
+/// Users' text with its control characters spelled out, so that they cannot drive the terminal.
+std::string printable(std::string_view text) {
+  std::string result;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    auto byte = static_cast<unsigned char>(text[i]);
+    const bool c1_control = byte == 0xC2 && i + 1 < text.size() && (text[i + 1] & 0xE0) == 0x80;
+    if (c1_control) byte = static_cast<unsigned char>(text[++i]);
+    if (c1_control || byte < 0x20 || byte == 0x7F) {
+      result += fmt::format("\\x{:02x}", byte);
+    } else {
+      result += text[i];
+    }
+  }
+  return result;
+}
+
+std::size_t width_of(const std::string& text) {
+  return std::count_if(text.begin(), text.end(), [](char byte) { return (byte & 0xC0) != 0x80; });
+}
+
+bool looks_numeric(const std::string& cell) {
+  return cell == "inf" || cell.find_first_not_of("0123456789.e+-%") == std::string::npos;
+}
+
+}  // namespace
+
+void print(std::string_view text) {
+  erase_bar();
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    throw Error(fmt::format("Standard output cannot be written: {}", std::strerror(errno)),
+                "Free some space, or send the output elsewhere");
+  }
+}
+
+void print_aligned(const std::vector<std::vector<std::string>>& rows) {
+  std::vector<std::size_t> widths;
+  std::vector<bool> numeric;
+  for (const auto& row : rows) {
+    widths.resize(std::max(widths.size(), row.size()));
+    numeric.resize(widths.size(), rows.size() > 1);
+    for (std::size_t j = 0; j < row.size(); ++j) {
+      widths[j] = std::max(widths[j], width_of(printable(row[j])));
+      if (&row != rows.data() && !looks_numeric(row[j])) numeric[j] = false;
+    }
+  }
+  std::string text;
+  for (const auto& row : rows) {
+    std::string line;
+    for (std::size_t j = 0; j < row.size(); ++j) {
+      const std::string cell = printable(row[j]);
+      const std::string padding(widths[j] - width_of(cell), ' ');
+      line += (numeric[j] ? padding + cell : cell + padding) + "  ";
+    }
+    text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
+  }
+  print(text);
+}
+
+void complain(std::string_view kind, std::string_view message) {
+  erase_bar();
+  std::fputs(fmt::format("quince: {}: {}\n", kind, printable(message)).c_str(), stderr);
+}
+
+void warn(const std::vector<std::string>& warnings) {
+  erase_bar();
+  for (const std::string& warning : warnings) complain("warning", warning);
+}
+
+Progress progress_bar() {
+  using Clock = std::chrono::steady_clock;
+  using std::chrono::milliseconds;
+  if (isatty(STDERR_FILENO) == 0) return {};
+  return [next = Clock::now() + milliseconds(400)](std::string_view stage, double done) mutable {
+    if (Clock::now() < next) return true;
+    next = Clock::now() + milliseconds(100);
+    constexpr int width = 30;
+    const std::string filled(static_cast<std::size_t>(done * width), '#');
+    const std::string bar =
+        fmt::format("\r\033[K[{:.<{}}] {:3.0f}% {}", filled, width, 100 * done, printable(stage));
+    std::fputs(bar.c_str(), stderr);
+    bar_is_shown = true;
+    return true;
+  };
+}
+
+std::string rounded(double value, int digits) {
+  return std::isnan(value) ? "-" : fmt::format("{:.{}g}", value, digits);
+}
+
+}  // namespace quince::tool

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <quince/core/progress.hpp>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace quince::tool {
+
+/// Writes a result to standard output as it is.
+void print(std::string_view text);
+
+/// Prints rows in aligned columns, for people. Columns of numbers are aligned to the right.
+void print_aligned(const std::vector<std::vector<std::string>>& rows);
+
+/// Writes "quince: <kind>: <message>" to standard error.
+void complain(std::string_view kind, std::string_view message);
+void warn(const std::vector<std::string>& warnings);
+
+/// A callback that draws a bar on standard error, if that is a terminal and the work is long.
+Progress progress_bar();
+
+/// A number for people: `digits` significant digits, "inf", or "-" for NaN.
+std::string rounded(double value, int digits = 4);
+
+}  // namespace quince::tool
