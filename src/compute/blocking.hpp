@@ -1,0 +1,65 @@
+#pragma once
+
+#include <algorithm>
+
+#include "compute/panel_matrix.hpp"
+
+#ifdef __SSE2__
+#include <xmmintrin.h>
+#endif
+
+// How products of panel matrices are cut up to stay in cache.
+namespace quince::compute {
+
+/// The indices from `begin` up to `end`.
+struct Span {
+  Index begin;
+  Index end;
+};
+
+/// The side, in tiles, of the blocks of a matrix of this many panels: large enough to reuse what is
+/// read from memory, and small enough to leave every thread some.
+constexpr Index block_side(Index panels) { return std::clamp<Index>(panels / 14, 1, 6); }
+
+/// The `index`th block of `side` panels in `all`.
+constexpr Span nth_block(Span all, Index side, Index index) {
+  return {all.begin + index * side, std::min(all.end, all.begin + (index + 1) * side)};
+}
+constexpr Index block_count(Span all, Index side) {
+  return (all.end - all.begin + side - 1) / side;
+}
+
+/// Applies `product` (add_product or subtract_product) with panel i of a and panel j of b, over the
+/// columns in `depth` that both store, to the tile `target(i, j)`. A null target is skipped.
+template <class Product, class Target>
+void update_block(Product product, Target target, const PanelMatrix& a, Span rows,
+                  const PanelMatrix& b, Span columns, Span depth) {
+  constexpr Index chunk = 8 * tile;
+  for (Index k = depth.begin; k < depth.end; k += chunk) {
+    const Index end = std::min(k + chunk, depth.end);
+    for (Index j = columns.begin; j < columns.end; ++j) {
+      for (Index i = rows.begin; i < rows.end; ++i) {
+        const Index begin = std::max({k, a.begin(i), b.begin(j)});
+        double* c = begin < end ? target(i, j) : nullptr;
+        if (c != nullptr) product(c, a.at(i, begin), b.at(j, begin), end - begin);
+      }
+    }
+  }
+}
+
+/// While it lives, this thread rounds subnormal numbers to zero. The factors of kernels with short
+/// length scales are full of them, and x86 takes a hundred times longer over each.
+class FlushSubnormals {
+#ifdef __SSE2__
+ public:
+  FlushSubnormals() { _mm_setcsr(saved_ | _MM_FLUSH_ZERO_ON); }
+  ~FlushSubnormals() { _mm_setcsr(saved_); }
+  FlushSubnormals(const FlushSubnormals&) = delete;
+  FlushSubnormals& operator=(const FlushSubnormals&) = delete;
+
+ private:
+  unsigned saved_ = _mm_getcsr();
+#endif
+};
+
+}  // namespace quince::compute

@@ -1,0 +1,85 @@
+#include "compute/pairs.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "compute/pairs.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "compute/vectors-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace quince::compute::HWY_NAMESPACE {
+
+void squared_distances(double* result, const double* a, const double* b, Index dimension) {
+  constexpr Index width = 8;
+  for (Index j = 0; j < tile; j += width) {
+    for (Index i = 0; i < tile; i += lanes) {
+      Vec sums[width];
+      QUINCE_UNROLL for (auto& sum : sums) sum = hn::Zero(tag);
+      for (Index k = 0; k < dimension; ++k) {
+        const Vec coordinates = hn::LoadU(tag, a + k * tile + i);
+        QUINCE_UNROLL for (Index c = 0; c < width; ++c) {
+          const Vec difference = hn::Sub(coordinates, hn::Set(tag, b[k * tile + j + c]));
+          sums[c] = hn::MulAdd(difference, difference, sums[c]);
+        }
+      }
+      QUINCE_UNROLL for (Index c = 0; c < width; ++c) {
+        hn::StoreU(sums[c], tag, result + (j + c) * tile + i);
+      }
+    }
+  }
+}
+
+double sum_of_products(const double* a, const double* b) {
+  double rows[tile] = {};
+  compute::add_row_products(rows, a, b, tile);
+  double total = 0;
+  for (const double row : rows) total += row;
+  return total;
+}
+
+void add_weighted_squares(double* sums, double factor, const double* weights, const double* slopes,
+                          const double* a, const double* b, Index dimension) {
+  HWY_ALIGN double products[tile_area];
+  for (Index i = 0; i < tile_area; i += lanes) {
+    hn::Store(hn::Mul(hn::LoadU(tag, weights + i), hn::LoadU(tag, slopes + i)), tag, products + i);
+  }
+  for (Index k = 0; k < dimension; ++k, a += tile, b += tile) {
+    Vec partial[3] = {hn::Zero(tag), hn::Zero(tag), hn::Zero(tag)};
+    for (Index j = 0; j < tile; ++j) {
+      const Vec other = hn::Set(tag, b[j]);
+      QUINCE_UNROLL for (Index v = 0; v < tile / lanes; ++v) {
+        const Vec difference = hn::Sub(hn::LoadU(tag, a + v * lanes), other);
+        const Vec weight = hn::Load(tag, products + j * tile + v * lanes);
+        partial[v % 3] = hn::MulAdd(hn::Mul(difference, difference), weight, partial[v % 3]);
+      }
+    }
+    const Vec total = hn::Add(hn::Add(partial[0], partial[1]), partial[2]);
+    sums[k] += factor * hn::GetLane(hn::SumOfLanes(tag, total));
+  }
+}
+
+}  // namespace quince::compute::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace quince::compute {
+
+HWY_EXPORT(squared_distances);
+void squared_distances(double* result, const double* a, const double* b, Index dimension) {
+  HWY_DYNAMIC_DISPATCH(squared_distances)(result, a, b, dimension);
+}
+
+HWY_EXPORT(sum_of_products);
+double sum_of_products(const double* a, const double* b) {
+  return HWY_DYNAMIC_DISPATCH(sum_of_products)(a, b);
+}
+
+HWY_EXPORT(add_weighted_squares);
+void add_weighted_squares(double* sums, double factor, const double* weights, const double* slopes,
+                          const double* a, const double* b, Index dimension) {
+  HWY_DYNAMIC_DISPATCH(add_weighted_squares)(sums, factor, weights, slopes, a, b, dimension);
+}
+
+}  // namespace quince::compute
+#endif

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "compute/tiles.hpp"
+
+// Loops over all pairs of two strips of points, with one row a point and one column a coordinate.
+namespace quince::compute {
+
+/// The tile of |a_i - b_j|². Coordinates are subtracted before they are squared.
+void squared_distances(double* result, const double* a, const double* b, Index dimension);
+
+/// Σ_ij a_ij b_ij over two tiles.
+double sum_of_products(const double* a, const double* b);
+
+/// sums[k] += factor · Σ_ij weights_ij slopes_ij (a_ik - b_jk)², for each coordinate k: the pass
+/// that turns a tile of an inverse into the gradient of every length scale.
+void add_weighted_squares(double* sums, double factor, const double* weights, const double* slopes,
+                          const double* a, const double* b, Index dimension);
+
+}  // namespace quince::compute

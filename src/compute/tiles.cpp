@@ -1,0 +1,200 @@
+#include "compute/tiles.hpp"
+
+#include <cmath>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "compute/tiles.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "compute/vectors-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace quince::compute::HWY_NAMESPACE {
+
+/// The part of a tile that stays in registers: three vectors high, and as wide as they allow.
+struct Block {
+  static constexpr Index height = 3 * lanes;
+  static constexpr Index width = (HWY_TARGET == HWY_AVX3 || HWY_ARCH_ARM_A64) ? 8 : 4;
+  Vec sums[width][3];
+
+  HWY_INLINE void load(const double* c) {
+    QUINCE_UNROLL for (Index j = 0; j < width; ++j) {
+      QUINCE_UNROLL for (Index v = 0; v < 3; ++v) {
+        sums[j][v] = hn::LoadU(tag, c + j * tile + v * lanes);
+      }
+    }
+  }
+
+  HWY_INLINE void store(double* c) const {
+    QUINCE_UNROLL for (Index j = 0; j < width; ++j) {
+      QUINCE_UNROLL for (Index v = 0; v < 3; ++v) {
+        hn::StoreU(sums[j][v], tag, c + j * tile + v * lanes);
+      }
+    }
+  }
+
+  template <bool subtract>
+  HWY_INLINE void accumulate(const double* a, const double* b, Index depth) {
+    constexpr Index ahead = 12 * tile;
+    for (Index k = 0; k < depth; ++k, a += tile, b += tile) {
+      Vec column[3];
+      QUINCE_UNROLL for (Index v = 0; v < 3; ++v) {
+        if (v * lanes % 8 == 0) __builtin_prefetch(a + ahead + v * lanes);
+        column[v] = hn::LoadU(tag, a + v * lanes);
+      }
+      __builtin_prefetch(b + ahead);
+      QUINCE_UNROLL for (Index j = 0; j < width; ++j) {
+        const Vec factor = hn::Set(tag, b[j]);
+        QUINCE_UNROLL for (Index v = 0; v < 3; ++v) {
+          sums[j][v] = subtract ? hn::NegMulAdd(column[v], factor, sums[j][v])
+                                : hn::MulAdd(column[v], factor, sums[j][v]);
+        }
+      }
+    }
+  }
+
+  /// Multiplies from the right by the inverse transpose of the triangle that starts at `l`.
+  HWY_INLINE void solve(const double* l) {
+    QUINCE_UNROLL for (Index j = 0; j < width; ++j) {
+      const Vec inverse = hn::Set(tag, 1 / l[j * tile + j]);
+      QUINCE_UNROLL for (Index v = 0; v < 3; ++v) sums[j][v] = hn::Mul(sums[j][v], inverse);
+      QUINCE_UNROLL for (Index later = j + 1; later < width; ++later) {
+        const Vec factor = hn::Set(tag, l[j * tile + later]);
+        QUINCE_UNROLL for (Index v = 0; v < 3; ++v) {
+          sums[later][v] = hn::NegMulAdd(sums[j][v], factor, sums[later][v]);
+        }
+      }
+    }
+  }
+};
+
+template <bool subtract>
+HWY_INLINE void update_tile(double* c, const double* a, const double* b, Index depth) {
+  for (Index j = 0; j < tile; j += Block::width) {
+    for (Index i = 0; i < tile; i += Block::height) {
+      Block block;
+      block.load(c + j * tile + i);
+      block.accumulate<subtract>(a + i, b + j, depth);
+      block.store(c + j * tile + i);
+    }
+  }
+}
+
+void add_product(double* c, const double* a, const double* b, Index depth) {
+  update_tile<false>(c, a, b, depth);
+}
+
+void subtract_product(double* c, const double* a, const double* b, Index depth) {
+  update_tile<true>(c, a, b, depth);
+}
+
+void solve_tile(double* x, const double* l, Index depth) {
+  for (Index j = 0; j < tile; j += Block::width) {
+    const Index offset = (depth + j) * tile;
+    for (Index i = 0; i < tile; i += Block::height) {
+      Block block;
+      block.load(x + offset + i);
+      block.accumulate<true>(x + i, l + j, depth + j);
+      block.solve(l + offset + j);
+      block.store(x + offset + i);
+    }
+  }
+}
+
+/// y += sign · Σ_k a(:, k) x[k · stride].
+HWY_INLINE void add_columns(double* y, double sign, const double* a, const double* x, Index stride,
+                            Index depth) {
+  Vec sums[tile / lanes];
+  QUINCE_UNROLL for (Index v = 0; v < tile / lanes; ++v) sums[v] = hn::LoadU(tag, y + v * lanes);
+  for (Index k = 0; k < depth; ++k, a += tile) {
+    const Vec factor = hn::Set(tag, sign * x[k * stride]);
+    QUINCE_UNROLL for (Index v = 0; v < tile / lanes; ++v) {
+      sums[v] = hn::MulAdd(hn::LoadU(tag, a + v * lanes), factor, sums[v]);
+    }
+  }
+  QUINCE_UNROLL for (Index v = 0; v < tile / lanes; ++v) hn::StoreU(sums[v], tag, y + v * lanes);
+}
+
+bool factor_tile(double* a) {
+  for (Index j = 0; j < tile; ++j) {
+    double* column = a + j * tile;
+    add_columns(column, -1, a, a + j, tile, j);
+    if (!(column[j] > 0) || std::isinf(column[j])) return false;
+    const double pivot = std::sqrt(column[j]);
+    const Vec inverse = hn::Set(tag, 1 / pivot);
+    for (Index i = 0; i < tile; i += lanes) {
+      const auto below = hn::Gt(hn::Iota(tag, static_cast<double>(i)), hn::Set(tag, j));
+      const Vec scaled = hn::Mul(hn::LoadU(tag, column + i), inverse);
+      hn::StoreU(hn::IfThenElseZero(below, scaled), tag, column + i);
+    }
+    column[j] = pivot;
+  }
+  return true;
+}
+
+void add_strip_times(double* y, double sign, const double* a, const double* x, Index depth) {
+  add_columns(y, sign, a, x, 1, depth);
+}
+
+void add_transposed_times(double* HWY_RESTRICT y, double sign, const double* a, const double* x,
+                          Index depth) {
+  for (Index k = 0; k < depth; ++k, a += tile) {
+    Vec sum = hn::Zero(tag);
+    QUINCE_UNROLL for (Index i = 0; i < tile; i += lanes) {
+      sum = hn::MulAdd(hn::LoadU(tag, a + i), hn::LoadU(tag, x + i), sum);
+    }
+    y[k] += sign * hn::GetLane(hn::SumOfLanes(tag, sum));
+  }
+}
+
+void add_row_products(double* HWY_RESTRICT y, const double* a, const double* b, Index depth) {
+  for (Index k = 0; k < depth; ++k, a += tile, b += tile) {
+    QUINCE_UNROLL for (Index i = 0; i < tile; i += lanes) {
+      const Vec sum = hn::LoadU(tag, y + i);
+      hn::StoreU(hn::MulAdd(hn::LoadU(tag, a + i), hn::LoadU(tag, b + i), sum), tag, y + i);
+    }
+  }
+}
+
+}  // namespace quince::compute::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace quince::compute {
+
+HWY_EXPORT(add_product);
+void add_product(double* c, const double* a, const double* b, Index depth) {
+  HWY_DYNAMIC_DISPATCH(add_product)(c, a, b, depth);
+}
+
+HWY_EXPORT(subtract_product);
+void subtract_product(double* c, const double* a, const double* b, Index depth) {
+  HWY_DYNAMIC_DISPATCH(subtract_product)(c, a, b, depth);
+}
+
+HWY_EXPORT(solve_tile);
+void solve_tile(double* x, const double* l, Index depth) {
+  HWY_DYNAMIC_DISPATCH(solve_tile)(x, l, depth);
+}
+
+HWY_EXPORT(factor_tile);
+bool factor_tile(double* a) { return HWY_DYNAMIC_DISPATCH(factor_tile)(a); }
+
+HWY_EXPORT(add_strip_times);
+void add_strip_times(double* y, double sign, const double* a, const double* x, Index depth) {
+  HWY_DYNAMIC_DISPATCH(add_strip_times)(y, sign, a, x, depth);
+}
+
+HWY_EXPORT(add_transposed_times);
+void add_transposed_times(double* y, double sign, const double* a, const double* x, Index depth) {
+  HWY_DYNAMIC_DISPATCH(add_transposed_times)(y, sign, a, x, depth);
+}
+
+HWY_EXPORT(add_row_products);
+void add_row_products(double* y, const double* a, const double* b, Index depth) {
+  HWY_DYNAMIC_DISPATCH(add_row_products)(y, a, b, depth);
+}
+
+}  // namespace quince::compute
+#endif

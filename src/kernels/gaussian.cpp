@@ -1,0 +1,15 @@
+#include "compute/radial.hpp"
+#include "kernels/radial_function.hpp"
+
+namespace quince::detail {
+
+RadialFunction gaussian_function() {
+  return {.evaluate = [](const double* squared, Index count, Derivatives results) {
+    compute::decay(results[0], 1, squared, count);
+    for (std::size_t order = 1; order < results.size(); ++order) {
+      compute::set_scaled(results[order], -1, results[order - 1], count);
+    }
+  }};
+}
+
+}  // namespace quince::detail

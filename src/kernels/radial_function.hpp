@@ -1,0 +1,54 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <quince/kernels/kernel.hpp>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace quince::detail {
+
+/// Arrays that receive φ and its first few derivatives with respect to r², in that order.
+using Derivatives = std::span<double* const>;
+inline constexpr int max_radial_order = 3;
+
+/// One radial function, fixed for a dimension.
+struct RadialFunction {
+  /// Evaluates at `count` squared distances: at most a tile, and a multiple of radial_step.
+  /// A derivative that is infinite at 0 is given as 0 there, where it only ever multiplies zeros.
+  std::function<void(const double* squared, Index count, Derivatives results)> evaluate;
+
+  /// How many derivatives in r² are finite at 0: how often a model can be differentiated.
+  int smoothness = max_radial_order;
+  /// The highest derivative that `evaluate` gives.
+  int highest_order = max_radial_order;
+  /// The degree of the trend on whose null space it is positive definite; -1 if it needs none.
+  int least_trend = -1;
+  /// False for the polyharmonic kernels, whose interpolants do not depend on a scale.
+  bool has_length_scale = true;
+};
+
+/// One named term of a Kernel.
+struct KernelTerm {
+  std::string name;
+  std::function<RadialFunction(Index dimension)> in_dimension;
+
+  /// The terms of a kernel; none for "auto".
+  static const std::vector<std::shared_ptr<const KernelTerm>>& of(const Kernel& kernel) {
+    return kernel.terms_;
+  }
+};
+
+/// Each term of a kernel, for points of this dimension. "auto" is refused.
+std::vector<RadialFunction> radial_functions(const Kernel& kernel, Index dimension);
+
+// The families, one file each.
+RadialFunction matern_function(int smoothness);  ///< ν = smoothness + 1/2.
+RadialFunction gaussian_function();
+RadialFunction wendland_function(int smoothness, Index dimension);
+RadialFunction quadric_function(int twice_exponent);  ///< ±(1 + r²)^(twice_exponent / 2).
+RadialFunction polyharmonic_function(int power);
+RadialFunction custom_function(const CustomKernel& custom);
+
+}  // namespace quince::detail
