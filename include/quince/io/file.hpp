@@ -1,0 +1,16 @@
+#pragma once
+
+#include <quince/core/export.hpp>
+#include <string>
+#include <string_view>
+
+namespace quince {
+
+/// All the bytes of a file. The path "-" is standard input.
+QUINCE_API std::string read_file(const std::string& path);
+
+/// Writes a file whole or not at all: after any failure an older file is as it was. Symbolic links
+/// are followed and permissions kept. Devices and pipes, like /dev/stdout, are written directly.
+QUINCE_API void write_file(const std::string& path, std::string_view bytes);
+
+}  // namespace quince

@@ -1,0 +1,115 @@
+#pragma once
+
+#include <optional>
+#include <quince/core/export.hpp>
+#include <quince/core/types.hpp>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace quince {
+namespace detail {
+struct TableAccess;
+}
+
+/// What a column holds.
+enum class ColumnKind {
+  numbers,     ///< At least half of its values are numbers; any word among them is a mistake.
+  row_names,   ///< Text whose values all differ: to be carried along, not fitted.
+  categories,  ///< Text whose values repeat.
+};
+
+/// Named columns of numbers or text. Rows and columns count from 0 here, and from 1 in messages.
+class QUINCE_API Table {
+ public:
+  Table() = default;
+  /// Without `names` the columns are x1, x2, ...
+  explicit Table(const PointsView& values, const std::vector<std::string>& names = {});
+
+  Index rows() const { return rows_; }
+  Index cols() const { return static_cast<Index>(columns_.size()); }
+  std::vector<std::string> names() const;
+  const std::string& name(Index column) const;
+  ColumnKind kind(Index column) const;
+
+  /// For messages: the file's path, "standard input" or "the table".
+  const std::string& source() const { return source_; }
+  /// The line of the file, from 1, on which a row starts; without a file, its place from 1.
+  Index line(Index row) const;
+  /// False if the source had no names, so that the columns were given x1, x2, ...
+  bool has_header() const { return has_header_; }
+  /// What the reader passed over or assumed, like a title or a row of units.
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
+  /// The column of this name or, failing that, the only one that has it in another letter case.
+  std::optional<Index> find(std::string_view name) const;
+  /// The column of this name, or at this position from 1 ("3"). Anything else is refused.
+  Index column(std::string_view name_or_position) const;
+  /// The same for several, none of which may come twice.
+  std::vector<Index> columns(const std::vector<std::string>& names_or_positions) const;
+  /// The columns that hold points: those with the `wanted` names if all are there, and otherwise
+  /// all but row names and `boundary`, which must then be as many as any names that are wanted.
+  std::vector<Index> coordinate_columns(const std::vector<std::string>& wanted = {}) const;
+
+  /// These columns' values. A missing or infinite value or a word is refused with its place.
+  Points numbers(const std::vector<Index>& columns) const;
+  /// One column's cells as text; a missing value is empty.
+  std::vector<std::string> text(Index column) const;
+  /// The rows that miss no value (empty, NA, NaN, #N/A) in these columns, and those that do.
+  std::vector<Index> complete_rows(const std::vector<Index>& columns) const;
+  std::vector<Index> incomplete_rows(const std::vector<Index>& columns) const;
+
+  /// These rows, or columns, in this order. Rows keep their lines.
+  Table select_rows(const std::vector<Index>& rows) const;
+  Table select_columns(const std::vector<Index>& columns) const;
+
+  /// Adds a last column, in which NaN or "" is a missing value. A name that is taken is refused.
+  void append(const std::string& name, const VectorView& values);
+  void append(const std::string& name, std::vector<std::string> text);
+  /// Adds another table's rows, matching columns by name. Cells that either lacks are missing.
+  void append_rows(const Table& other);
+
+ private:
+  friend struct detail::TableAccess;
+
+  struct Column {
+    std::string name;
+    ColumnKind kind = ColumnKind::numbers;
+    std::vector<double> numbers;     ///< NaN where a cell is missing or a word.
+    std::vector<std::string> words;  ///< The cells that are kept as text; no entries if none is.
+  };
+
+  const Column& at(Index column) const;
+  void append(Column column);
+  [[noreturn]] void refuse_cell(Index row, Index column) const;
+
+  std::string source_ = "the table";
+  bool has_header_ = true;
+  Index rows_ = 0;
+  std::vector<Column> columns_;
+  std::vector<Index> lines_;
+  std::vector<std::string> warnings_;
+};
+
+/// Settles what a file leaves open. Whatever is not set is found from the file. See docs/files.md.
+struct TableOptions {
+  std::optional<char> separator;  ///< ',', ';', '\t', '|', or ' ' for runs of blanks.
+  std::optional<char> decimal;    ///< '.' or ','. The other one may then group thousands.
+  std::optional<bool> header;     ///< Whether the first row holds the columns' names.
+  std::string encoding;           ///< A name that iconv knows, like "windows-1250".
+};
+
+/// Reads delimited text or a NumPy .npy file. The path "-" is standard input.
+QUINCE_API Table read_table(const std::string& path, const TableOptions& options = {});
+
+/// The same from a file's bytes. Messages call them `source`.
+QUINCE_API Table parse_table(std::string_view bytes, const std::string& source,
+                             const TableOptions& options = {});
+
+/// CSV with a header. Numbers read back exactly, and no text is a formula to a spreadsheet.
+QUINCE_API std::string to_csv(const Table& table);
+
+/// Writes CSV, or NumPy's format if the path ends in .npy, as write_file does.
+QUINCE_API void write_table(const std::string& path, const Table& table);
+
+}  // namespace quince

@@ -1,0 +1,140 @@
+#include "io/dialect.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <quince/core/error.hpp>
+
+#include "io/number.hpp"
+
+namespace quince::detail {
+namespace {
+
+Index digits_in_numbers(const Record& record) {
+  Index digits = 0;
+  for (const Field& field : record.fields) {
+    if (!is_number(field)) continue;
+    digits += std::ranges::count_if(field.text, [](char c) { return c >= '0' && c <= '9'; });
+  }
+  return digits;
+}
+
+/// One name over rows like "1,5": a column with decimal commas, or a title over two columns?
+void refuse_lone_name(const Sample& commas, const std::string& source) {
+  const auto first = std::ranges::find(commas.records, false, &Record::is_comment);
+  if (first->width() != 1 || is_number(first->fields[0]) || first + 1 == commas.records.end() ||
+      !is_number(first[1].fields[0])) {
+    return;
+  }
+  throw Error(fmt::format("Line {} of {} can be one number with a decimal comma, or two numbers",
+                          first[1].line, source),
+              "Give --decimal comma or --separator comma");
+}
+
+}  // namespace
+
+bool is_number(const Field& field) {
+  auto value = parse_cell(field.text, '.');
+  if (!value) value = parse_cell(field.text, ',');
+  return value && !std::isnan(*value);
+}
+
+Sample::Sample(std::string_view text, char separator) {
+  constexpr Index most_records = 200;
+  constexpr Index most_fields = 50000;
+  struct Tally {
+    Index numeric_records = 0;
+    Index records = 0;
+    Index digits = 0;
+  };
+  std::map<Index, Tally> by_width;
+  RecordReader reader(text, separator);
+  Record record;
+  Index count = 0;
+  Index fields = 0;
+  while (count < most_records && (count < 8 || fields < most_fields) && reader.next(record)) {
+    // Of a run of comments only the last can be the header.
+    if (record.is_comment && !records.empty() && records.back().is_comment) records.pop_back();
+    records.push_back(record);
+    if (record.is_comment) continue;
+    const Index found = digits_in_numbers(record);
+    Tally& tally = by_width[record.width()];
+    tally = {tally.numeric_records + (found > 0 ? 1 : 0), tally.records + 1, tally.digits + found};
+    ++count;
+    fields += record.width();
+  }
+  Tally best;
+  for (const auto& [each, tally] : by_width) {
+    if (std::pair(tally.numeric_records, tally.records) <
+        std::pair(best.numeric_records, best.records)) {
+      continue;
+    }
+    best = tally;
+    width = each;
+    digits = tally.digits;
+  }
+}
+
+char find_separator(std::string_view text, const TableOptions& options, const std::string& source) {
+  if (options.separator) return *options.separator;
+  const Sample commas(text, ',');
+  const Sample blanks(text, ' ');
+  const Sample whole(text, no_separator);
+  const Index most = std::max({commas.digits, blanks.digits, whole.digits});
+  // Words seldom hold these three, whereas blanks may also split numbers off the words.
+  for (const char separator : {'\t', ';', '|'}) {
+    const Sample sample(text, separator);
+    if (sample.width > 1 && 2 * sample.digits >= most) return separator;
+  }
+  const bool could_be_one_column = whole.digits == most && most > 0;
+  if (commas.width > 1 && commas.digits == most) {
+    if (!could_be_one_column || commas.width > 2) return ',';
+    if (options.decimal == ',') return no_separator;
+    if (!options.decimal) refuse_lone_name(commas, source);
+    return ',';
+  }
+  if (blanks.width > 1 && blanks.digits == most && most > 0) return ' ';
+  const auto splits = [](const Record& record) {
+    return !record.is_comment && record.width() > 1 && !is_number(record.fields[0]);
+  };
+  const bool has_comma_header = std::ranges::any_of(commas.records, splits);
+  return could_be_one_column && !has_comma_header ? no_separator : ',';
+}
+
+char find_decimal_mark(std::string_view body, char separator, Index first_line,
+                       const std::string& source, std::vector<std::string>& warnings) {
+  if (body.find(separator == ',' ? '"' : ',') == std::string_view::npos) return '.';
+  constexpr Index enough_votes = 1000;
+  Index for_point = 0;
+  Index for_comma = 0;
+  std::map<char, std::string> first_doubt;  // By the mark that the cell holds.
+  RecordReader reader(body, separator, first_line);
+  Record record;
+  while (for_point + for_comma < enough_votes && reader.next(record)) {
+    if (record.is_comment) continue;
+    for (const Field& field : record.fields) {
+      const std::size_t mark = field.text.find_first_of(".,");
+      if (mark == std::string_view::npos) continue;
+      const bool with_point = parse_cell(field.text, '.').has_value();
+      const bool with_comma = parse_cell(field.text, ',').has_value();
+      if (with_point != with_comma) ++(with_point ? for_point : for_comma);
+      if (!with_point || !with_comma || first_doubt.contains(field.text[mark])) continue;
+      first_doubt[field.text[mark]] =
+          fmt::format("'{}' on line {} of {}", field.text, record.line, source);
+    }
+  }
+  if (for_point == for_comma && first_doubt.contains(',')) {
+    throw Error(fmt::format("The comma in {} can mark decimals or thousands", first_doubt[',']),
+                "Give --decimal comma, or --decimal point if it marks thousands");
+  }
+  const char grouping = for_comma > for_point ? '.' : ',';
+  if (first_doubt.contains(grouping)) {
+    warnings.push_back(fmt::format("{} was read as thousands, since other cells have a decimal {}.",
+                                   first_doubt[grouping], grouping == '.' ? "comma" : "point"));
+  }
+  return grouping == '.' ? ',' : '.';
+}
+
+}  // namespace quince::detail

@@ -1,0 +1,209 @@
+#include <fmt/format.h>
+#include <muParser.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <mutex>
+#include <numbers>
+#include <quince/core/error.hpp>
+#include <quince/io/expression.hpp>
+
+#include "core/parallel.hpp"
+
+namespace quince {
+namespace {
+
+constexpr const char* name_characters =
+    "0123456789_abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
+
+bool is_identifier(const std::string& name) {
+  return !name.empty() && name.size() < 100 && (name[0] < '0' || name[0] > '9') &&
+         name.find_first_not_of(name_characters) == std::string::npos;
+}
+
+/// Each name that a formula may use, with its coordinate.
+std::map<std::string, Index> coordinates_by_name(const std::vector<std::string>& variables) {
+  std::map<std::string, Index> coordinates;
+  for (Index j = 0; j < std::ssize(variables); ++j) {
+    if (is_identifier(variables[j])) coordinates.emplace(variables[j], j);
+  }
+  for (Index j = 0; j < std::ssize(variables); ++j) {
+    coordinates.emplace(fmt::format("x{}", j + 1), j);
+  }
+  return coordinates;
+}
+
+/// Python's and Fortran's ** becomes ^. A lone = would assign, and so is refused.
+std::string in_muparser_syntax(const std::string& text) {
+  if (std::ssize(text) > Expression::max_length) {
+    throw Error(fmt::format("An expression has {} characters, and the limit is {}", text.size(),
+                            Expression::max_length),
+                "Shorten it");
+  }
+  std::string result;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const std::string_view pair = std::string_view(text).substr(i, 2);
+    if (pair == "**") {
+      result += "^ ";
+      ++i;
+    } else if (pair == "<=" || pair == ">=" || pair == "==" || pair == "!=") {
+      result += pair;
+      ++i;
+    } else if (text[i] == '=') {
+      throw Error(fmt::format("The expression '{}' has a lone '='", text),
+                  "Give only the right-hand side, or compare with ==, <= or >=");
+    } else {
+      result += text[i];
+    }
+  }
+  return result;
+}
+
+/// muparser reads a < b < c as (a < b) < c, which is never what is meant.
+void refuse_chained_comparison(const std::string& text) {
+  std::vector<bool> compared{false};
+  for (const char letter : text) {
+    if (letter == '(') compared.push_back(false);
+    if (letter == ')' && compared.size() > 1) compared.pop_back();
+    if (std::string_view("&|?:,").find(letter) != std::string_view::npos) compared.back() = false;
+    if (letter != '<' && letter != '>') continue;
+    if (compared.back()) {
+      throw Error(fmt::format("The expression '{}' chains comparisons", text),
+                  "Write a < b && b < c");
+    }
+    compared.back() = true;
+  }
+}
+
+/// A parser with the coordinates that it reads. Only one thread may use it at a time.
+struct FormulaEvaluator {
+  FormulaEvaluator(const std::string& formula, const std::vector<std::string>& variables)
+      : point(variables.size()) {
+    const auto coordinates = coordinates_by_name(variables);
+    parser.ClearConst();
+    if (!coordinates.contains("pi")) parser.DefineConst("pi", std::numbers::pi);
+    if (!coordinates.contains("e")) parser.DefineConst("e", std::numbers::e);
+    parser.DefineFun(
+        "log", +[](double x) { return std::log(x); });
+    parser.DefineFun(
+        "floor", +[](double x) { return std::floor(x); });
+    parser.DefineFun(
+        "ceil", +[](double x) { return std::ceil(x); });
+    parser.DefineFun(
+        "erf", +[](double x) { return std::erf(x); });
+    parser.DefineFun(
+        "pow", +[](double x, double y) { return std::pow(x, y); });
+    parser.DefineFun(
+        "hypot", +[](double x, double y) { return std::hypot(x, y); });
+    for (const auto& [name, j] : coordinates) parser.DefineVar(name, &point[j]);
+    // The optimiser multiplies out a * (x - b), which loses digits at map coordinates.
+    parser.EnableOptimizer(false);
+    parser.SetExpr(formula);
+    parser.Eval();
+  }
+
+  double at(const double* coordinates) {
+    std::copy_n(coordinates, point.size(), point.begin());
+    return parser.Eval();
+  }
+
+  std::vector<double> point;
+  mu::Parser parser;
+};
+
+[[noreturn]] void refuse_formula(const std::string& text, const std::vector<std::string>& variables,
+                                 const mu::ParserError& error) {
+  const std::string token = error.GetToken().substr(0, error.GetToken().find_last_not_of(' ') + 1);
+  if (error.GetCode() == mu::ecUNASSIGNABLE_TOKEN && is_identifier(token)) {
+    throw Error(fmt::format("The expression '{}' uses the unknown name '{}'", text, token),
+                fmt::format("Its variables are: {}", fmt::join(variables, ", ")));
+  }
+  const std::string& message = error.GetMsg();
+  throw Error(fmt::format("The expression '{}' cannot be read: {}", text,
+                          message.substr(0, message.find_last_not_of(". ") + 1)),
+              "Write it like sin(pi * x1) + x2^2");
+}
+
+}  // namespace
+
+/// Lends each thread an evaluator of its own.
+class Expression::Evaluators {
+ public:
+  Evaluators(const std::string& given, std::vector<std::string> names)
+      : text(given), variables(std::move(names)), formula_(in_muparser_syntax(given)) {
+    refuse_chained_comparison(text);
+    try {
+      auto first = borrow();
+      if (first->parser.GetNumResults() != 1) {
+        throw Error(fmt::format("The expression '{}' is a list of values", text),
+                    "Give one value, and write decimals with a point");
+      }
+      for (const auto& [name, address] : first->parser.GetUsedVar()) {
+        used.push_back(address - first->point.data());
+      }
+      give_back(std::move(first));
+    } catch (const mu::ParserError& error) {
+      refuse_formula(text, variables, error);
+    }
+    std::sort(used.begin(), used.end());
+    used.erase(std::unique(used.begin(), used.end()), used.end());
+  }
+
+  std::unique_ptr<FormulaEvaluator> borrow() {
+    const std::lock_guard lock(mutex_);
+    if (idle_.empty()) return std::make_unique<FormulaEvaluator>(formula_, variables);
+    auto evaluator = std::move(idle_.back());
+    idle_.pop_back();
+    return evaluator;
+  }
+
+  void give_back(std::unique_ptr<FormulaEvaluator> evaluator) {
+    const std::lock_guard lock(mutex_);
+    idle_.push_back(std::move(evaluator));
+  }
+
+  void require_dimension(Index dimension) const {
+    if (dimension == std::ssize(variables)) return;
+    throw Error(fmt::format("The expression '{}' has {} variables, and a point has {} coordinates",
+                            text, variables.size(), dimension),
+                "Give one coordinate for each variable");
+  }
+
+  const std::string text;
+  const std::vector<std::string> variables;
+  std::vector<Index> used;
+
+ private:
+  const std::string formula_;
+  std::mutex mutex_;
+  std::vector<std::unique_ptr<FormulaEvaluator>> idle_;
+};
+
+Expression::Expression(const std::string& text, const std::vector<std::string>& variables)
+    : evaluators_(std::make_shared<Evaluators>(text, variables)) {}
+
+const std::string& Expression::text() const { return evaluators_->text; }
+const std::vector<std::string>& Expression::variables() const { return evaluators_->variables; }
+const std::vector<Index>& Expression::used_variables() const { return evaluators_->used; }
+
+double Expression::operator()(const VectorView& point) const {
+  evaluators_->require_dimension(point.size());
+  auto evaluator = evaluators_->borrow();
+  const double value = evaluator->at(point.data());
+  evaluators_->give_back(std::move(evaluator));
+  return value;
+}
+
+Vector Expression::evaluate(const PointsView& points) const {
+  evaluators_->require_dimension(points.cols());
+  Vector values(points.rows());
+  detail::parallel_chunks(points.rows(), 4096, [&](Index begin, Index end) {
+    auto evaluator = evaluators_->borrow();
+    for (Index i = begin; i < end; ++i) values[i] = evaluator->at(points.row(i).data());
+    evaluators_->give_back(std::move(evaluator));
+  });
+  return values;
+}
+
+}  // namespace quince

@@ -1,0 +1,104 @@
+#include "table_arguments.hpp"
+
+#include <fmt/core.h>
+#include <sys/stat.h>
+
+#include <filesystem>
+#include <quince/core/error.hpp>
+#include <quince/io/file.hpp>
+
+#include "console.hpp"
+
+namespace quince::tool {
+namespace {
+
+std::optional<char> separator_named(const std::string& name) {
+  if (name.empty()) return std::nullopt;
+  if (name == "comma" || name == ",") return ',';
+  if (name == "semicolon" || name == ";") return ';';
+  if (name == "tab" || name == "\t" || name == "\\t") return '\t';
+  if (name == "space" || name == " ") return ' ';
+  if (name == "bar" || name == "|") return '|';
+  throw UsageError("--separator takes comma, semicolon, tab, space or bar, not '" + name + "'.");
+}
+
+std::optional<char> decimal_mark_named(const std::string& name) {
+  if (name.empty()) return std::nullopt;
+  if (name == "point" || name == ".") return '.';
+  if (name == "comma" || name == ",") return ',';
+  throw UsageError("--decimal takes point or comma, not '" + name + "'.");
+}
+
+bool is_same_regular_file(const std::string& one, const std::string& other) {
+  struct stat first {};
+  struct stat second {};
+  return stat(one.c_str(), &first) == 0 && stat(other.c_str(), &second) == 0 &&
+         S_ISREG(first.st_mode) && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+std::string path_of_input(const std::string& input) {
+  if (input == "-") return "/dev/stdin";
+  const bool is_shape = input.starts_with("polygon:") || input.starts_with("mesh:");
+  return is_shape ? input.substr(input.find(':') + 1) : input;
+}
+
+}  // namespace
+
+void TableArguments::declare(Arguments& arguments) {
+  arguments.add("--separator", separator_, "In tables read: comma, semicolon, tab, space or bar")
+      .value_name("NAME");
+  arguments.add("--decimal", decimal_, "The decimal mark of tables read: point or comma")
+      .value_name("NAME");
+  arguments.add("--encoding", encoding_, "The encoding of tables read, like windows-1250")
+      .value_name("NAME");
+  const Option header = arguments.flag("--header", header_, "A table's first row holds names");
+  arguments.flag("--no-header", no_header_, "A table's first row holds data").excludes(header);
+}
+
+TableOptions TableArguments::options() const {
+  return {.separator = separator_named(separator_),
+          .decimal = decimal_mark_named(decimal_),
+          .header = header_ || no_header_ ? std::optional(header_) : std::nullopt,
+          .encoding = encoding_};
+}
+
+Table TableArguments::read(const std::string& path) const {
+  Table table = read_table(path, options());
+  warn(table.warnings());
+  return table;
+}
+
+Option OutputArgument::declare(Arguments& arguments, const std::string& help) {
+  return arguments.add("-o,--output", path_, help).value_name("FILE");
+}
+
+void OutputArgument::check(const std::vector<std::string>& inputs) const {
+  if (is_file()) check_output(path_, inputs);
+}
+
+void OutputArgument::write(const Table& table) const {
+  is_file() ? write_table(path_, table) : print(to_csv(table));
+}
+
+void OutputArgument::write(std::string_view text) const {
+  is_file() ? write_file(path_, text) : print(text);
+}
+
+void check_output(const std::string& path, const std::vector<std::string>& inputs) {
+  for (const std::string& input : inputs) {
+    if (!is_same_regular_file(path, path_of_input(input))) continue;
+    throw Error(fmt::format("The output {} would overwrite the input {}", path, input),
+                "Write to another file");
+  }
+  std::error_code ignored;
+  if (std::filesystem::is_directory(path, ignored)) {
+    throw Error(fmt::format("The output {} is a folder", path), "Name a file in it");
+  }
+  const std::filesystem::path folder = std::filesystem::path(path).parent_path();
+  if (!folder.empty() && !std::filesystem::is_directory(folder, ignored)) {
+    throw Error(fmt::format("{} cannot be written: there is no folder {}", path, folder.string()),
+                "Make the folder, or write elsewhere");
+  }
+}
+
+}  // namespace quince::tool
