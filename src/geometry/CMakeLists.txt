@@ -1,1 +1,2 @@
-quince_component(geometry LAYERS io compute)
+find_package(nanoflann REQUIRED)
+quince_component(geometry LAYERS io compute LIBRARIES nanoflann::nanoflann)

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <quince/geometry/domain.hpp>
+
+namespace quince {
+
+/// The values that one input takes, in raw units.
+struct Range {
+  std::string name;
+  double low = 0;
+  double high = 1;
+  /// Spreads points evenly in the logarithm.
+  bool log = false;
+  /// Allows whole numbers only.
+  bool whole = false;
+  /// Allows these values only. They replace `low` and `high`.
+  std::vector<double> levels;
+};
+
+struct BoxOptions {
+  /// Takes distances in raw units, rather than after mapping each range to [0,1].
+  bool isotropic = false;
+};
+
+/// A product of ranges. Its geometry is that of the continuous box: whole numbers and levels
+/// matter only to snap() and from_unit().
+class QUINCE_API Box final : public Domain {
+ public:
+  explicit Box(std::vector<Range> ranges, BoxOptions options = {});
+
+  /// [0,1]^dimension, with coordinates x1, x2, ...
+  static Box cube(Index dimension);
+
+  /// The bounding box of a table. A column that never varies gets a range of no width.
+  static Box around(const PointsView& points, std::vector<std::string> names = {},
+                    BoxOptions options = {});
+
+  const std::vector<Range>& ranges() const { return ranges_; }
+  bool isotropic() const { return options_.isotropic; }
+
+  /// Whether any range allows only whole numbers or listed levels.
+  bool discrete() const;
+
+  /// Moves each such coordinate of raw points to the nearest value that is allowed.
+  Points snap(const PointsView& raw) const;
+
+  /// Raw points from points of [0,1]^d. Each allowed value of a discrete range gets an equal share
+  /// of [0,1], or for whole numbers on a log scale, its share of the logarithm.
+  Points from_unit(const PointsView& unit) const;
+
+  bool contains(const VectorView& point) const override;
+  bool contains_metric(const VectorView& point) const override;
+  std::string kind() const override;
+  Points to_metric(const PointsView& raw) const override;
+  Points to_raw(const PointsView& metric) const override;
+  Index intrinsic_dimension() const override;
+  double volume() const override;
+  Vector centroid() const override;
+  std::optional<Vector> from_cube(const VectorView& unit) const override;
+  Vector project(const VectorView& point) const override;
+  std::optional<Vector> nearest_boundary_point(const VectorView& point) const override;
+  std::unique_ptr<detail::Region> region() const override;
+
+ private:
+  Box(BoxOptions options, std::vector<Range> checked_ranges);
+
+  std::vector<Range> ranges_;
+  BoxOptions options_;
+};
+
+}  // namespace quince

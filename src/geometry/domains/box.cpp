@@ -1,0 +1,203 @@
+#include <fmt/core.h>
+
+#include <quince/core/error.hpp>
+#include <quince/geometry/box.hpp>
+#include <set>
+
+#include "core/checks.hpp"
+#include "geometry/distance.hpp"
+#include "geometry/domains/forms.hpp"
+#include "geometry/domains/range.hpp"
+#include "geometry/region.hpp"
+
+namespace quince {
+namespace {
+
+std::vector<Range> checked_ranges_of(std::vector<Range> ranges) {
+  detail::require_dimension(std::ssize(ranges), 1);
+  std::set<std::string> seen;
+  for (Range& range : ranges) {
+    range = detail::checked_range(std::move(range));
+    if (!seen.insert(range.name).second) {
+      throw Error(fmt::format("The box has two ranges named '{}'", range.name), "Rename one");
+    }
+  }
+  return ranges;
+}
+
+Bounds metric_bounds(const std::vector<Range>& ranges, BoxOptions options) {
+  Bounds bounds{Vector(ranges.size()), Vector(ranges.size())};
+  for (Index j = 0; j < std::ssize(ranges); ++j) {
+    const Range& range = ranges[j];
+    bounds.lower[j] = options.isotropic ? range.low : 0;
+    bounds.upper[j] = options.isotropic ? range.high : static_cast<double>(range.low < range.high);
+  }
+  return bounds;
+}
+
+/// Applies `map(range, value)` to every coordinate.
+Points map_by_range(const std::vector<Range>& ranges, const PointsView& points,
+                    double (*map)(const Range&, double)) {
+  if (points.rows() > 0 && points.cols() != std::ssize(ranges)) {
+    throw Error(
+        fmt::format("The points have {} columns, and the box has {}", points.cols(), ranges.size()),
+        "Give one column for each range");
+  }
+  Points mapped(points.rows(), ranges.size());
+  for (Index i = 0; i < points.rows(); ++i) {
+    for (Index j = 0; j < points.cols(); ++j) mapped(i, j) = map(ranges[j], points(i, j));
+  }
+  return mapped;
+}
+
+void require_positive_on_log_ranges(const std::vector<Range>& ranges, const PointsView& raw) {
+  for (Index j = 0; j < std::min(raw.cols(), std::ssize(ranges)); ++j) {
+    for (Index i = 0; ranges[j].log && i < raw.rows(); ++i) {
+      if (raw(i, j) > 0) continue;
+      throw Error(fmt::format("Row {} has {} = {}, but that range is logarithmic", i + 1,
+                              ranges[j].name, raw(i, j)),
+                  "Give positive values, or drop :log");
+    }
+  }
+}
+
+class BoxRegion final : public detail::Region {
+ public:
+  using Region::Region;
+
+  void add_faces(const detail::Extent& cell, detail::HalfSpaces& faces) const override {
+    const Bounds& box = domain().bounds();
+    for (Index j = 0; j < box.lower.size(); ++j) {
+      if (box.lower[j] == box.upper[j]) continue;
+      faces.add(cell.lower[j] - box.lower[j])[j] = 1;
+      faces.add(box.upper[j] - cell.lower[j])[j] = -1;
+    }
+  }
+};
+
+}  // namespace
+
+Box::Box(std::vector<Range> ranges, BoxOptions options)
+    : Box(options, checked_ranges_of(std::move(ranges))) {}
+
+Box::Box(BoxOptions options, std::vector<Range> checked_ranges)
+    : Domain(metric_bounds(checked_ranges, options), detail::names_in(checked_ranges)),
+      ranges_(std::move(checked_ranges)),
+      options_(options) {}
+
+Box Box::cube(Index dimension) {
+  detail::require_dimension(dimension, 1);
+  std::vector<Range> ranges;
+  for (std::string& name : detail::numbered_names(dimension)) ranges.push_back({std::move(name)});
+  return Box(std::move(ranges));
+}
+
+Box Box::around(const PointsView& points, std::vector<std::string> names, BoxOptions options) {
+  if (points.size() == 0) throw Error("There are no points", "Give at least one row");
+  detail::require_finite(points, "the points");
+  if (names.empty()) names = detail::numbered_names(points.cols());
+  if (std::ssize(names) != points.cols()) {
+    throw Error(fmt::format("The points have {} columns and {} names", points.cols(), names.size()),
+                "Give one name for each column");
+  }
+  const Bounds bounds = detail::bounds_of(points);
+  std::vector<Range> ranges;
+  for (Index j = 0; j < points.cols(); ++j) {
+    const Range range{names[j], bounds.lower[j], bounds.upper[j]};
+    ranges.push_back(std::isfinite(range.high - range.low) ? range : detail::checked_range(range));
+  }
+  return {options, std::move(ranges)};
+}
+
+bool Box::discrete() const {
+  return std::ranges::any_of(
+      ranges_, [](const Range& range) { return range.whole || !range.levels.empty(); });
+}
+
+Points Box::snap(const PointsView& raw) const {
+  return map_by_range(ranges_, raw, detail::nearest_allowed);
+}
+
+Points Box::from_unit(const PointsView& unit) const {
+  return map_by_range(ranges_, unit, detail::allowed_value_at);
+}
+
+bool Box::contains(const VectorView& point) const {
+  if (point.size() != dimension()) return false;
+  for (Index j = 0; j < point.size(); ++j) {
+    if (!(point[j] >= ranges_[j].low && point[j] <= ranges_[j].high)) return false;
+  }
+  return true;
+}
+
+bool Box::contains_metric(const VectorView& point) const {
+  return (point.array() >= bounds().lower.array() && point.array() <= bounds().upper.array()).all();
+}
+
+std::string Box::kind() const { return "box"; }
+
+Points Box::to_metric(const PointsView& raw) const {
+  if (isotropic()) return raw;
+  require_positive_on_log_ranges(ranges_, raw);
+  return map_by_range(ranges_, raw, detail::fraction_of);
+}
+
+Points Box::to_raw(const PointsView& metric) const {
+  return isotropic() ? Points(metric) : map_by_range(ranges_, metric, detail::value_at);
+}
+
+Index Box::intrinsic_dimension() const {
+  return (bounds().lower.array() < bounds().upper.array()).count();
+}
+
+double Box::volume() const {
+  const Vector widths = bounds().upper - bounds().lower;
+  return (widths.array() > 0).select(widths, 1).prod();
+}
+
+Vector Box::centroid() const { return (bounds().lower + bounds().upper) / 2; }
+
+std::optional<Vector> Box::from_cube(const VectorView& unit) const {
+  return Vector((bounds().lower + unit.cwiseProduct(bounds().upper - bounds().lower))
+                    .cwiseMin(bounds().upper));
+}
+
+Vector Box::project(const VectorView& point) const {
+  return point.cwiseMax(bounds().lower).cwiseMin(bounds().upper);
+}
+
+std::optional<Vector> Box::nearest_boundary_point(const VectorView& point) const {
+  Vector nearest = project(point);
+  Index axis = -1;
+  double face = 0;
+  for (Index j = 0; j < dimension(); ++j) {
+    if (bounds().lower[j] == bounds().upper[j]) continue;
+    for (const double end : {bounds().lower[j], bounds().upper[j]}) {
+      if (axis >= 0 && std::abs(end - nearest[j]) >= std::abs(face - nearest[axis])) continue;
+      axis = j;
+      face = end;
+    }
+  }
+  if (axis < 0) return std::nullopt;
+  nearest[axis] = face;
+  return nearest;
+}
+
+std::unique_ptr<detail::Region> Box::region() const { return std::make_unique<BoxRegion>(*this); }
+
+namespace detail {
+
+DomainPointer parse_cube(std::string_view text, const DomainOptions& /*options*/) {
+  return std::make_shared<Box>(Box::cube(domain_dimension(text, 1, "cube:5")));
+}
+
+DomainPointer parse_box(std::string_view text, const DomainOptions& options) {
+  std::vector<Range> ranges;
+  for (const std::string_view range : split_trimmed(text, ",")) {
+    ranges.push_back(parse_range(range, std::ssize(ranges)));
+  }
+  return std::make_shared<Box>(std::move(ranges), BoxOptions{.isotropic = options.isotropic});
+}
+
+}  // namespace detail
+}  // namespace quince

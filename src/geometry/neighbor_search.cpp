@@ -1,0 +1,171 @@
+#include "geometry/neighbor_search.hpp"
+
+#include <cstdint>
+#include <nanoflann.hpp>
+#include <tuple>
+
+#include "core/parallel.hpp"
+
+namespace quince::detail {
+namespace {
+
+struct RowSource {
+  Points points;
+
+  std::size_t kdtree_get_point_count() const { return points.rows(); }
+  double kdtree_get_pt(std::size_t row, std::size_t column) const { return points(row, column); }
+  template <class Extent>
+  bool kdtree_get_bbox(Extent& /*unused*/) const {
+    return false;
+  }
+};
+
+/// Passes each row within `reach` (a squared Euclidean distance) to `visit`, which returns the
+/// reach for the rest of the search. A negative reach ends it.
+template <class Visit>
+struct RowVisitor {
+  double reach;
+  Visit visit;
+
+  // NOLINTBEGIN(readability-identifier-naming): nanoflann calls these.
+  double worstDist() const { return reach; }
+  bool addPoint(double squared, std::uint32_t row) {
+    reach = visit(static_cast<Index>(row), squared);
+    return reach >= 0;
+  }
+  // NOLINTEND(readability-identifier-naming)
+  bool full() const { return true; }
+  void sort() const {}
+};
+
+bool comes_before(const Neighbor& a, const Neighbor& b) {
+  return std::tie(a.distance, a.row) < std::tie(b.distance, b.row);
+}
+
+bool is_closer_pair(const ClosestPair& a, const ClosestPair& b) {
+  return std::tie(a.distance, a.first, a.second) < std::tie(b.distance, b.first, b.second);
+}
+
+}  // namespace
+
+/// The tree is Euclidean. For another norm it is searched in a ball that holds that norm's ball.
+struct NeighborSearch::Tree {
+  using Metric = nanoflann::L2_Simple_Adaptor<double, RowSource, double, std::uint32_t>;
+  static constexpr int leaf_size = 16;
+
+  RowSource source;
+  Norm norm;
+  double widening;
+  nanoflann::KDTreeSingleIndexAdaptor<Metric, RowSource, -1, std::uint32_t> index;
+
+  Tree(const PointsView& points, Norm chosen)
+      : source{points},
+        norm(chosen),
+        // nanoflann's radii are strict, and its bounds are rounded.
+        widening((chosen == Norm::infinity ? points.cols() : 1) * (1 + 1e-12)),
+        index(static_cast<int>(points.cols()), source, {leaf_size}) {}
+
+  double reach(double radius) const {
+    return radius < 0 ? -1 : radius * radius * widening + std::numeric_limits<double>::min();
+  }
+
+  /// Calls `take` on each neighbour within `radius`; it returns the radius from then on.
+  template <class Take>
+  void search(const double* query, double radius, Take take) const {
+    const Points& points = source.points;
+    if (points.rows() == 0) return;
+    const auto visit = [&](Index row, double squared) {
+      const double distance = norm == Norm::two
+                                  ? std::sqrt(squared)
+                                  : power_between(query, &points(row, 0), points.cols(), norm);
+      if (distance <= radius) radius = take(Neighbor{row, distance});
+      return reach(radius);
+    };
+    RowVisitor<decltype(visit)> visitor{reach(radius), visit};
+    index.findNeighbors(visitor, query, {});
+  }
+
+  const auto& order() const {
+#if NANOFLANN_VERSION >= 0x150
+    return index.vAcc_;
+#else
+    return index.vAcc;
+#endif
+  }
+
+  /// Improves `pair` by the pairs that `row` forms with earlier rows, and counts it if it repeats.
+  void pair_with_earlier(Index row, ClosestPair& pair) const {
+    bool repeats = false;
+    search(&source.points(row, 0), pair.distance, [&](Neighbor other) {
+      if (other.row >= row) return pair.distance;
+      const ClosestPair found{other.row, row, other.distance, pair.duplicates};
+      if (is_closer_pair(found, pair)) pair = found;
+      // One earlier copy is enough, or else many copies of one point would take quadratic time.
+      repeats = other.distance == 0;
+      return repeats ? -1 : pair.distance;
+    });
+    pair.duplicates += repeats ? 1 : 0;
+  }
+};
+
+NeighborSearch::NeighborSearch(const PointsView& points, Norm norm)
+    : tree_(std::make_unique<Tree>(points, norm)) {}
+NeighborSearch::NeighborSearch(NeighborSearch&&) noexcept = default;
+NeighborSearch& NeighborSearch::operator=(NeighborSearch&&) noexcept = default;
+NeighborSearch::~NeighborSearch() = default;
+
+const Points& NeighborSearch::points() const { return tree_->source.points; }
+
+Neighbor NeighborSearch::nearest(const VectorView& query, double radius) const {
+  Neighbor best;
+  tree_->search(query.data(), radius, [&](Neighbor other) {
+    if (comes_before(other, best)) best = other;
+    return best.distance;
+  });
+  return best;
+}
+
+void NeighborSearch::nearest(const VectorView& query, Index count,
+                             std::vector<Neighbor>& found) const {
+  found.clear();
+  if (count <= 0) return;
+  tree_->search(query.data(), unbounded, [&](Neighbor other) {
+    found.insert(std::upper_bound(found.begin(), found.end(), other, comes_before), other);
+    if (std::ssize(found) > count) found.pop_back();
+    return std::ssize(found) == count ? found.back().distance : unbounded;
+  });
+}
+
+void NeighborSearch::within(const VectorView& query, double radius,
+                            std::vector<Neighbor>& found) const {
+  found.clear();
+  tree_->search(query.data(), radius, [&](Neighbor other) {
+    found.push_back(other);
+    return radius;
+  });
+}
+
+ClosestPair NeighborSearch::closest_pair() const {
+  constexpr Index chunk = 4096;
+  const Index count = points().rows();
+  std::vector<ClosestPair> pairs((count + chunk - 1) / chunk);
+  parallel_chunks(count, chunk, [&](Index begin, Index end) {
+    ClosestPair pair;
+    for (Index i = begin; i < end; ++i) tree_->pair_with_earlier(tree_->order()[i], pair);
+    pairs[begin / chunk] = pair;
+  });
+  ClosestPair closest;
+  Index duplicates = 0;
+  for (const ClosestPair& pair : pairs) {
+    if (is_closer_pair(pair, closest)) closest = pair;
+    duplicates += pair.duplicates;
+  }
+  closest.duplicates = duplicates;
+  return closest;
+}
+
+std::vector<Index> NeighborSearch::spatial_order() const {
+  return {tree_->order().begin(), tree_->order().end()};
+}
+
+}  // namespace quince::detail

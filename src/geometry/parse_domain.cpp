@@ -1,0 +1,48 @@
+#include <fmt/core.h>
+
+#include <array>
+#include <quince/core/error.hpp>
+
+#include "core/checks.hpp"
+#include "geometry/domains/forms.hpp"
+
+namespace quince {
+namespace {
+
+struct DomainForm {
+  std::string_view name;
+  std::string_view example;
+  detail::DomainPointer (*parse)(std::string_view text, const DomainOptions& options);
+};
+
+constexpr std::array domain_forms = {
+    DomainForm{"cube", "5", detail::parse_cube},
+    DomainForm{"box", "t=300..400,rate=1e-4..1:log", detail::parse_box},
+};
+
+}  // namespace
+
+std::shared_ptr<const Domain> parse_domain(std::string_view text, const DomainOptions& options) {
+  const std::string_view name = detail::split_trimmed(text, ":").front();
+  const DomainForm& form = detail::find_named(domain_forms, "domain", name);
+  const std::size_t colon = std::min(text.find(':'), text.size() - 1);
+  const std::size_t start = text.find_first_not_of(' ', colon + 1);
+  if (start == std::string_view::npos) {
+    throw Error(fmt::format("The domain '{}' is incomplete", text),
+                fmt::format("Write it like {}:{}", form.name, form.example));
+  }
+  auto domain = form.parse(text.substr(start, text.find_last_not_of(' ') + 1 - start), options);
+  if (options.where.empty()) return domain;
+  return detail::restrict_domain(std::move(domain), options.where);
+}
+
+std::vector<std::string> domain_examples() {
+  std::vector<std::string> examples;
+  examples.reserve(domain_forms.size());
+  for (const DomainForm& form : domain_forms) {
+    examples.push_back(fmt::format("{}:{}", form.name, form.example));
+  }
+  return examples;
+}
+
+}  // namespace quince

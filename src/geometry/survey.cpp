@@ -1,0 +1,98 @@
+#include "geometry/survey.hpp"
+
+#include <fmt/core.h>
+
+#include <quince/core/error.hpp>
+
+#include "core/random.hpp"
+#include "geometry/probed_region.hpp"
+
+namespace quince::detail {
+namespace {
+
+/// Where the ray from `start` first leaves the domain, if it does within `length`.
+std::optional<Vector> exit_along(const Domain& domain, const Vector& start, const Vector& direction,
+                                 double length) {
+  constexpr int strides = 8;
+  Vector inside = start;
+  for (int stride = 1; stride <= strides; ++stride) {
+    const Vector next = start + direction * (length * stride / strides);
+    if (!domain.contains_metric(next)) return last_point_inside(domain, inside, next);
+    inside = next;
+  }
+  return std::nullopt;
+}
+
+/// The outward normal of the plane through the boundary points that `start` sees along the axes.
+Vector normal_seen_from(const Domain& domain, const Vector& start, double length) {
+  Vector normal = Vector::Zero(start.size());
+  for (Index j = 0; j < start.size(); ++j) {
+    for (const double sign : {1.0, -1.0}) {
+      const auto exit = exit_along(domain, start, sign * Vector::Unit(start.size(), j), length);
+      if (exit) normal[j] += sign / std::max(distance_between(*exit, start), 1e-12 * length);
+    }
+  }
+  return normal.normalized();
+}
+
+Vector nearest_exit_along_axes(const Domain& domain, const Vector& start, double length) {
+  Vector nearest = start;
+  for (Index j = 0; j < start.size(); ++j) {
+    for (const double sign : {1.0, -1.0}) {
+      const auto exit = exit_along(domain, start, sign * Vector::Unit(start.size(), j), length);
+      if (!exit) continue;
+      nearest = *exit;
+      length = distance_between(nearest, start);
+    }
+  }
+  return nearest;
+}
+
+}  // namespace
+
+void take_survey(const Domain& domain, Survey& survey) {
+  constexpr Index wanted = 4096;
+  const Index allowed = std::max<Index>(wanted, 4'000'000 / (domain.cube_dimension() + 4));
+  Random random(0);
+  Points samples(wanted, domain.dimension());
+  Vector unit(domain.cube_dimension());
+  Index found = 0;
+  Index trials = 0;
+  for (; found < wanted && trials < allowed; ++trials) {
+    for (double& coordinate : unit) coordinate = random.uniform();
+    if (const auto point = domain.from_cube(unit)) samples.row(found++) = *point;
+  }
+  if (found == 0) {
+    throw Error(
+        fmt::format("The {} is empty, or too thin to find: none of {} trial points is in it",
+                    domain.kind(), trials),
+        "Check its conditions, or narrow the ranges round the part that you want");
+  }
+  survey.samples = std::make_unique<NeighborSearch>(samples.topRows(found));
+  survey.accepted_share = static_cast<double>(found) / static_cast<double>(trials);
+}
+
+Vector probe_boundary(const Domain& domain, const VectorView& point, const VectorView& inside) {
+  constexpr int refinements = 4;
+  const double diameter = 1.01 * distance_between(domain.bounds().lower, domain.bounds().upper);
+  const bool within = point == inside;
+  Vector best = within ? nearest_exit_along_axes(domain, point, diameter)
+                       : last_point_inside(domain, inside, point);
+  // Move to the foot of the perpendicular on the tangent plane, for as long as that is nearer.
+  Vector inward = (inside - best).normalized();
+  for (int round = 0; round < refinements; ++round) {
+    const double distance = distance_between(best, point);
+    if (distance <= 1e-12 * diameter) break;
+    const Vector normal =
+        normal_seen_from(domain, best + 1e-6 * distance * inward, 1e-3 * distance);
+    const Vector start = within ? Vector(point) : Vector(point - distance * normal);
+    if (!domain.contains_metric(start)) break;
+    const std::optional<Vector> foot = exit_along(domain, start, normal, distance);
+    if (!foot || distance_between(*foot, point) >= distance * (1 - 1e-9)) break;
+    best = *foot;
+    inward = -normal;
+  }
+  return best;
+}
+
+}  // namespace quince::detail
