@@ -1,0 +1,54 @@
+#include <gtest/gtest.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <filesystem>
+#include <quince/io/file.hpp>
+
+#include "support/refusal.hpp"
+
+namespace quince {
+namespace {
+
+class AtomicWrite : public ::testing::Test {
+ protected:
+  void SetUp() override { std::filesystem::create_directory(folder); }
+  void TearDown() override { std::filesystem::remove_all(folder); }
+
+  const std::filesystem::path folder =
+      std::filesystem::temp_directory_path() / ("quince-file-test-" + std::to_string(getpid()));
+  const std::filesystem::path file = folder / "file";
+};
+
+TEST_F(AtomicWrite, KeepsLinksAndPermissions) {
+  using std::filesystem::perms;
+  write_file(file, "old");
+  std::filesystem::permissions(file, perms::owner_read | perms::owner_write);
+  std::filesystem::create_symlink("file", folder / "link");
+  write_file(folder / "link", "new");
+  EXPECT_EQ(read_file(file), "new");
+  EXPECT_EQ(std::filesystem::status(file).permissions(), perms::owner_read | perms::owner_write);
+}
+
+TEST_F(AtomicWrite, LeavesTheOldFileAfterAFailure) {
+  write_file(file, "old");
+  rlimit before{};
+  getrlimit(RLIMIT_FSIZE, &before);
+  const rlimit small{1'000'000, before.rlim_max};
+  setrlimit(RLIMIT_FSIZE, &small);
+  EXPECT_THAT([&] { write_file(file, std::string(2'000'000, 'x')); },
+              testing::refuses_with("too large"));
+  setrlimit(RLIMIT_FSIZE, &before);
+  EXPECT_EQ(read_file(file), "old");
+  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder), {}), 1);
+}
+
+TEST_F(AtomicWrite, NamesAPathThatFails) {
+  EXPECT_THAT([&] { write_file(folder / "no/file", ""); },
+              testing::refuses_with("no/file cannot be written"));
+  EXPECT_THAT([&] { read_file(file); }, testing::refuses_with("No such file"));
+  EXPECT_THAT([&] { read_file(folder); }, testing::refuses_with("directory"));
+}
+
+}  // namespace
+}  // namespace quince
