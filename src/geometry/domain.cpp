@@ -61,6 +61,11 @@ const detail::Survey& Domain::survey() const {
 
 const Points& Domain::surveyed_points() const { return survey().samples->points(); }
 
+Vector Domain::nearest_surveyed_point(const VectorView& point) const {
+  const detail::NeighborSearch& samples = *survey().samples;
+  return samples.points().row(samples.nearest(point).row);
+}
+
 bool Domain::contains_metric(const VectorView& point) const {
   if ((point - bounds_.lower).minCoeff() < 0 || (bounds_.upper - point).minCoeff() < 0) {
     return false;
@@ -117,9 +122,9 @@ Vector Domain::project(const VectorView& point) const {
 }
 
 std::optional<Vector> Domain::nearest_boundary_point(const VectorView& point) const {
-  if (contains_metric(point)) return detail::probe_boundary(*this, point, point);
-  const detail::NeighborSearch& samples = *survey().samples;
-  return detail::probe_boundary(*this, point, samples.points().row(samples.nearest(point).row));
+  const Vector inside = contains_metric(point) ? Vector(point) : nearest_surveyed_point(point);
+  const double reach = 1.01 * detail::distance_between(bounds_.lower, bounds_.upper);
+  return detail::probe_boundary(*this, point, inside, reach);
 }
 
 double Domain::boundary_distance(const VectorView& point) const {

@@ -18,6 +18,13 @@ struct DomainForm {
 constexpr std::array domain_forms = {
     DomainForm{"cube", "5", detail::parse_cube},
     DomainForm{"box", "t=300..400,rate=1e-4..1:log", detail::parse_box},
+    DomainForm{"triangle", "0,0,1,0,0.5,0.866", detail::parse_triangle},
+    DomainForm{"polygon", "outline.csv", detail::parse_polygon},
+    DomainForm{"simplex", "4", detail::parse_simplex},
+    DomainForm{"ball", "3", detail::parse_ball},
+    DomainForm{"sphere", "3", detail::parse_sphere},
+    DomainForm{"shell", "1,1.1", detail::parse_shell},
+    DomainForm{"mesh", "part.stl", detail::parse_mesh},
 };
 
 }  // namespace

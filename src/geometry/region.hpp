@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <memory>
 #include <quince/geometry/domain.hpp>
 #include <vector>
@@ -56,9 +57,12 @@ class Region {
     return domain_.project(point);
   }
 
-  /// For a convex polytope, adds its faces with unit normals, so that the least value of them is
+  /// For a convex polytope, adds its faces, scaled so that inside it the least value of them is
   /// the distance to the boundary.
   virtual void add_faces(const Extent& /*cell*/, HalfSpaces& /*faces*/) const {}
+
+  /// The radius of a ball about the origin that holds the domain and shares its boundary, if any.
+  virtual double outer_radius() const { return std::numeric_limits<double>::infinity(); }
 
   /// If enclose() only guesses, a larger region for which it is sure. Otherwise null.
   virtual const Region* proven_superset() const { return nullptr; }

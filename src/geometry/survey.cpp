@@ -35,14 +35,15 @@ Vector normal_seen_from(const Domain& domain, const Vector& start, double length
   return normal.normalized();
 }
 
-Vector nearest_exit_along_axes(const Domain& domain, const Vector& start, double length) {
-  Vector nearest = start;
+std::optional<Vector> nearest_exit_along_axes(const Domain& domain, const Vector& start,
+                                              double length) {
+  std::optional<Vector> nearest;
   for (Index j = 0; j < start.size(); ++j) {
     for (const double sign : {1.0, -1.0}) {
       const auto exit = exit_along(domain, start, sign * Vector::Unit(start.size(), j), length);
       if (!exit) continue;
-      nearest = *exit;
-      length = distance_between(nearest, start);
+      nearest = exit;
+      length = distance_between(*exit, start);
     }
   }
   return nearest;
@@ -72,17 +73,19 @@ void take_survey(const Domain& domain, Survey& survey) {
   survey.accepted_share = static_cast<double>(found) / static_cast<double>(trials);
 }
 
-Vector probe_boundary(const Domain& domain, const VectorView& point, const VectorView& inside) {
+std::optional<Vector> probe_boundary(const Domain& domain, const VectorView& point,
+                                     const VectorView& inside, double reach) {
   constexpr int refinements = 4;
-  const double diameter = 1.01 * distance_between(domain.bounds().lower, domain.bounds().upper);
   const bool within = point == inside;
-  Vector best = within ? nearest_exit_along_axes(domain, point, diameter)
-                       : last_point_inside(domain, inside, point);
+  const std::optional<Vector> first = within ? nearest_exit_along_axes(domain, point, reach)
+                                             : last_point_inside(domain, inside, point);
+  if (!first) return std::nullopt;
+  Vector best = *first;
   // Move to the foot of the perpendicular on the tangent plane, for as long as that is nearer.
   Vector inward = (inside - best).normalized();
   for (int round = 0; round < refinements; ++round) {
     const double distance = distance_between(best, point);
-    if (distance <= 1e-12 * diameter) break;
+    if (distance <= 1e-12 * reach) break;
     const Vector normal =
         normal_seen_from(domain, best + 1e-6 * distance * inward, 1e-3 * distance);
     const Vector start = within ? Vector(point) : Vector(point - distance * normal);

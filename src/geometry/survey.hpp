@@ -19,7 +19,9 @@ struct Survey {
 void take_survey(const Domain& domain, Survey& survey);
 
 /// Estimates the boundary point nearest to `point` from the inclusion function alone. `inside` is
-/// a point of the domain near it, or `point` itself. The result is always in the domain.
-Vector probe_boundary(const Domain& domain, const VectorView& point, const VectorView& inside);
+/// a point of the domain near it, or `point` itself. The result is always in the domain; from
+/// inside there is none if no boundary is found within `reach`.
+std::optional<Vector> probe_boundary(const Domain& domain, const VectorView& point,
+                                     const VectorView& inside, double reach);
 
 }  // namespace quince::detail

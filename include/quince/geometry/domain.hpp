@@ -97,6 +97,7 @@ class QUINCE_API Domain {
 
   /// The seeded points of the domain behind the defaults. An empty domain is refused.
   const Points& surveyed_points() const;
+  Vector nearest_surveyed_point(const VectorView& point) const;
 
  private:
   const detail::Survey& survey() const;

@@ -8,6 +8,7 @@
 #include "geometry/distance.hpp"
 #include "geometry/domains/forms.hpp"
 #include "geometry/domains/range.hpp"
+#include "geometry/outline.hpp"
 #include "geometry/region.hpp"
 
 namespace quince {
@@ -63,7 +64,15 @@ void require_positive_on_log_ranges(const std::vector<Range>& ranges, const Poin
 
 class BoxRegion final : public detail::Region {
  public:
-  using Region::Region;
+  explicit BoxRegion(const Box& box) : Region(box) {
+    if (box.dimension() != 2 || box.intrinsic_dimension() != 2) return;
+    const auto& [lower, upper] = box.bounds();
+    Points ring(4, 2);
+    ring << lower[0], lower[1], upper[0], lower[1], upper[0], upper[1], lower[0], upper[1];
+    outline_ = std::make_unique<detail::Outline>(detail::Outline::edges_of(ring), 2);
+  }
+
+  const detail::Outline* outline() const override { return outline_.get(); }
 
   void add_faces(const detail::Extent& cell, detail::HalfSpaces& faces) const override {
     const Bounds& box = domain().bounds();
@@ -73,6 +82,9 @@ class BoxRegion final : public detail::Region {
       faces.add(box.upper[j] - cell.lower[j])[j] = -1;
     }
   }
+
+ private:
+  std::unique_ptr<detail::Outline> outline_;
 };
 
 }  // namespace

@@ -5,9 +5,28 @@
 
 #include "geometry/domains/forms.hpp"
 #include "geometry/probed_region.hpp"
+#include "geometry/survey.hpp"
 
 namespace quince::detail {
 namespace {
+
+/// The points whose projections on a flat domain, like a sphere, are in a part of it. This has an
+/// inside, and so its boundary can be found by probing.
+class Thickened final : public Domain {
+ public:
+  Thickened(const Domain& part, const Domain& whole, const Vector& margin)
+      : Domain({whole.bounds().lower - margin, whole.bounds().upper + margin}),
+        part_(part),
+        whole_(whole) {}
+
+  bool contains(const VectorView& point) const override {
+    return part_.contains_metric(whole_.project(point));
+  }
+
+ private:
+  const Domain& part_;
+  const Domain& whole_;
+};
 
 /// The part of another domain where some conditions hold.
 class Restricted final : public Domain {
@@ -48,6 +67,20 @@ class Restricted final : public Domain {
   Vector project(const VectorView& point) const override {
     Vector nearest = whole_->project(point);
     return meets_conditions_metric(nearest) ? nearest : Domain::project(point);
+  }
+
+  std::optional<Vector> nearest_boundary_point(const VectorView& point) const override {
+    if (intrinsic_dimension() == dimension()) return Domain::nearest_boundary_point(point);
+    const Vector start = whole_->project(point);
+    const bool inside = meets_conditions_metric(start);
+    const Thickened solid(*this, *whole_, 2 * (bounds().upper - bounds().lower));
+    const std::optional<Vector> found =
+        probe_boundary(solid, start, inside ? start : nearest_surveyed_point(start),
+                       distance_between(bounds().lower, bounds().upper));
+    const std::optional<Vector> own = inside ? whole_->nearest_boundary_point(start) : std::nullopt;
+    if (!found) return own;
+    const Vector cut = whole_->project(*found);
+    return own && distance_between(*own, start) < distance_between(cut, start) ? own : cut;
   }
 
   std::unique_ptr<Region> region() const override {

@@ -1,0 +1,139 @@
+#include <fmt/format.h>
+
+#include <memory>
+#include <quince/geometry/box.hpp>
+#include <quince/geometry/measure.hpp>
+
+#include "command.hpp"
+#include "console.hpp"
+#include "domain_arguments.hpp"
+#include "table_arguments.hpp"
+
+namespace quince::tool {
+namespace {
+
+struct MeasureArguments {
+  std::string points;
+  std::vector<std::string> inputs;
+  DomainArguments domain;
+  TableArguments table;
+  OutputArgument output;
+  MeasureOptions options;
+  std::string norm = "2";
+  bool prefixes = false;
+  bool json = false;
+};
+
+std::string bracket_text(double lower, double upper, bool tight) {
+  if (tight || !std::isfinite(upper)) return rounded(upper, 7);
+  return fmt::format("between {} and {}", rounded(lower, 7), rounded(upper, 7));
+}
+
+void print_uniformity(const Uniformity& uniformity, const std::vector<std::string>& columns) {
+  const Uniformity::CoveringRadius& covering = uniformity.covering_radius;
+  std::vector<std::string> witness;
+  witness.reserve(columns.size());
+  for (Index j = 0; j < uniformity.dimension; ++j) {
+    witness.push_back(fmt::format("{} = {}", columns[j], rounded(covering.witness[j], 7)));
+  }
+  print_aligned({{"points", std::to_string(uniformity.points)},
+                 {"dimension", std::to_string(uniformity.dimension)},
+                 {"duplicates", std::to_string(uniformity.duplicates)},
+                 {"separation radius", rounded(uniformity.separation_radius, 7)},
+                 {"covering radius", bracket_text(covering.lower, covering.upper, covering.tight)},
+                 {"mesh ratio", bracket_text(uniformity.mesh_ratio.lower,
+                                             uniformity.mesh_ratio.upper, covering.tight)},
+                 {"largest gap at", fmt::format("{}", fmt::join(witness, ", "))}});
+}
+
+void warn_of_faults(const Uniformity& uniformity, bool tight, const MeasureArguments& given) {
+  if (uniformity.duplicates > 0) {
+    warn({fmt::format("{} of the rows repeat an earlier one, so the separation radius is 0.",
+                      uniformity.duplicates)});
+  }
+  if (uniformity.outside > 0) {
+    warn({fmt::format("{} of the {} points lie outside the domain. Check its units and ranges.",
+                      uniformity.outside, uniformity.points)});
+  }
+  if (tight) return;
+  warn({given.domain.options().where.empty()
+            ? "The bracket on the covering radius is wider than the tolerance. Allow a longer "
+              "--time-limit, or a larger --tolerance."
+            : "Conditions allow no proof, so the upper bound is that of the domain without them."});
+}
+
+Table prefix_table(const std::vector<Uniformity>& prefixes) {
+  Points values(prefixes.size(), 4);
+  for (Index i = 0; i < values.rows(); ++i) {
+    const Uniformity& prefix = prefixes[i];
+    values.row(i) << static_cast<double>(prefix.points), prefix.separation_radius,
+        prefix.covering_radius.upper, prefix.mesh_ratio.upper;
+  }
+  return Table(values, {"points", "separation_radius", "covering_radius", "mesh_ratio"});
+}
+
+void write_prefixes(const Points& points, const Domain& domain, const MeasureArguments& given) {
+  const std::vector<Uniformity> prefixes = measure_prefixes(points, domain, given.options);
+  const bool tight = std::ranges::all_of(
+      prefixes, [](const Uniformity& prefix) { return prefix.covering_radius.tight; });
+  if (!prefixes.empty()) warn_of_faults(prefixes.back(), tight, given);
+  given.output.write(prefix_table(prefixes));
+}
+
+void run_measure(MeasureArguments given) {
+  given.options.norm = parse_norm(given.norm);
+  given.options.progress = progress_bar();
+  given.output.check({given.points, given.domain.text()});
+  std::shared_ptr<const Domain> domain = given.domain.domain();
+
+  const Table table = given.table.read(given.points);
+  const std::vector<Index> columns =
+      given.inputs.empty()
+          ? table.coordinate_columns(domain ? domain->names() : std::vector<std::string>())
+          : table.columns(given.inputs);
+  const Points points = table.numbers(columns);
+  std::vector<std::string> names;
+  names.reserve(columns.size());
+  for (const Index column : columns) names.push_back(table.name(column));
+  if (!domain) {
+    domain = std::make_shared<Box>(
+        Box::around(points, names, {.isotropic = given.domain.options().isotropic}));
+  }
+
+  if (given.prefixes) return write_prefixes(points, *domain, given);
+  const Uniformity uniformity = measure(points, *domain, given.options);
+  warn_of_faults(uniformity, uniformity.covering_radius.tight, given);
+  if (given.json || given.output.is_file()) return given.output.write(to_json(uniformity));
+  print_uniformity(uniformity, names);
+}
+
+std::function<void()> set_up_measure(Arguments& arguments) {
+  const auto given = std::make_shared<MeasureArguments>();
+  arguments.add("POINTS", given->points, "A table of points, or - for standard input").required();
+  given->domain.declare(arguments, "the points' bounding box");
+  arguments.add("--inputs", given->inputs,
+                "The columns to use, by name or position (default: the domain's, or all)");
+  arguments.add("--norm", given->norm, "1, 2 or inf; only a box allows 1 and inf");
+  arguments.add("--tolerance", given->options.tolerance,
+                "The relative width at which the bracket on the covering radius is tight");
+  const Option steps = arguments.add("--max-steps", given->options.max_steps,
+                                     "The search's budget; the default is about a minute's work");
+  arguments.add("--time-limit", given->options.time_limit, "Seconds, in place of that budget")
+      .excludes(steps);
+  const Option prefixes =
+      arguments.flag("--prefixes", given->prefixes, "Write CSV for the first 2, 3, ... rows");
+  arguments.flag("--json", given->json, "Print JSON").excludes(prefixes);
+  given->output.declare(arguments, "Write the JSON, or the CSV of --prefixes, to this file");
+  given->table.declare(arguments);
+  return [given] { run_measure(*given); };
+}
+
+const Command measure_command(
+    {.name = "measure",
+     .position = 20,
+     .summary = "Report the separation radius, covering radius and mesh ratio of some points",
+     .example = "quince measure points.csv --domain box:t=300..400,p=1..5"},
+    set_up_measure);
+
+}  // namespace
+}  // namespace quince::tool
