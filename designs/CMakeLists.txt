@@ -1,1 +1,2 @@
-quince_component(designs LAYERS kernels geometry)
+find_package(Boost 1.71 REQUIRED CONFIG GLOBAL)
+quince_component(designs LAYERS kernels geometry LIBRARIES Boost::headers)

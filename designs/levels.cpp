@@ -1,0 +1,99 @@
+#include "designs/levels.hpp"
+
+#include <fmt/core.h>
+
+#include <quince/core/error.hpp>
+
+#include "designs/rows.hpp"
+#include "designs/sampling.hpp"
+#include "geometry/distance.hpp"
+#include "geometry/farthest_point_order.hpp"
+
+namespace quince::detail {
+namespace {
+
+double count_combinations(const Domain& domain) {
+  const Box* box = discrete_box(domain);
+  if (box == nullptr) return unbounded;
+  double count = 1;
+  for (const Range& range : box->ranges()) count *= count_values(range);
+  return count;
+}
+
+Points all_combinations(const Domain& domain) {
+  const std::vector<Range>& ranges = discrete_box(domain)->ranges();
+  Points points(static_cast<Index>(count_combinations(domain)), domain.dimension());
+  std::vector<Index> allowed;
+  for (Index i = 0; i < points.rows(); ++i) {
+    for (Index j = 0, rest = i; j < points.cols(); ++j) {
+      const auto count = static_cast<Index>(count_values(ranges[j]));
+      points(i, j) = ranges[j].levels.empty() ? ranges[j].low + static_cast<double>(rest % count)
+                                              : ranges[j].levels[rest % count];
+      rest /= count;
+    }
+    if (domain.contains(points.row(i).transpose())) allowed.push_back(i);
+  }
+  return rows_at(points, allowed);
+}
+
+/// Allowed raw points to choose replacements from.
+Points spare_points(const Request& request) {
+  const Domain& domain = request.domain;
+  const Index count = 4096 + 8 * request.n;
+  if (count_combinations(domain) <= 16.0 * count) return all_combinations(domain);
+  return sample_sequence(domain, random_sequence(domain.cube_dimension(), ~request.options.seed),
+                         count);
+}
+
+[[noreturn]] void refuse_combinations(double available, Index n) {
+  throw Error(
+      fmt::format("The domain allows only {} distinct points, and {} are wanted", available, n),
+      "Ask for fewer, or allow more values");
+}
+
+}  // namespace
+
+double count_values(const Range& range) {
+  if (!range.levels.empty()) return static_cast<double>(range.levels.size());
+  return range.whole ? range.high - range.low + 1 : unbounded;
+}
+
+void require_enough_combinations(const Request& request) {
+  const double count = count_combinations(request.domain);
+  if (count < static_cast<double>(request.wanted())) refuse_combinations(count, request.n);
+}
+
+Points allowed_and_distinct(const Request& request, Points points) {
+  const Domain& domain = request.domain;
+  const Box* box = discrete_box(domain);
+  if (box == nullptr && request.given.rows() == 0) return points;
+  if (box != nullptr) points = box->snap(points);
+
+  const Points metric = domain.to_metric(points);
+  std::vector<Index> kept = fresh_rows(metric, request.given);
+  if (box != nullptr) {
+    std::erase_if(kept, [&](Index i) { return !domain.contains(points.row(i).transpose()); });
+  }
+  const Index missing = points.rows() - std::ssize(kept);
+  if (missing == 0) return points;
+
+  const Points spare = spare_points(request);
+  std::vector<Index> replacements;
+  if (spare.rows() > 0) {
+    replacements = farthest_point_order(domain.to_metric(spare), missing,
+                                        {.placed = stacked(request.given, rows_at(metric, kept)),
+                                         .norm = request.options.norm})
+                       .rows;
+  }
+  if (std::ssize(replacements) < missing) {
+    refuse_combinations(static_cast<double>(request.n - missing + std::ssize(replacements)),
+                        request.n);
+  }
+  for (Index i = 0, next = 0; i < points.rows(); ++i) {
+    if (!std::ranges::binary_search(kept, i)) points.row(i) = spare.row(replacements[next++]);
+  }
+  request.note("replaced_points", static_cast<double>(missing));
+  return points;
+}
+
+}  // namespace quince::detail

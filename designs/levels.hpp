@@ -1,0 +1,17 @@
+#pragma once
+
+#include "designs/method.hpp"
+
+namespace quince::detail {
+
+/// How many values a range allows: infinitely many if it is continuous.
+double count_values(const Range& range);
+
+/// Refuses a design of more points than a box of whole numbers and levels holds.
+void require_enough_combinations(const Request& request);
+
+/// Moves new raw points to the nearest allowed values. Any that then repeats a point or breaks a
+/// condition is replaced by the allowed point farthest from the others.
+Points allowed_and_distinct(const Request& request, Points points);
+
+}  // namespace quince::detail

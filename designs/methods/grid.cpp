@@ -1,0 +1,95 @@
+#include <fmt/core.h>
+
+#include <quince/core/error.hpp>
+#include <quince/geometry/triangle.hpp>
+
+#include "designs/method.hpp"
+#include "geometry/greedy_packing.hpp"
+
+namespace quince::detail {
+namespace {
+
+/// The size of the full grid with `side` points along an edge.
+double grid_size(const Domain& domain, Index side) {
+  const auto m = static_cast<double>(side);
+  if (dynamic_cast<const Triangle*>(&domain) != nullptr) return m * (m + 1) / 2;
+  double size = 1;
+  for (Index j = 0; j < std::max<Index>(domain.intrinsic_dimension(), 1); ++j) size *= m;
+  return size;
+}
+
+Points box_grid(const Box& box, Index side) {
+  Points unit = Points::Zero(static_cast<Index>(grid_size(box, side)), box.dimension());
+  for (Index i = 0; i < unit.rows(); ++i) {
+    for (Index j = unit.cols() - 1, rest = i; j >= 0; --j) {
+      if (box.ranges()[j].low == box.ranges()[j].high) continue;
+      unit(i, j) = static_cast<double>(rest % side) / static_cast<double>(side - 1);
+      rest /= side;
+    }
+  }
+  return box.from_unit(unit);
+}
+
+Points barycentric_grid(const Triangle& triangle, Index side) {
+  const Points& vertices = triangle.vertices();
+  const Index divisions = side - 1;
+  const auto share = [&](Index k) {
+    return static_cast<double>(k) / static_cast<double>(divisions);
+  };
+  Points points(side * (side + 1) / 2, 2);
+  for (Index c = 0, row = 0; c <= divisions; ++c) {
+    for (Index b = 0; b + c <= divisions; ++b) {
+      points.row(row++) = share(divisions - b - c) * vertices.row(0) + share(b) * vertices.row(1) +
+                          share(c) * vertices.row(2);
+    }
+  }
+  return points;
+}
+
+Points place_grid(const Request& request) {
+  const Domain& domain = request.domain;
+  Index side = 1;
+  while (grid_size(domain, side + 1) <= static_cast<double>(request.n)) ++side;
+  Points grid = domain.to_raw(domain.centroid().transpose());
+  if (side > 1) {
+    grid = request.box() != nullptr ? box_grid(*request.box(), side)
+                                    : barycentric_grid(dynamic_cast<const Triangle&>(domain), side);
+  }
+  request.describe(fmt::format("A grid with {} points along each edge", side));
+  request.note("points_per_edge", static_cast<double>(side));
+  if (grid.rows() == request.n) return grid;
+
+  request.summary.description +=
+      fmt::format(", and {} more by greedy packing", request.n - grid.rows());
+  if (request.box() != nullptr) {
+    request.warn(
+        fmt::format("The nearest full grids have {} and {} points; {} were added greedily.",
+                    grid.rows(), grid_size(domain, side + 1), request.n - grid.rows()));
+  }
+  return greedy_packing(domain, request.n, {.start = grid, .progress = request.options.progress})
+      .points;
+}
+
+std::vector<Index> grid_sizes(const Request& request) {
+  std::vector<Index> sizes;
+  for (Index side = 1; side <= request.n; ++side) {
+    const double size = grid_size(request.domain, side);
+    if (size > 0x1p53) {
+      throw Error(fmt::format("Only {} grids have fewer than 2^53 points", side - 1), "List fewer");
+    }
+    sizes.push_back(static_cast<Index>(size));
+  }
+  return sizes;
+}
+
+}  // namespace
+
+Method grid_method() {
+  return {.name = "grid",
+          .description = "The largest full grid that fits, topped up greedily",
+          .shapes = Shapes::box_or_triangle,
+          .place = place_grid,
+          .sizes = grid_sizes};
+}
+
+}  // namespace quince::detail

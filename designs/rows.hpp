@@ -1,0 +1,20 @@
+#pragma once
+
+#include <quince/core/types.hpp>
+#include <vector>
+
+namespace quince::detail {
+
+/// The rows of `top`, which may have none, and then those of `bottom`.
+Points stacked(const PointsView& top, const PointsView& bottom);
+
+Points rows_at(const PointsView& points, const std::vector<Index>& rows);
+
+/// The rows, in rising order, that repeat neither an earlier row nor one of `taken`.
+std::vector<Index> fresh_rows(const PointsView& points, const PointsView& taken);
+
+/// For each target in turn the nearest of the fresh candidates that is still free, while any is.
+std::vector<Index> nearest_free_rows(const PointsView& targets, const PointsView& candidates,
+                                     const PointsView& taken);
+
+}  // namespace quince::detail

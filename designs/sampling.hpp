@@ -1,0 +1,25 @@
+#pragma once
+
+#include "designs/method.hpp"
+#include "designs/sequences/sequence.hpp"
+
+namespace quince::detail {
+
+/// The box behind the domain, if it has whole-number ranges or levels. Otherwise null.
+const Box* discrete_box(const Domain& domain);
+
+/// The first `count` points of a sequence in domain.cube_dimension() dimensions that the domain
+/// accepts, in raw units.
+Points sample_sequence(const Domain& domain, const Sequence& sequence, Index count);
+
+/// `count` scrambled Sobol points of the domain, in metric coordinates.
+Points even_sample(const Domain& domain, Index count, std::uint64_t seed);
+
+/// The same, and a quarter as many on the boundary, in its corners too.
+Points even_sample_with_boundary(const Domain& domain, Index count, std::uint64_t seed);
+
+/// The wanted ones of a sequence's first n raw points, with a warning if the others are not those
+/// that were given.
+Points rest_of_sequence(const Request& request, const Points& all);
+
+}  // namespace quince::detail
