@@ -1,1 +1,2 @@
-quince_component(models LAYERS kernels geometry)
+find_package(Ceres 2.1 REQUIRED GLOBAL)
+quince_component(models LAYERS kernels geometry LIBRARIES Ceres::ceres)

@@ -1,5 +1,6 @@
 find_package(hwy 1.0 REQUIRED CONFIG GLOBAL)
-quince_component(compute LAYERS core LIBRARIES hwy::hwy)
+find_package(spectra REQUIRED CONFIG GLOBAL)
+quince_component(compute LAYERS core LIBRARIES hwy::hwy Spectra::Spectra)
 
 # Highway compiles a file once for each instruction set by including it again.
 set_target_properties(quince_compute PROPERTIES UNITY_BUILD OFF)

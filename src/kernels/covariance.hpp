@@ -19,6 +19,11 @@ struct Sites {
   int derivative(Index row) const {
     return row < std::ssize(derivatives) ? derivatives[row] : value;
   }
+  Sites slice(Index begin, Index end) const {
+    if (derivatives.empty()) return {points.middleRows(begin, end - begin)};
+    return {points.middleRows(begin, end - begin),
+            {derivatives.begin() + begin, derivatives.begin() + end}};
+  }
 };
 
 /// The size and reach of one term of a kernel.

@@ -1,0 +1,67 @@
+#include <benchmark/benchmark.h>
+
+#include "core/random.hpp"
+#include "models/pose.hpp"
+#include "models/search/space.hpp"
+
+namespace quince::detail {
+namespace {
+
+constexpr Index inputs = 8;
+
+Dataset noisy_runs(Index count, std::uint64_t seed = 0) {
+  Random random(seed);
+  Dataset data{Points::NullaryExpr(count, inputs, [&] { return random.uniform(); })};
+  data.y = (data.x * Vector::LinSpaced(inputs, 0.2, 3)).array().sin();
+  for (double& value : data.y.reshaped()) value += 0.05 * random.normal();
+  return data;
+}
+
+FitOptions fixed_parameters() {
+  return {.length_scale = {{1}}, .variance = {{1}}, .noise = {{0.01}}};
+}
+
+void kernel_matrix(benchmark::State& state, const char* name) {
+  const Points points = noisy_runs(1000).x;
+  const Kernel kernel(name);
+  for ([[maybe_unused]] auto iteration : state)
+    benchmark::DoNotOptimize(kernel.matrix(points, points));
+  state.SetItemsProcessed(state.iterations() * points.rows() * points.rows());
+}
+
+/// The likelihood and its gradient by the length scales, the variance and the noise.
+void likelihood(benchmark::State& state) {
+  const Setting setting = checked_setting(ModelKind::gp, noisy_runs(state.range(0)), {});
+  std::vector<std::string> warnings;
+  const PosedOutput posed = pose_output(setting, 0, Kernel::matern52(), {}, warnings);
+  const ParameterSpace space(setting, posed);
+  const CostFunction cost = choose_solver(Solver::dense, *posed.problem, Criterion::likelihood)
+                                .cost(posed.problem, space.cost_settings());
+  const Hyperparameters parameters = space.at(space.start(0, 0));
+  for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(cost(parameters));
+}
+
+void whole_fit(benchmark::State& state) {
+  const Dataset data = noisy_runs(state.range(0));
+  for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(fit_gp(data));
+}
+
+void prediction(benchmark::State& state) {
+  const Model model = fit_gp(noisy_runs(state.range(0)), fixed_parameters());
+  const Points queries = noisy_runs(state.range(1), 1).x;
+  for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(model.predict(queries));
+}
+
+void wall_time(benchmark::internal::Benchmark* cases) {
+  cases->UseRealTime()->Unit(benchmark::kMillisecond);
+}
+
+BENCHMARK_CAPTURE(kernel_matrix, matern52, "matern52")->Apply(wall_time);
+BENCHMARK_CAPTURE(kernel_matrix, gaussian, "gaussian")->Apply(wall_time);
+BENCHMARK_CAPTURE(kernel_matrix, wendland2, "wendland2")->Apply(wall_time);
+BENCHMARK(likelihood)->Arg(100)->Arg(200)->Arg(500)->Arg(2000)->Arg(4000)->Apply(wall_time);
+BENCHMARK(whole_fit)->Arg(100)->Arg(500)->Arg(2000)->Apply(wall_time);
+BENCHMARK(prediction)->Args({100, 1})->Args({500, 20000})->Args({2000, 20000})->Apply(wall_time);
+
+}  // namespace
+}  // namespace quince::detail

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <quince/core/export.hpp>
+#include <quince/core/types.hpp>
+#include <quince/io/table.hpp>
+#include <string>
+#include <vector>
+
+namespace quince {
+
+/// A text column that is fitted as one 0/1 input for each level, named "<column>=<level>".
+struct Category {
+  std::string column;
+  std::vector<std::string> levels;
+};
+
+/// What a model is fitted to, in raw units. Only `x` and `y` are needed.
+struct Dataset {
+  Points x;                          ///< One row a run, one column an input.
+  Matrix y;                          ///< One column an output.
+  std::vector<std::string> inputs;   ///< Their names; by default x1, x2, ...
+  std::vector<std::string> outputs;  ///< By default y, or y1, y2, ...
+  /// Each row's known noise variance: one column for all outputs, or one for each.
+  Matrix noise;
+  /// Observed derivatives: those of the first output by each input, then of the second, ...
+  Points gradients;
+  std::vector<Category> categories;
+
+  // For reports.
+  std::string source;                 ///< The file that the rows came from.
+  std::vector<Index> lines;           ///< Each row's line in it. By default rows count from 1.
+  std::vector<std::string> left_out;  ///< Its columns that are not used.
+  std::vector<std::string> warnings;  ///< What happened on the way here.
+
+  /// The same data, cut down to these rows in this order.
+  QUINCE_API Dataset select_rows(const std::vector<Index>& rows) const;
+};
+
+/// Columns by name, or by position from 1.
+struct ColumnChoice {
+  /// By default the columns before the first output, or all the others if none is before it.
+  std::vector<std::string> inputs;
+  std::vector<std::string> outputs;  ///< By default the last column.
+  std::vector<std::string> noise;    ///< Known noise variances: none, one, or one for each output.
+};
+
+/// Takes a table's columns as data. Rows with a missing value are left out, with a warning.
+/// `gradients` holds the columns "<output>_d_<input>", row for row with the table.
+QUINCE_API Dataset select_data(const Table& table, const ColumnChoice& columns = {},
+                               const Table* gradients = nullptr);
+
+/// A table's columns as other data has them, such as a model's: test data, or rows to add.
+QUINCE_API Dataset select_like(const Table& table, const Dataset& like);
+
+/// The same for the inputs alone: queries. A missing value is refused.
+QUINCE_API Points select_inputs(const Table& table, const Dataset& like);
+
+/// `columns`, with the inputs and outputs of `like` where it names none.
+QUINCE_API ColumnChoice columns_like(const Dataset& like, ColumnChoice columns = {});
+
+}  // namespace quince

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <quince/core/export.hpp>
+#include <quince/models/dataset.hpp>
+#include <quince/models/options.hpp>
+#include <quince/models/summary.hpp>
+
+namespace quince {
+
+namespace detail {
+struct ModelState;
+}
+
+struct PredictOptions {
+  Index output = 0;         ///< Which output, from 0.
+  bool sd = true;           ///< A GP's sd costs n² a query, and its mean n.
+  bool with_noise = false;  ///< The spread of a new observation, not of the underlying function.
+  bool gradient = false;
+  bool power = false;  ///< An RBF's power function, at n² a query.
+  Progress progress;
+};
+
+/// One row a query. What was not asked for, or what the model does not have, is empty.
+struct Prediction {
+  Vector mean;
+  Vector sd;
+  Points gradient;  ///< Of the mean, by each input.
+  Vector power;     ///< |error| ≤ power · the function's norm in the kernel's native space.
+  std::vector<std::string> warnings;
+};
+
+/// Functions drawn from a Gaussian process.
+struct Samples {
+  Matrix values;  ///< One row a query, one column a function.
+  std::vector<std::string> warnings;
+};
+
+/// A fitted model of either kind. Immutable, cheap to copy, and safe to share between threads.
+class QUINCE_API Model {
+ public:
+  const FitSummary& summary() const;
+  const Dataset& data() const;
+  /// The options that it was fitted with, to fit other data alike.
+  const FitOptions& options() const;
+
+  /// Works in blocks, so that memory does not grow with the queries beyond the result.
+  Prediction predict(const PointsView& queries, const PredictOptions& options = {}) const;
+
+  /// The same model, with its scores on `test` in the summary.
+  Model tested(const Dataset& test, const Progress& progress = {}) const;
+
+  /// The model of its own rows and these, with the same parameters. n² operations for each row.
+  Model with_rows(const Dataset& rows) const;
+
+ protected:
+  friend struct detail::ModelState;
+  explicit Model(std::shared_ptr<const detail::ModelState> state) : state_(std::move(state)) {}
+
+ private:
+  std::shared_ptr<const detail::ModelState> state_;
+};
+
+/// Gaussian process regression, or kriging.
+class QUINCE_API GaussianProcess : public Model {
+ public:
+  /// Refuses a model of another kind.
+  explicit GaussianProcess(const Model& model);
+
+  /// The joint covariance at m queries, in 8m² bytes. It reads `output` and `with_noise`.
+  Matrix covariance(const PointsView& queries, const PredictOptions& options = {}) const;
+
+  /// `count` joint draws at m queries, in m³/3 operations.
+  Samples sample(const PointsView& queries, Index count, std::uint64_t seed = 0,
+                 const PredictOptions& options = {}) const;
+};
+
+/// Fits a Gaussian process. The data needs no scaling. Each column of y is fitted on its own.
+QUINCE_API GaussianProcess fit_gp(const PointsView& x, const MatrixView& y,
+                                  const FitOptions& options = {});
+QUINCE_API GaussianProcess fit_gp(const Dataset& data, const FitOptions& options = {});
+
+/// Fits a radial basis function interpolant, with the length scales of least leave-one-out error.
+QUINCE_API Model fit_rbf(const PointsView& x, const MatrixView& y, const FitOptions& options = {});
+QUINCE_API Model fit_rbf(const Dataset& data, const FitOptions& options = {});
+
+/// Either of them by name: "gp" or "rbf".
+QUINCE_API Model fit(std::string_view model, const Dataset& data, const FitOptions& options = {});
+
+}  // namespace quince

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+#include <quince/io/table.hpp>
+#include <quince/models/model.hpp>
+
+// A model applied to tables, whose columns it finds by name.
+namespace quince {
+
+struct TablePredictOptions {
+  bool with_noise = false;
+  bool gradient = false;  ///< Adds "<y>_d_<x>".
+  bool power = false;     ///< Adds an RBF's "<y>_power".
+  Index samples = 0;      ///< Adds a GP's "<y>_sample_<k>".
+  std::uint64_t seed = 0;
+  Progress progress;
+};
+
+struct TablePrediction {
+  Table table;
+  std::vector<std::string> warnings;
+};
+
+/// The table with "<y>_mean" and a GP's "<y>_sd" for each output. A row that misses an input keeps
+/// its place, with missing predictions.
+QUINCE_API TablePrediction predict(const Model& model, Table table,
+                                   const TablePredictOptions& options = {});
+
+}  // namespace quince

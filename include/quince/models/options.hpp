@@ -1,0 +1,74 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <quince/core/export.hpp>
+#include <quince/core/progress.hpp>
+#include <quince/kernels/kernel.hpp>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace quince {
+
+class Model;
+
+/// How one parameter is found, in the data's own units. Left empty, the model's default applies.
+/// A list holds one value, or one for each input (length scales), or one for each term of a sum of
+/// kernels (variances), or each input's for each term in turn (length scales).
+struct Parameter {
+  std::vector<double> fixed;    ///< Holds it at these values. Excludes the rest.
+  std::vector<double> start;    ///< Fits it, from these values.
+  std::optional<double> lower;  ///< Fits it, within these bounds.
+  std::optional<double> upper;
+
+  bool operator==(const Parameter&) const = default;
+};
+
+/// What the parameters of a Gaussian process maximise. An RBF always uses leave-one-out error.
+enum class Objective {
+  ml,    ///< The likelihood.
+  reml,  ///< The restricted likelihood, which allows for the fitted trend.
+  loo,   ///< The leave-one-out predictive probability.
+};
+
+/// How the linear algebra is done.
+enum class Solver {
+  automatic,  ///< Chosen from the size, the kernel and the memory.
+  dense,      ///< Exact: n³ operations and 8n² bytes.
+};
+
+/// The trend that is no polynomial at all.
+inline constexpr int no_trend = -1;
+
+/// The settings of a fit. docs/models.md explains each.
+struct FitOptions {
+  Kernel kernel = Kernel::matern52();
+  /// The trend's degree, or no_trend. By default 0, or the least that the kernel needs.
+  std::optional<int> trend;
+  Parameter length_scale;
+  /// An RBF has none.
+  Parameter variance;
+  /// A variance. A GP fits it, unless the data's noise is known. For an RBF it is 0 by default,
+  /// and otherwise added to the diagonal.
+  Parameter noise;
+  /// One length scale on raw distances, in place of one for each input.
+  bool isotropic = false;
+  /// Fits the logarithm of the outputs. Parameters are then in its units, predictions are not.
+  bool log_output = false;
+  Objective objective = Objective::ml;
+  Solver solver = Solver::automatic;
+  /// How many starts the search for parameters has.
+  Index starts = 4;
+  /// A fitted model whose parameters are the only start. It need only outlive the call.
+  const Model* from = nullptr;
+  std::uint64_t seed = 0;
+  Progress progress;
+};
+
+/// From the words of the command line: "linear" or "1"; "reml"; "auto".
+QUINCE_API int parse_trend(std::string_view text);
+QUINCE_API Objective parse_objective(std::string_view name);
+QUINCE_API Solver parse_solver(std::string_view name);
+
+}  // namespace quince

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <limits>
+#include <optional>
+#include <quince/core/export.hpp>
+#include <quince/geometry/measure.hpp>
+#include <string>
+#include <vector>
+
+// What a fit reports, in the data's own units. NaN marks a figure that is unknown or has no
+// meaning.
+namespace quince {
+
+/// How predictions compare with values that they did not see.
+struct Scores {
+  double rmse = 0;
+  double mae = 0;
+  double max_error = 0;
+  double q2 = 0;          ///< 1 - mean squared error / the values' variance.
+  double coverage95 = 0;  ///< The fraction inside the 95% intervals, noise included.
+};
+
+/// One term of the kernel.
+struct KernelComponent {
+  std::string kernel;
+  /// One for each input (infinite if it is ignored), one if isotropic, none if polyharmonic.
+  std::vector<double> length_scales;
+  double variance = 0;
+};
+
+struct TrendSummary {
+  int degree = 0;  ///< -1 if there is none.
+  /// Of 1, x1, ..., xd, x1², x1·x2, ..., xd², x1³, ... in raw inputs.
+  std::vector<double> coefficients;
+};
+
+struct SearchSummary {
+  std::string stopped;    ///< Why the optimiser stopped, in a phrase.
+  Index evaluations = 0;  ///< Of the objective on all rows.
+};
+
+struct OutputSummary {
+  std::string name;
+  std::string kernel;
+  std::vector<double> length_scales;  ///< Empty for a sum of kernels: see `components`.
+  double variance = 0;                ///< Of all the components together.
+  std::vector<KernelComponent> components;
+  double noise = 0;
+  /// The noise variance of the observed derivatives by each input, if there are any.
+  std::vector<double> gradient_noise;
+  double jitter = 0;  ///< What was added to the diagonal, beyond the noise, so that it factors.
+  TrendSummary trend;
+  double log_likelihood = 0;
+  double condition_number = 0;  ///< In the 2-norm, of the matrix that was solved.
+  SearchSummary search;
+  Scores loo;  ///< Leave-one-out, with the kernel's parameters held and the trend refitted.
+  std::optional<Scores> test;
+};
+
+struct FitSummary {
+  std::string model;  ///< "gp" or "rbf".
+  std::string kernel;
+  std::string solver;
+  std::vector<std::string> inputs;
+  std::vector<std::string> left_out;  ///< The table's columns that are not used.
+  Uniformity design;                  ///< Of the inputs, in their bounding box.
+  double condition_number = 0;        ///< The largest of the outputs'.
+  std::vector<OutputSummary> outputs;
+  std::vector<std::string> warnings;
+};
+
+QUINCE_API std::string to_json(const FitSummary& summary);
+
+}  // namespace quince

@@ -1,0 +1,197 @@
+#include "models/diagnosis.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "geometry/neighbor_search.hpp"
+#include "models/rows.hpp"
+#include "models/trend.hpp"
+
+namespace quince::detail {
+namespace {
+
+using Finding = std::optional<std::string>;
+
+/// One fitted output, with all that the checks read.
+struct Case {
+  const Setting& setting;
+  const FittedOutput& output;
+  const Solved& solved;
+  const OutputSummary& summary;
+
+  const Problem& problem() const { return *output.posed.problem; }
+  Points run_points() const {
+    return problem().sites.points(Eigen::seqN(0, problem().runs(), problem().sites_per_run),
+                                  Eigen::all);
+  }
+  std::string describe_runs(std::vector<Index> runs) const {
+    for (Index& run : runs) run = output.posed.rows[run];
+    return describe_rows(setting.data, runs);
+  }
+};
+
+Finding reduced_trend(const Case& c) {
+  const Index active = std::ssize(c.setting.inputs.active_inputs());
+  const Index lost_anyway =
+      std::lround(Monomials::count(c.problem().dimension(), c.problem().trend) -
+                  Monomials::count(active, c.problem().trend));
+  if (c.solved.dropped_terms <= lost_anyway) return {};
+  return fmt::format(
+      "The trend of '{}' was reduced by {} of its {} terms, which these points cannot tell from "
+      "the "
+      "others. Add points off their line or surface, or lower the degree.",
+      c.summary.name, c.solved.dropped_terms - lost_anyway, c.summary.trend.coefficients.size());
+}
+
+Finding conditioning(const Case& c) {
+  const bool jittered = c.summary.jitter > 0;
+  if (!jittered && c.summary.condition_number < 1e14) return {};
+  std::string text = fmt::format(
+      "The matrix of '{}' is nearly singular: with {} its condition number is {:.2g}.",
+      c.summary.name, jittered ? fmt::format("a jitter of {:.2g}", c.summary.jitter) : "no jitter",
+      c.summary.condition_number);
+
+  const ClosestPair pair = NeighborSearch(c.run_points()).closest_pair();
+  const auto active = static_cast<double>(c.setting.inputs.active_inputs().size());
+  const bool pair_is_close = pair.distance < 1e-3 * std::pow(c.problem().runs(), -1 / active) /
+                                                 (active == 1 ? c.problem().runs() : 1);
+  if (pair_is_close) {
+    text += fmt::format(" The closest pair, {}, is only {:.2g} of the data's range apart.",
+                        c.describe_runs({pair.first, pair.second}), pair.distance);
+  }
+  if (c.solved.misfit > 1e-3) {
+    return text +
+           fmt::format(
+               " The fit misses its own data by up to {:.2g}, since the kernel is too smooth "
+               "at these length scales. Shorten them, allow for noise, or use matern32.",
+               c.solved.misfit * c.output.posed.scaling.scale);
+  }
+  return text + (pair_is_close
+                     ? " Remove one of the two."
+                     : " The fit still meets its data; a rougher kernel would avoid this.");
+}
+
+/// Moves each input with a long length scale across the data, and sees whether the mean follows.
+/// The length scale alone cannot tell: an input that acts linearly has a long one too.
+Finding idle_inputs(const Case& c) {
+  const std::vector<int> active = c.setting.inputs.active_inputs();
+  if (active.size() < 2 || !(c.summary.loo.q2 > 0.5)) return {};
+  const Index count = std::min<Index>(compute::tile, c.problem().runs());
+  const Points probes =
+      c.run_points()(Eigen::seqN(0, count, c.problem().runs() / count), Eigen::all);
+  const double negligible = std::clamp(0.2 * std::sqrt(1 - c.summary.loo.q2), 1e-4, 1e-2);
+
+  std::vector<std::string> idle;
+  for (const int input : active) {
+    const auto is_short = [&](const TermScales& term) { return term.length_scales[input] < 3; };
+    if (std::any_of(c.output.parameters.terms.begin(), c.output.parameters.terms.end(), is_short)) {
+      continue;
+    }
+    Sites moved{probes.replicate(3, 1)};
+    moved.points.col(input).head(count).setConstant(-0.5);
+    moved.points.col(input).tail(count).setConstant(0.5);
+    const Vector mean = c.solved.posterior->predict(moved, false).mean;
+    const Vector change = mean - mean.segment(count, count).replicate(3, 1);
+    if (change.norm() < negligible * std::sqrt(2 * count))
+      idle.push_back(c.setting.data.inputs[input]);
+  }
+  if (idle.empty() || c.setting.options.isotropic) return {};
+  return fmt::format("Output '{}' hardly depends on '{}'. That can be left out with --inputs.",
+                     c.summary.name, fmt::join(idle, "', '"));
+}
+
+Finding outliers(const Case& c) {
+  if (c.problem().runs() < 15) return {};
+  const Vector& residuals = c.solved.loo_residuals;
+  const Vector standardised = residuals.array().abs() / c.solved.loo_variances.array().sqrt();
+  const auto root_mean_square = [](const Vector& values) {
+    return values.array().isNaN().select(0, values).norm() / std::sqrt(values.size());
+  };
+  // Beyond what the largest of so many normal errors would be, and large in plain terms too.
+  const double limit =
+      (std::sqrt(2 * std::log(residuals.size())) + 1) * root_mean_square(standardised);
+  const double large = std::max(1e-2, 2 * root_mean_square(residuals));
+  std::vector<Index> runs;
+  for (Index run = 0; run < residuals.size(); ++run) {
+    if (standardised[run] > limit && std::abs(residuals[run]) > large) runs.push_back(run);
+  }
+  if (runs.empty()) return {};
+  std::stable_sort(runs.begin(), runs.end(),
+                   [&](Index a, Index b) { return standardised[a] > standardised[b]; });
+  return fmt::format(
+      "Leave-one-out marks outliers of '{}', the worst first: {}. Check those runs, or add some "
+      "near them.",
+      c.summary.name, c.describe_runs(runs));
+}
+
+Finding error_bars(const Case& c) {
+  const double n = c.problem().runs();
+  const double coverage = c.summary.loo.coverage95;
+  if (!c.setting.is_gp() || n < 15 || std::isnan(c.summary.loo.q2)) return {};
+  if (coverage < std::min(0.9, 0.95 - 3 * std::sqrt(0.95 * 0.05 / n))) {
+    return fmt::format(
+        "The error bars of '{}' are too narrow: 95% intervals hold {:.0f}% of the left-out rows. "
+        "Let the noise and variance be fitted, or try a rougher kernel or --objective loo.",
+        c.summary.name, 100 * coverage);
+  }
+  const double ratio =
+      std::sqrt((c.solved.loo_residuals.array().square() / c.solved.loo_variances.array()).mean());
+  if (!(ratio < 0.4)) return {};
+  return fmt::format(
+      "The error bars of '{}' are too wide: left-out errors are {:.2g} times the sd. Try "
+      "--kernel auto or --objective loo.",
+      c.summary.name, ratio);
+}
+
+Finding poor_fit(const Case& c) {
+  if (c.problem().runs() < 8 || !(c.summary.loo.q2 < 0.2)) return {};
+  return fmt::format(
+      "The model of '{}' predicts little better than its mean (leave-one-out Q² is {:.2g}). Add "
+      "rows or missing inputs, or try --kernel auto or --log-output.",
+      c.summary.name, c.summary.loo.q2);
+}
+
+}  // namespace
+
+std::vector<std::string> diagnose_inputs(const Setting& setting) {
+  std::vector<std::string> warnings;
+  for (Index j = 0; j < setting.data.x.cols() && setting.data.x.rows() > 1; ++j) {
+    if (setting.inputs.factor[j] > 0) continue;
+    warnings.push_back(fmt::format(
+        "Input '{}' never varied in the fit, and is ignored. Vary it and fit again to learn its "
+        "effect.",
+        setting.data.inputs[j]));
+  }
+  return warnings;
+}
+
+std::vector<std::string> diagnose_output(const Setting& setting, const FittedOutput& output,
+                                         const Solved& solved, const OutputSummary& summary) {
+  std::vector<std::string> warnings;
+  for (const auto check :
+       {reduced_trend, conditioning, poor_fit, idle_inputs, outliers, error_bars}) {
+    if (Finding finding = check({setting, output, solved, summary})) warnings.push_back(*finding);
+  }
+  return warnings;
+}
+
+std::vector<std::string> diagnose_queries(const Setting& setting, const PointsView& queries) {
+  Index outside = 0;
+  Index first = 0;
+  for (Index i = queries.rows() - 1; i >= 0; --i) {
+    const auto query = queries.row(i).transpose().array();
+    if ((query >= setting.reach.lower.array() && query <= setting.reach.upper.array()).all())
+      continue;
+    ++outside;
+    first = i;
+  }
+  if (outside == 0) return {};
+  return {fmt::format(
+      "Queries lie outside the range of the data: {} of {}, first query {}. The model extrapolates "
+      "there; add runs if they matter.",
+      outside, queries.rows(), first + 1)};
+}
+
+}  // namespace quince::detail

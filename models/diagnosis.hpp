@@ -1,0 +1,15 @@
+#pragma once
+
+#include "models/state.hpp"
+
+// What may be wrong with a model, each in a sentence, with what to do about it.
+namespace quince::detail {
+
+std::vector<std::string> diagnose_inputs(const Setting& setting);
+
+std::vector<std::string> diagnose_output(const Setting& setting, const FittedOutput& output,
+                                         const Solved& solved, const OutputSummary& summary);
+
+std::vector<std::string> diagnose_queries(const Setting& setting, const PointsView& queries);
+
+}  // namespace quince::detail

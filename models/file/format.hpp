@@ -1,0 +1,10 @@
+#pragma once
+
+// The marks of a model file. A change to what it holds raises the version, and every earlier
+// version stays readable.
+namespace quince::detail {
+
+inline constexpr const char* model_format = "quince-model";
+inline constexpr int model_format_version = 1;
+
+}  // namespace quince::detail

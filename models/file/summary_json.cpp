@@ -1,0 +1,119 @@
+#include "models/file/summary_json.hpp"
+
+#include <cmath>
+
+#include "geometry/uniformity_json.hpp"
+
+namespace quince {
+namespace detail {
+namespace {
+
+double number_or(const Json& json, double if_null = std::nan("")) {
+  return json.is_null() ? if_null : json.get<double>();
+}
+
+std::vector<double> numbers_or(const Json& json, double if_null) {
+  std::vector<double> numbers;
+  for (const Json& entry : json) numbers.push_back(number_or(entry, if_null));
+  return numbers;
+}
+
+Json encode_scores(const Scores& scores) {
+  return {{"rmse", scores.rmse},
+          {"mae", scores.mae},
+          {"max_error", scores.max_error},
+          {"q2", scores.q2},
+          {"coverage95", scores.coverage95}};
+}
+
+Scores decode_scores(const Json& json) {
+  return {number_or(json.at("rmse")), number_or(json.at("mae")), number_or(json.at("max_error")),
+          number_or(json.at("q2")), number_or(json.at("coverage95"))};
+}
+
+KernelComponent decode_component(const Json& json) {
+  return {json.at("kernel"), numbers_or(json.at("length_scales"), HUGE_VAL),
+          number_or(json.at("variance"))};
+}
+
+Json encode_output_summary(const OutputSummary& output) {
+  Json json{{"name", output.name},
+            {"kernel", output.kernel},
+            {"length_scales", output.length_scales},
+            {"variance", output.variance}};
+  for (std::size_t t = 0; output.components.size() > 1 && t < output.components.size(); ++t) {
+    const KernelComponent& component = output.components[t];
+    json["components"].push_back({{"kernel", component.kernel},
+                                  {"length_scales", component.length_scales},
+                                  {"variance", component.variance}});
+  }
+  json["noise"] = output.noise;
+  if (!output.gradient_noise.empty()) json["gradient_noise"] = output.gradient_noise;
+  json["jitter"] = output.jitter;
+  json["trend"] = {{"degree", output.trend.degree}, {"coefficients", output.trend.coefficients}};
+  json["log_likelihood"] = output.log_likelihood;
+  json["condition_number"] = output.condition_number;
+  json["search"] = {{"stopped", output.search.stopped}, {"evaluations", output.search.evaluations}};
+  json["loo"] = encode_scores(output.loo);
+  json["test"] = output.test ? encode_scores(*output.test) : Json();
+  return json;
+}
+
+OutputSummary decode_output_summary(const Json& json) {
+  const KernelComponent whole = decode_component(json);
+  OutputSummary output{json.at("name"), whole.kernel, whole.length_scales, whole.variance};
+  for (const Json& component : json.value("components", Json::array({json}))) {
+    output.components.push_back(decode_component(component));
+  }
+  output.noise = json.at("noise");
+  output.gradient_noise = numbers_or(json.value("gradient_noise", Json::array()), HUGE_VAL);
+  output.jitter = json.at("jitter");
+  output.trend = {json.at("trend").at("degree"),
+                  numbers_or(json.at("trend").at("coefficients"), std::nan(""))};
+  output.log_likelihood = number_or(json.at("log_likelihood"));
+  output.condition_number = number_or(json.at("condition_number"));
+  output.search = {json.at("search").at("stopped"), json.at("search").at("evaluations")};
+  output.loo = decode_scores(json.at("loo"));
+  if (!json.at("test").is_null()) output.test = decode_scores(json.at("test"));
+  return output;
+}
+
+}  // namespace
+
+Json encode(const FitSummary& summary) {
+  Json json{{"model", summary.model},
+            {"kernel", summary.kernel},
+            {"solver", summary.solver},
+            {"inputs", summary.inputs},
+            {"left_out", summary.left_out},
+            {"design", encode(summary.design)},
+            {"condition_number", summary.condition_number},
+            {"warnings", summary.warnings}};
+  for (const OutputSummary& output : summary.outputs) {
+    json["outputs"].push_back(encode_output_summary(output));
+  }
+  return json;
+}
+
+FitSummary decode_summary(const Json& json) {
+  FitSummary summary{.model = json.at("model"),
+                     .kernel = json.at("kernel"),
+                     .solver = json.at("solver"),
+                     .inputs = json.at("inputs"),
+                     .left_out = json.at("left_out"),
+                     .design = decode_uniformity(json.at("design")),
+                     .condition_number = number_or(json.at("condition_number")),
+                     .warnings = json.at("warnings")};
+  for (const Json& output : json.at("outputs")) {
+    summary.outputs.push_back(decode_output_summary(output));
+  }
+  return summary;
+}
+
+}  // namespace detail
+
+std::string to_json(const FitSummary& summary) {
+  return detail::json_text(detail::encode(summary));
+}
+
+}  // namespace quince

@@ -1,0 +1,161 @@
+#include "models/pose.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+#include <quince/core/error.hpp>
+
+#include "core/memory.hpp"
+#include "models/rows.hpp"
+#include "models/trend.hpp"
+
+namespace quince::detail {
+namespace {
+
+/// The trend's degree, once the kernel is known to suit the model, the trend and the data.
+int checked_trend(const Setting& setting, const Kernel& kernel,
+                  const std::vector<RadialFunction>& functions) {
+  int least = no_trend;
+  bool has_length_scale = false;
+  for (const RadialFunction& function : functions) {
+    least = std::max(least, function.least_trend);
+    has_length_scale |= function.has_length_scale;
+    if (setting.data.gradients.size() > 0 &&
+        (function.smoothness < 1 || function.highest_order < max_radial_order)) {
+      throw Error(fmt::format("Kernel '{}' cannot fit observed gradients", kernel.name()),
+                  "Use a built-in kernel that has a derivative, such as matern52");
+    }
+  }
+  if (least > no_trend && setting.is_gp()) {
+    throw Error(fmt::format("Kernel '{}' is not a covariance", kernel.name()),
+                "Use it with --model rbf, or choose a kernel such as matern52");
+  }
+  if (!has_length_scale && setting.options.length_scale != Parameter{}) {
+    throw Error(fmt::format("Kernel '{}' has no length scale", kernel.name()), "Leave it out");
+  }
+  const int degree = setting.options.trend.value_or(std::max(least, 0));
+  constexpr int highest_degree = 12;
+  if (degree < least || degree > highest_degree) {
+    throw Error(fmt::format("Kernel '{}' takes a trend of degree {} to {}, not {}", kernel.name(),
+                            std::max(least, 0), highest_degree, degree),
+                "Give such a degree, or leave the trend out");
+  }
+  const double terms = Monomials::count(setting.data.x.cols(), degree);
+  require_memory(24 * terms * (terms + setting.data.x.rows()),
+                 fmt::format("A trend of {:.0f} terms", terms), "Lower its degree");
+  return degree;
+}
+
+/// Each row whose point an earlier row has, with the first such row.
+std::vector<std::pair<Index, Index>> repeated_rows(const Points& points) {
+  std::vector<Index> order(points.rows());
+  std::iota(order.begin(), order.end(), 0);
+  const auto less = [&](Index a, Index b) {
+    return std::lexicographical_compare(points.row(a).begin(), points.row(a).end(),
+                                        points.row(b).begin(), points.row(b).end());
+  };
+  std::stable_sort(order.begin(), order.end(), less);
+  std::vector<std::pair<Index, Index>> repeats;
+  for (Index k = 1, first = 0; k < points.rows(); ++k) {
+    if (less(order[first], order[k])) {
+      first = k;
+    } else {
+      repeats.emplace_back(order[k], order[first]);
+    }
+  }
+  std::sort(repeats.begin(), repeats.end());
+  return repeats;
+}
+
+/// The rows to fit. Repeats that agree would make the matrix singular, or a fitted noise 0.
+std::vector<Index> distinct_rows(const Setting& setting, Index output, const Points& points,
+                                 const Vector& known_noise, std::vector<std::string>& warnings) {
+  const Dataset& data = setting.data;
+  std::vector<Index> rows(points.rows());
+  std::iota(rows.begin(), rows.end(), 0);
+  const std::vector<double>& fixed_noise = setting.options.noise.fixed;
+  if (!fixed_noise.empty() && fixed_noise[0] > 0) return rows;
+
+  std::vector<Index> merged;
+  for (const auto& [row, first] : repeated_rows(points)) {
+    if (known_noise.size() > 0 && known_noise[row] + known_noise[first] > 0) continue;
+    if (data.y(row, output) == data.y(first, output)) {
+      merged.push_back(row);
+      continue;
+    }
+    if (setting.fits_noise()) return rows;
+    throw Error(fmt::format("The same inputs have different values of '{}' ({} and {}) in {}, so "
+                            "they cannot be interpolated",
+                            data.outputs[output], data.y(first, output), data.y(row, output),
+                            describe_rows(data, {first, row})),
+                "Allow for noise (a GP fits it by default, an RBF takes --noise), or remove a row");
+  }
+  if (merged.empty()) return rows;
+  warnings.push_back(fmt::format("Repeats of earlier rows were merged with them: {}.",
+                                 describe_rows(data, merged)));
+  std::erase_if(rows,
+                [&](Index row) { return std::binary_search(merged.begin(), merged.end(), row); });
+  return rows;
+}
+
+/// Follows each value by its observed derivatives.
+void add_gradient_sites(const Setting& setting, const PosedOutput& posed, Problem& problem) {
+  const Dataset& data = setting.data;
+  const std::vector<int> active = setting.inputs.active_inputs();
+  const Index side = 1 + std::ssize(active);
+  if (side == 1) return;
+  const Problem plain = problem;
+  problem.sites_per_run = side;
+  problem.sites.points.resize(plain.runs() * side, plain.dimension());
+  problem.values.resize(plain.runs() * side);
+  problem.known_noise = Vector::Zero(plain.known_noise.size() * side);
+  for (Index row = 0; row < plain.runs(); ++row) {
+    problem.sites.points.middleRows(row * side, side).rowwise() = plain.sites.points.row(row);
+    problem.sites.derivatives.push_back(Sites::value);
+    problem.values[row * side] = plain.values[row];
+    if (plain.known_noise.size() > 0) problem.known_noise[row * side] = plain.known_noise[row];
+    const double unit =
+        posed.scaling.scale * (setting.options.log_output ? data.y(row, posed.index) : 1);
+    for (const int input : active) {
+      problem.values[std::ssize(problem.sites.derivatives)] =
+          data.gradients(row, posed.index * plain.dimension() + input) /
+          (unit * setting.inputs.factor[input]);
+      problem.sites.derivatives.push_back(input);
+    }
+  }
+}
+
+}  // namespace
+
+Vector scaled_noise(const Setting& setting, Index output, const OutputScaling& scaling) {
+  const Dataset& data = setting.data;
+  if (data.noise.size() == 0) return {};
+  Vector noise = data.noise.col(data.noise.cols() > 1 ? output : 0);
+  if (!setting.is_gp()) return noise;
+  // The variance of a logarithm, to first order.
+  if (setting.options.log_output) noise.array() /= data.y.col(output).array().square();
+  return noise / (scaling.scale * scaling.scale);
+}
+
+PosedOutput pose_output(const Setting& setting, Index output, const Kernel& kernel,
+                        std::optional<OutputScaling> scaling, std::vector<std::string>& warnings) {
+  const Dataset& data = setting.data;
+  Problem problem{.sites = {setting.inputs.apply(data.x)}};
+  problem.functions = radial_functions(kernel, std::ssize(setting.inputs.active_inputs()));
+  problem.trend = checked_trend(setting, kernel, problem.functions);
+
+  Vector y = data.y.col(output);
+  if (setting.options.log_output) y = y.unaryExpr([](double value) { return std::log(value); });
+  PosedOutput posed{output, kernel, scaling ? *scaling : OutputScaling::of(y, problem.trend)};
+  problem.values = (y.array() - posed.scaling.offset) / posed.scaling.scale;
+
+  problem.known_noise = scaled_noise(setting, output, posed.scaling);
+  posed.rows = distinct_rows(setting, output, problem.sites.points, problem.known_noise, warnings);
+  if (data.gradients.size() > 0) add_gradient_sites(setting, posed, problem);
+  if (std::ssize(posed.rows) < problem.runs()) problem = problem.select_runs(posed.rows);
+  posed.problem = std::make_shared<const Problem>(std::move(problem));
+  return posed;
+}
+
+}  // namespace quince::detail

@@ -1,0 +1,74 @@
+#include "models/problem.hpp"
+
+#include <algorithm>
+
+namespace quince::detail {
+
+bool Problem::is_conditional() const {
+  return std::any_of(functions.begin(), functions.end(),
+                     [](const RadialFunction& function) { return function.least_trend >= 0; });
+}
+
+Problem Problem::select_runs(const std::vector<Index>& runs) const {
+  Problem part{.sites_per_run = sites_per_run, .functions = functions, .trend = trend};
+  std::vector<Index> rows;
+  for (const Index run : runs) {
+    for (Index row = run * sites_per_run; row < (run + 1) * sites_per_run; ++row) {
+      rows.push_back(row);
+      if (sites_per_run > 1) part.sites.derivatives.push_back(sites.derivatives[row]);
+    }
+  }
+  part.sites.points = sites.points(rows, Eigen::all);
+  part.values = values(rows);
+  if (known_noise.size() > 0) part.known_noise = known_noise(rows);
+  return part;
+}
+
+double Hyperparameters::total_variance() const {
+  double total = 0;
+  for (const TermScales& term : terms) total += term.variance;
+  return total;
+}
+
+Vector Hyperparameters::diagonal(const Problem& problem) const {
+  Vector added = Vector::NullaryExpr(problem.sites.size(), [&](Index i) {
+    return jitter + (problem.sites.derivative(i) == Sites::value ? noise : gradient_noise);
+  });
+  if (problem.known_noise.size() > 0) added += problem.known_noise;
+  return added;
+}
+
+Vector Hyperparameters::flatten() const {
+  const Index dimension = terms[0].length_scales.size();
+  Vector flat(std::ssize(terms) * (1 + dimension) + 2);
+  Index at = 0;
+  for (const TermScales& term : terms) {
+    flat[at] = term.variance;
+    flat.segment(at + 1, dimension) = term.length_scales;
+    at += 1 + dimension;
+  }
+  flat.tail(2) << noise, gradient_noise;
+  return flat;
+}
+
+Hyperparameters Hyperparameters::unflatten(const Vector& flat, Index dimension) {
+  Hyperparameters parameters{.noise = flat[flat.size() - 2],
+                             .gradient_noise = flat[flat.size() - 1]};
+  for (Index at = 0; at < flat.size() - 2; at += 1 + dimension) {
+    parameters.terms.push_back({flat[at], flat.segment(at + 1, dimension)});
+  }
+  return parameters;
+}
+
+double kernel_magnitude(const Problem& problem, const Hyperparameters& parameters) {
+  if (!problem.is_conditional()) return parameters.total_variance();
+  // Such a kernel is 0 or negative at the origin, and grows across the data.
+  const Vector across = Vector::LinSpaced(4, 0, 0.5);
+  const Covariance covariance(problem.functions, parameters.terms);
+  return covariance
+      .matrix({across.replicate(1, problem.dimension())}, {Points::Zero(1, problem.dimension())})
+      .cwiseAbs()
+      .maxCoeff();
+}
+
+}  // namespace quince::detail

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <vector>
+
+#include "kernels/covariance.hpp"
+
+// One output's fit, in scaled units: inputs span about 1, and the output has a spread of 1.
+namespace quince::detail {
+
+/// The least that is ever added to a diagonal, relative to the kernel's size. On smooth data it
+/// sets the error; below it, rounding drowns the likelihood.
+inline constexpr double least_jitter = 1e-12;
+
+struct Problem {
+  Sites sites;
+  Vector values;
+  Vector known_noise;  ///< For each site; empty if there is none.
+  /// Each run has this many sites in a row: its value, then any observed derivatives.
+  Index sites_per_run = 1;
+  std::vector<RadialFunction> functions;
+  int trend = 0;
+
+  Index dimension() const { return sites.points.cols(); }
+  Index runs() const { return sites.size() / sites_per_run; }
+  /// True if the kernel is positive definite only on the null space of the trend.
+  bool is_conditional() const;
+
+  Problem select_runs(const std::vector<Index>& runs) const;
+};
+
+struct Hyperparameters {
+  std::vector<TermScales> terms;
+  double noise = 0;
+  double gradient_noise = 0;
+  double jitter = 0;
+
+  double total_variance() const;
+  /// What is added to the diagonal of the problem's kernel matrix.
+  Vector diagonal(const Problem& problem) const;
+
+  /// As one vector: each term's variance and length scales, the noise, the gradient noise.
+  Vector flatten() const;
+  static Hyperparameters unflatten(const Vector& flat, Index dimension);
+};
+
+/// The size of a kernel's entries, which is what jitter is relative to.
+double kernel_magnitude(const Problem& problem, const Hyperparameters& parameters);
+
+}  // namespace quince::detail

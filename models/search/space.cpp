@@ -1,0 +1,221 @@
+#include "models/search/space.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace quince::detail {
+namespace {
+
+using Free = ParameterSpace::Free;
+using Role = ParameterSpace::Role;
+
+/// The width of the zone beside each bound in which a coordinate is compressed.
+double margin(const Free& free) { return std::min(0.5, (free.upper - free.lower) / 4); }
+
+struct Bounded {
+  double logarithm;
+  double slope;
+};
+
+Bounded bounded(const Free& free, double t) {
+  const double w = margin(free);
+  const double above = (t - (free.upper - w)) / w;
+  const double below = (free.lower + w - t) / w;
+  if (above > 0) return {free.upper - w * std::exp(-above), std::exp(-above)};
+  if (below > 0) return {free.lower + w * std::exp(-below), std::exp(-below)};
+  return {t, 1};
+}
+
+/// The coordinate of a value, kept clear of the bounds so that it can still move.
+double coordinate_of(const Free& free, double value) {
+  return std::clamp(std::log(value), free.lower + margin(free), free.upper - margin(free));
+}
+
+bool is_bounded(const Parameter& parameter) { return parameter.lower || parameter.upper; }
+
+/// Whether nothing that the user set depends on the size of the variances.
+bool can_profile(const Setting& setting) {
+  const FitOptions& options = setting.options;
+  return setting.is_gp() && setting.data.noise.size() == 0 && options.variance.fixed.empty() &&
+         !is_bounded(options.variance) && !is_bounded(options.noise) &&
+         (options.noise.fixed.empty() || options.noise.fixed[0] == 0);
+}
+
+Free free_between(Role role, Index term, Index entry, double lower, double upper) {
+  return {role, term, {entry}, std::log(lower), std::log(upper)};
+}
+
+}  // namespace
+
+ParameterSpace::ParameterSpace(const Setting& setting, const PosedOutput& posed)
+    : dimension_(posed.problem->dimension()),
+      active_inputs_(std::ssize(setting.inputs.active_inputs())),
+      cost_settings_{setting.criterion(), can_profile(setting)} {
+  const Problem& problem = *posed.problem;
+  const FitOptions& options = setting.options;
+  const Index terms = std::ssize(problem.functions);
+  base_ = Vector::Ones(terms * (1 + dimension_) + 2);
+  base_.tail(2).setZero();
+
+  // Where only ratios matter, the first variance is 1.
+  const bool relative = cost_settings_.profiled || !setting.is_gp();
+  double unit = setting.is_gp() ? 1 / (posed.scaling.scale * posed.scaling.scale) : 1;
+  if (relative && !options.variance.start.empty()) unit = 1 / options.variance.start[0];
+  for (Index term = 0; term < terms; ++term) {
+    const Index entry = term * (1 + dimension_);
+    if (term > 0 || !relative) {
+      declare(free_between(Role::variance, term, entry, 1e-12, 1e12), options.variance, term, unit);
+    }
+    if (problem.functions[term].has_length_scale) {
+      declare_length_scales(setting, term);
+    } else if (options.isotropic && active_inputs_ > 0) {
+      base_.segment(entry + 1, dimension_).setConstant(setting.inputs.factor.maxCoeff());
+    }
+  }
+
+  if (!setting.is_gp()) {
+    noise_unit_ = kernel_magnitude(problem, Hyperparameters::unflatten(base_, dimension_));
+  }
+  const auto noise = [&](Role role, Index entry) {
+    return free_between(role, 0, entry, 1e-2 * least_jitter * noise_unit_, 1e4 * noise_unit_);
+  };
+  if (setting.fits_noise() || !options.noise.fixed.empty()) {
+    declare(noise(Role::noise, base_.size() - 2), options.noise, 0, unit);
+  }
+  const bool noisy =
+      setting.fits_noise() || base_[base_.size() - 2] > 0 || setting.data.noise.size() > 0;
+  if (problem.sites_per_run > 1 && noisy) {
+    declare(noise(Role::gradient_noise, base_.size() - 1), {}, 0, unit);
+  }
+}
+
+void ParameterSpace::declare_length_scales(const Setting& setting, Index term) {
+  const Parameter& given = setting.options.length_scale;
+  const bool isotropic = setting.options.isotropic;
+  const Index first = term * (1 + dimension_) + 1;
+  // Nearly linear inputs need thousands of ranges.
+  const auto free_at = [&](int input) {
+    return free_between(Role::length_scale, term, first + input, 1e-6, 1e4);
+  };
+  const std::vector<int> active = setting.inputs.active_inputs();
+  if (isotropic && !active.empty()) {
+    Free shared = free_at(active[0]);
+    for (std::size_t k = 1; k < active.size(); ++k) shared.entries.push_back(first + active[k]);
+    declare(shared, given, term, setting.inputs.factor[active[0]]);
+    return;
+  }
+  for (const int input : active) {
+    declare(free_at(input), given, term * dimension_ + input, setting.inputs.factor[input]);
+  }
+}
+
+void ParameterSpace::declare(Free free, const Parameter& given, Index position, double unit) {
+  const auto pick = [&](const std::vector<double>& list) {
+    return unit * list[position % std::ssize(list)];
+  };
+  if (!given.fixed.empty()) {
+    base_(free.entries).setConstant(pick(given.fixed));
+    return;
+  }
+  if (!given.start.empty()) free.start = pick(given.start);
+  const bool has_lower = given.lower.value_or(0) > 0;
+  if (has_lower) free.lower = std::log(unit * *given.lower);
+  if (given.upper) free.upper = std::log(unit * *given.upper);
+  // A default bound gives way to the user's other one.
+  if (!has_lower) free.lower = std::min(free.lower, free.upper - 5);
+  if (!given.upper) free.upper = std::max(free.upper, free.lower + 5);
+  free_.push_back(std::move(free));
+}
+
+Vector ParameterSpace::start(Index index, std::uint64_t seed) const {
+  struct Guess {
+    double length;  ///< In diagonals of the data.
+    double noise;
+  };
+  // Middling; smooth and exact; rough and noisy; rough and exact.
+  constexpr std::array<Guess, 4> guesses{{{0.4, 1e-2}, {1.5, 1e-5}, {0.15, 1e-1}, {0.08, 1e-4}}};
+  const Guess guess = guesses[index % std::ssize(guesses)];
+  const Index terms = (base_.size() - 2) / (1 + dimension_);
+  Random random(seed, index);
+
+  Vector point(size());
+  for (Index k = 0; k < size(); ++k) {
+    const Free& free = free_[k];
+    double value = guess.noise * noise_unit_;
+    if (free.role == Role::variance) value = 1;
+    if (free.role == Role::length_scale) {
+      // The terms of a sum start at different scales, in turn the finest.
+      const double rank = (free.term + index) % terms - (terms - 1) / 2.0;
+      value = guess.length * std::sqrt(active_inputs_) * std::pow(8, rank);
+    }
+    if (index >= std::ssize(guesses)) value *= std::exp(random.normal());
+    point[k] = coordinate_of(free, free.start.value_or(value));
+  }
+  return point;
+}
+
+Vector ParameterSpace::locate(const Hyperparameters& parameters) const {
+  const Vector flat = parameters.flatten();
+  const double unit = cost_settings_.profiled ? flat[0] : 1;
+  return Vector::NullaryExpr(size(), [&](Index k) {
+    const Free& free = free_[k];
+    double value = flat[free.entries[0]] / (free.role == Role::length_scale ? 1 : unit);
+    if (free.role == Role::noise) value = std::max(value, least_jitter * noise_unit_ / 10);
+    return coordinate_of(free, free.start.value_or(value));
+  });
+}
+
+double ParameterSpace::search_jitter(const Hyperparameters& parameters) const {
+  const bool is_gp = cost_settings_.criterion != Criterion::loo_error;
+  return least_jitter * (is_gp ? parameters.total_variance() : noise_unit_);
+}
+
+Hyperparameters ParameterSpace::at(const Vector& point) const {
+  Vector flat = base_;
+  for (Index k = 0; k < size(); ++k) {
+    flat(free_[k].entries).setConstant(std::exp(bounded(free_[k], point[k]).logarithm));
+  }
+  Hyperparameters parameters = Hyperparameters::unflatten(flat, dimension_);
+  parameters.jitter = search_jitter(parameters);
+  return parameters;
+}
+
+Vector ParameterSpace::gradient(const Vector& point, const Cost& cost) const {
+  const bool jitter_follows = cost_settings_.criterion != Criterion::loo_error;
+  return Vector::NullaryExpr(size(), [&](Index k) {
+    const Free& free = free_[k];
+    const Bounded here = bounded(free, point[k]);
+    double slope = cost.gradient(free.entries).sum();
+    if (free.role == Role::noise || free.role == Role::gradient_noise) {
+      slope *= std::exp(here.logarithm);
+    } else if (free.role == Role::variance && jitter_follows) {
+      slope += least_jitter * std::exp(here.logarithm) * cost.gradient.tail(2).sum();
+    }
+    return slope * here.slope;
+  });
+}
+
+int ParameterSpace::bound_reached(const Vector& point, Index k) const {
+  if (bounded(free_[k], point[k]).slope > 0.05) return 0;
+  return point[k] > (free_[k].lower + free_[k].upper) / 2 ? 1 : -1;
+}
+
+Hyperparameters ParameterSpace::result(const Vector& point, double scale) const {
+  Vector pushed = point;
+  for (Index k = 0; k < size(); ++k) pushed[k] += 100 * bound_reached(point, k);
+  Hyperparameters parameters = at(pushed);
+  for (const Free& free : free_) {
+    if (free.role != Role::noise && free.role != Role::gradient_noise) continue;
+    // The search saw the noise and the jitter as one. Under the jitter, no noise can be told.
+    double& noise = free.role == Role::noise ? parameters.noise : parameters.gradient_noise;
+    const bool may_vanish = std::exp(free.lower) < least_jitter * noise_unit_;
+    if (may_vanish) noise = noise > parameters.jitter ? noise + parameters.jitter : 0;
+    noise *= scale;
+  }
+  for (TermScales& term : parameters.terms) term.variance *= scale;
+  parameters.jitter = 0;
+  return parameters;
+}
+
+}  // namespace quince::detail
