@@ -1,7 +1,10 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <memory>
+#include <quince/compute/instruction_set.hpp>
 #include <quince/core/runtime.hpp>
+#include <quince/geometry/domain.hpp>
+#include <quince/io/expression.hpp>
 
 #include "command.hpp"
 #include "console.hpp"
@@ -9,17 +12,32 @@
 namespace quince::tool {
 namespace {
 
-struct InfoArguments {
+struct InfoCommandLine {
   bool json = false;
 };
 
-void run_info(const InfoArguments& given) {
-  if (given.json) return print(fmt::format("{{\"version\": \"{}\"}}\n", version()));
-  print_aligned({{"version", version()}});
+void run_info(const InfoCommandLine& given) {
+  const std::vector<std::pair<std::string, std::size_t>> limits{
+      {"memory_bytes", available_memory()},
+      {"dimensions", Domain::max_dimension},
+      {"expression_characters", Expression::max_length}};
+  std::vector<std::vector<std::string>> lines{{"version", version()},
+                                              {"instruction set", instruction_set()},
+                                              {"threads", std::to_string(threads())}};
+  std::vector<std::string> members;
+  for (const auto& [name, value] : limits) {
+    lines.push_back({"limit on " + name, std::to_string(value)});
+    members.push_back(fmt::format(R"("{}": {})", name, value));
+  }
+  if (!given.json) return print_aligned(lines);
+  print(
+      fmt::format(R"({{"version": "{}", "instruction_set": "{}", "threads": {}, "limits": {{{}}}}})"
+                  "\n",
+                  version(), instruction_set(), threads(), fmt::join(members, ", ")));
 }
 
 std::function<void()> set_up_info(Arguments& arguments) {
-  const auto given = std::make_shared<InfoArguments>();
+  const auto given = std::make_shared<InfoCommandLine>();
   arguments.flag("--json", given->json, "Print JSON");
   return [given] { run_info(*given); };
 }

@@ -1,0 +1,18 @@
+#pragma once
+
+// All of Quince.
+#include <quince/compute/instruction_set.hpp>
+#include <quince/core/error.hpp>
+#include <quince/core/runtime.hpp>
+#include <quince/designs/design.hpp>
+#include <quince/geometry/box.hpp>
+#include <quince/geometry/measure.hpp>
+#include <quince/io/expression.hpp>
+#include <quince/io/file.hpp>
+#include <quince/io/table.hpp>
+#include <quince/models/model.hpp>
+#include <quince/models/model_file.hpp>
+#include <quince/models/model_table.hpp>
+#include <quince/studies/compare.hpp>
+#include <quince/studies/sensitivity.hpp>
+#include <quince/studies/suggest.hpp>

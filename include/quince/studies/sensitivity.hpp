@@ -1,0 +1,38 @@
+#pragma once
+
+#include <quince/geometry/domain.hpp>
+#include <quince/models/model.hpp>
+
+namespace quince {
+
+struct SensitivityOptions {
+  /// Base points. The model is evaluated at d + 2 times as many.
+  Index samples = 16384;
+  std::uint64_t seed = 0;
+  Progress progress;
+};
+
+/// The shares of an output's variance that one input explains. Each sd counts the sampling error,
+/// and for a GP also the spread between the functions that agree with the data.
+struct SobolIndex {
+  std::string output;
+  std::string input;
+  double first_order = 0;  ///< By itself.
+  double first_order_sd = 0;
+  double total = 0;  ///< With all its interactions.
+  double total_sd = 0;
+};
+
+struct Sensitivity {
+  std::vector<SobolIndex> indices;  ///< For each output, each input.
+  std::vector<std::string> warnings;
+};
+
+/// Sobol indices of the model's mean, for independent inputs that are uniform in the ranges of a
+/// Box (in the logarithm, where the range says so). Any other domain is refused.
+QUINCE_API Sensitivity sensitivity(const Model& model, const Domain& domain,
+                                   const SensitivityOptions& options = {});
+
+QUINCE_API std::string to_json(const Sensitivity& sensitivity);
+
+}  // namespace quince

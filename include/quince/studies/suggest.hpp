@@ -1,0 +1,32 @@
+#pragma once
+
+#include <quince/geometry/domain.hpp>
+#include <quince/models/model.hpp>
+
+namespace quince {
+
+enum class Goal {
+  explore,   ///< Leave the least variance, averaged over the domain.
+  minimize,  ///< Have the greatest expected improvement.
+  maximize,
+};
+
+/// From the words of the command line.
+QUINCE_API Goal parse_goal(std::string_view name);
+
+struct SuggestOptions {
+  Goal goal = Goal::explore;
+  /// Runs that have been started and have no result yet, with the model's inputs as columns.
+  Points pending;
+  Index output = 0;  ///< Which of the model's outputs to follow, from 0.
+  std::uint64_t seed = 0;
+  Progress progress;
+};
+
+/// The next `count` points to run, with the model's inputs as columns. Each allows for those
+/// before it, and none lies on a row of the data or a pending one. The domain's coordinates are
+/// matched to the inputs by name, or in order if either has only default names.
+QUINCE_API Points suggest(const GaussianProcess& model, const Domain& domain, Index count,
+                          const SuggestOptions& options = {});
+
+}  // namespace quince

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <quince/designs/design.hpp>
+#include <quince/studies/compare.hpp>
+
+namespace quince::detail {
+
+/// The data to fit, and the data to test the fit on.
+struct Split {
+  Dataset train;
+  std::shared_ptr<const Dataset> test;
+};
+
+/// What a comparison is about: a function or a table, in a domain.
+struct Subject {
+  const Domain& domain;
+  /// The most points that a design can have, with some left to test on.
+  Index most_points;
+  std::function<Design(Index n, const DesignOptions&)> place;
+  /// Runs a design. It is called on the caller's thread.
+  std::function<Split(const Design&)> run;
+};
+
+/// The function or the data, and the domain, must outlive the subject.
+Subject function_subject(const TestFunction& function, const Domain& domain,
+                         const CompareOptions& options);
+Subject table_subject(const Dataset& data, const Domain& domain);
+
+}  // namespace quince::detail

@@ -1,0 +1,97 @@
+#include <fmt/format.h>
+
+#include <memory>
+#include <quince/models/model_file.hpp>
+
+#include "command.hpp"
+#include "console.hpp"
+#include "fit_arguments.hpp"
+#include "fit_report.hpp"
+#include "table_arguments.hpp"
+
+namespace quince::tool {
+namespace {
+
+struct FitCommandLine {
+  std::string data;
+  std::string test;
+  std::string gradients;
+  std::string from;
+  std::optional<std::string> model;
+  std::optional<std::string> kernel;
+  ColumnChoice columns;
+  FitArguments settings;
+  TableArguments table;
+  OutputArgument output;
+  std::uint64_t seed = 0;
+  bool json = false;
+};
+
+Dataset read_data(const FitCommandLine& given, const std::optional<Model>& from) {
+  const Table table = given.table.read(given.data);
+  const ColumnChoice columns = from ? columns_like(from->data(), given.columns) : given.columns;
+  if (given.gradients.empty()) return select_data(table, columns);
+  const Table gradients = given.table.read(given.gradients);
+  return select_data(table, columns, &gradients);
+}
+
+void run_fit(const FitCommandLine& given) {
+  given.output.check({given.data, given.test, given.gradients});
+  std::optional<Model> from;
+  if (!given.from.empty()) from = load(given.from);
+  FitOptions options = given.settings.apply(from ? from->options() : FitOptions{});
+  if (given.kernel) options.kernel = Kernel(*given.kernel);
+  options.from = from ? &*from : nullptr;
+  options.seed = given.seed;
+  options.progress = progress_bar();
+
+  const Dataset data = read_data(given, from);
+  // Read before the fit, so that a fault in it does not cost the fit.
+  std::optional<Dataset> test;
+  if (!given.test.empty()) test = select_like(given.table.read(given.test), data);
+
+  Model model = fit(given.model.value_or(from ? from->summary().model : "gp"), data, options);
+  if (test) model = model.tested(*test, options.progress);
+  if (!given.output.path().empty()) given.output.write(to_json(model));
+  if (given.output.path() == "-") return warn(model.summary().warnings);
+  print_summary(model.summary(), given.json);
+}
+
+std::function<void()> set_up_fit(Arguments& arguments) {
+  const auto given = std::make_shared<FitCommandLine>();
+  arguments.add("DATA", given->data, "A table of inputs and outputs; - is standard input")
+      .required();
+  given->output.declare(arguments, "Save the model to this file");
+  arguments.add("--test", given->test, "Score the model on this table").value_name("FILE");
+  declare_columns(arguments, given->columns);
+  arguments
+      .add("--noise-column", given->columns.noise,
+           "Each row's known noise variance: one column, or one for each output")
+      .value_name("NAME");
+  arguments
+      .add("--gradients", given->gradients,
+           "Observed derivatives in columns <y>_d_<x>, row for row with the data")
+      .value_name("FILE");
+  arguments
+      .add("--from", given->from, "Take this model's settings, and its parameters as the start")
+      .value_name("MODEL");
+  arguments.add("--model", given->model, "gp (default) or rbf");
+  arguments.add("--kernel", given->kernel,
+                fmt::format("One of these, or a sum like matern12+gaussian (default: matern52): {}",
+                            fmt::join(Kernel::names(), ", ")));
+  given->settings.declare(arguments);
+  given->table.declare(arguments);
+  arguments.add("--seed", given->seed, "Seeds the rows that the search starts on");
+  arguments.flag("--json", given->json, "Print JSON");
+  return [given] { run_fit(*given); };
+}
+
+const Command fit_command(
+    {.name = "fit",
+     .position = 40,
+     .summary = "Fit a Gaussian process or an RBF interpolant, and report on it",
+     .example = "quince fit runs.csv --test more-runs.csv -o model.json"},
+    set_up_fit);
+
+}  // namespace
+}  // namespace quince::tool

@@ -1,0 +1,59 @@
+#include <fmt/core.h>
+
+#include <memory>
+#include <quince/geometry/box.hpp>
+#include <quince/models/model_file.hpp>
+#include <quince/studies/sensitivity.hpp>
+
+#include "command.hpp"
+#include "console.hpp"
+#include "domain_arguments.hpp"
+
+namespace quince::tool {
+namespace {
+
+struct SensitivityCommandLine {
+  std::string model;
+  DomainArguments domain;
+  SensitivityOptions options;
+  bool json = false;
+};
+
+void run_sensitivity(const SensitivityCommandLine& given) {
+  const Model model = load(given.model);
+  auto domain = given.domain.domain();
+  if (!domain) domain = std::make_shared<Box>(Box::around(model.data().x, model.data().inputs));
+  SensitivityOptions options = given.options;
+  options.progress = progress_bar();
+  const Sensitivity result = sensitivity(model, *domain, options);
+
+  const auto share = [](double value) { return fmt::format("{:.4f}", value); };
+  std::vector<std::vector<std::string>> lines{
+      {"output", "input", "first order", "sd", "total", "sd"}};
+  for (const SobolIndex& index : result.indices) {
+    lines.push_back({index.output, index.input, share(index.first_order),
+                     share(index.first_order_sd), share(index.total), share(index.total_sd)});
+  }
+  given.json ? print(to_json(result)) : print_aligned(lines);
+  warn(result.warnings);
+}
+
+std::function<void()> set_up_sensitivity(Arguments& arguments) {
+  const auto given = std::make_shared<SensitivityCommandLine>();
+  arguments.add("MODEL", given->model, "A file that 'quince fit -o' wrote").required();
+  given->domain.declare_shape(arguments, "the data's bounding box");
+  arguments.add("--samples", given->options.samples, "Base points of the estimate");
+  arguments.add("--seed", given->options.seed, "Seeds them");
+  arguments.flag("--json", given->json, "Print JSON");
+  return [given] { run_sensitivity(*given); };
+}
+
+const Command sensitivity_command(
+    {.name = "sensitivity",
+     .position = 100,
+     .summary = "Share out a model's variance among its inputs (Sobol indices)",
+     .example = "quince sensitivity model.json --domain box:t=300..400,p=1..5"},
+    set_up_sensitivity);
+
+}  // namespace
+}  // namespace quince::tool

@@ -1,0 +1,74 @@
+#include <fmt/format.h>
+
+#include <memory>
+#include <quince/core/error.hpp>
+#include <quince/models/model_file.hpp>
+#include <quince/studies/suggest.hpp>
+
+#include "command.hpp"
+#include "console.hpp"
+#include "domain_arguments.hpp"
+#include "table_arguments.hpp"
+
+namespace quince::tool {
+namespace {
+
+struct SuggestCommandLine {
+  std::string model;
+  DomainArguments domain;
+  std::int64_t count = 1;
+  std::string goal = "explore";
+  std::string pending;
+  std::string output_name;
+  std::uint64_t seed = 0;
+  TableArguments table;
+  OutputArgument output;
+};
+
+Index followed_output(const Dataset& data, const std::string& name) {
+  if (name.empty() && data.outputs.size() == 1) return 0;
+  for (Index k = 0; k < std::ssize(data.outputs); ++k) {
+    if (data.outputs[k] == name || std::to_string(k + 1) == name) return k;
+  }
+  throw Error(name.empty() ? "The model has several outputs"
+                           : fmt::format("The model has no output '{}'", name),
+              fmt::format("Choose one with --outputs: {}", fmt::join(data.outputs, ", ")));
+}
+
+void run_suggest(const SuggestCommandLine& given) {
+  given.output.check({given.model, given.pending, given.domain.text()});
+  const GaussianProcess model(load(given.model));
+  SuggestOptions options{.goal = parse_goal(given.goal),
+                         .output = followed_output(model.data(), given.output_name),
+                         .seed = given.seed,
+                         .progress = progress_bar()};
+  if (!given.pending.empty())
+    options.pending = select_inputs(given.table.read(given.pending), model.data());
+  given.output.write(
+      Table(suggest(model, *given.domain.domain(), given.count, options), model.data().inputs));
+}
+
+std::function<void()> set_up_suggest(Arguments& arguments) {
+  const auto given = std::make_shared<SuggestCommandLine>();
+  arguments.add("MODEL", given->model, "A file that 'quince fit -o' wrote").required();
+  given->domain.declare_shape(arguments).required();
+  arguments.add("-n,--points", given->count, "How many points");
+  arguments.add("--goal", given->goal, "explore, minimize or maximize");
+  arguments.add("--pending", given->pending, "Points that are still running").value_name("FILE");
+  arguments.add("--outputs", given->output_name, "The output to follow, if the model has several")
+      .value_name("Y");
+  arguments.add("--seed", given->seed, "Seeds the candidate points");
+  given->table.declare(arguments);
+  given->output.declare(arguments);
+  return [given] { run_suggest(*given); };
+}
+
+const Command suggest_command(
+    {.name = "suggest",
+     .position = 90,
+     .summary = "Choose the next points to run",
+     .example = "quince suggest model.json --domain box:t=300..400,p=1..5 -n 4 --goal minimize"},
+    set_up_suggest);
+
+}  // namespace
+}  // namespace quince::tool

@@ -1,0 +1,81 @@
+#include "compare_report.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <quince/core/error.hpp>
+
+#include "console.hpp"
+
+namespace quince::tool {
+namespace {
+
+std::string scientific(double value, int decimals) {
+  return std::isnan(value) ? "-" : fmt::format("{:.{}e}", value, decimals);
+}
+
+/// An upper bound that is further from the lower one than the digits shown is marked as a bound.
+std::string upper_bound(double lower, double upper, const std::string& text) {
+  return (upper > 1.001 * lower ? "<" : "") + text;
+}
+
+}  // namespace
+
+void print_comparison(const Comparison& comparison) {
+  const auto any = [&](auto holds) {
+    return std::any_of(comparison.rows.begin(), comparison.rows.end(),
+                       [&](const CompareRow& row) { return row.error.empty() && holds(row); });
+  };
+  const bool repeated = any([](const CompareRow& row) { return !std::isnan(row.rmse_sd); });
+  std::vector<std::vector<std::string>> lines{{"design", "points", "model", "kernel", "RMSE", "sd",
+                                               "max error", "condition", "mesh ratio", "q", "h",
+                                               "seconds"}};
+  constexpr int sd_column = 5;
+  const std::size_t width = lines[0].size();
+  for (const CompareRow& row : comparison.rows) {
+    auto& line = lines.emplace_back(std::vector{row.design, std::to_string(row.points), row.model,
+                                                row.kernel.empty() ? "-" : row.kernel});
+    const auto& ratio = row.uniformity.mesh_ratio;
+    const auto& radius = row.uniformity.covering_radius;
+    if (row.error.empty()) {
+      line.insert(
+          line.end(),
+          {scientific(row.rmse, 2), scientific(row.rmse_sd, 1), scientific(row.max_error, 2),
+           (row.jitter > 0 ? "*" : "") + scientific(row.condition_number, 1),
+           upper_bound(ratio.lower, ratio.upper, fmt::format("{:.2f}", ratio.upper)),
+           fmt::format("{:#.3g}", row.uniformity.separation_radius),
+           upper_bound(radius.lower, radius.upper, fmt::format("{:#.3g}", radius.upper)),
+           fmt::format("{:.3f}", row.seconds)});
+    }
+    line.resize(width, "-");
+  }
+  for (auto& line : lines) {
+    if (!repeated) line.erase(line.begin() + sd_column);
+  }
+  print_aligned(lines);
+  print("\nq: separation radius. h: covering radius. Mesh ratio: h / q.\n");
+  if (any([](const CompareRow& row) {
+        return row.uniformity.covering_radius.upper > 1.001 * row.uniformity.covering_radius.lower;
+      })) {
+    print("<: a proven upper bound, from a search that was cut short. --json gives the bracket.\n");
+  }
+  if (any([](const CompareRow& row) { return row.jitter > 0; })) {
+    print("*: with jitter on the diagonal. --json gives its size.\n");
+  }
+}
+
+void warn_of_failures(const Comparison& comparison) {
+  std::vector<std::string> failures;
+  for (const CompareRow& row : comparison.rows) {
+    if (row.error.empty()) continue;
+    failures.push_back(fmt::format("{} with {} points, {} {}: {}", row.design, row.points,
+                                   row.model, row.kernel, row.error));
+  }
+  warn(failures);
+  if (failures.size() == comparison.rows.size()) {
+    throw Error("Every cell of the comparison failed", "See the causes above");
+  }
+}
+
+}  // namespace quince::tool

@@ -1,0 +1,85 @@
+#include "fit_report.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "console.hpp"
+
+namespace quince::tool {
+namespace {
+
+using Lines = std::vector<std::vector<std::string>>;
+
+std::string scores_line(const Scores& scores) {
+  std::string line = fmt::format("RMSE {}, largest error {}, Q² {}", rounded(scores.rmse),
+                                 rounded(scores.max_error), rounded(scores.q2, 6));
+  if (!std::isnan(scores.coverage95)) {
+    line += fmt::format(", 95% intervals cover {:.1f}%", 100 * scores.coverage95);
+  }
+  return line;
+}
+
+std::string lengths_line(const std::vector<double>& lengths,
+                         const std::vector<std::string>& inputs) {
+  if (lengths.size() != inputs.size()) return rounded(lengths[0]);
+  std::vector<std::string> parts;
+  for (std::size_t j = 0; j < inputs.size(); ++j)
+    parts.push_back(inputs[j] + ' ' + rounded(lengths[j]));
+  return fmt::to_string(fmt::join(parts, ", "));
+}
+
+void add_output_lines(const FitSummary& summary, const OutputSummary& output, Lines& lines) {
+  lines.push_back({});
+  lines.push_back({"output", output.name});
+  for (const KernelComponent& component : output.components) {
+    lines.push_back({"kernel", component.kernel});
+    if (!component.length_scales.empty()) {
+      lines.push_back({"  length scales", lengths_line(component.length_scales, summary.inputs)});
+    }
+    if (!std::isnan(component.variance))
+      lines.push_back({"  variance", rounded(component.variance)});
+  }
+  lines.push_back({"noise", rounded(output.noise)});
+  lines.push_back({"jitter", rounded(output.jitter)});
+  const int degree = output.trend.degree;
+  lines.push_back({"trend", degree < 0    ? "none"
+                            : degree == 0 ? "constant " + rounded(output.trend.coefficients.at(0))
+                                          : fmt::format("degree {}", degree)});
+  if (!std::isnan(output.log_likelihood)) {
+    lines.push_back({"log likelihood", rounded(output.log_likelihood, 7)});
+  }
+  lines.push_back({"search", output.search.stopped});
+  lines.push_back({"condition number", rounded(output.condition_number, 3)});
+  lines.push_back({"leave-one-out", scores_line(output.loo)});
+  if (output.test) lines.push_back({"test", scores_line(*output.test)});
+}
+
+}  // namespace
+
+void print_summary(const FitSummary& summary, bool json) {
+  if (json) {
+    print(to_json(summary));
+    return warn(summary.warnings);
+  }
+  const Uniformity& design = summary.design;
+  const auto bracket = [&](double lower, double upper) {
+    return rounded(lower) == rounded(upper) ? rounded(upper)
+                                            : rounded(lower) + " to " + rounded(upper);
+  };
+  Lines lines{{"model", fmt::format("{} on {} rows, {} solver", summary.model, design.points,
+                                    summary.solver)},
+              {"inputs", fmt::to_string(fmt::join(summary.inputs, ", "))}};
+  if (!summary.left_out.empty()) {
+    lines.push_back({"left out", fmt::to_string(fmt::join(summary.left_out, ", "))});
+  }
+  lines.push_back({"separation radius", rounded(design.separation_radius)});
+  lines.push_back(
+      {"covering radius", bracket(design.covering_radius.lower, design.covering_radius.upper)});
+  lines.push_back({"mesh ratio", bracket(design.mesh_ratio.lower, design.mesh_ratio.upper)});
+  for (const OutputSummary& output : summary.outputs) add_output_lines(summary, output, lines);
+  print_aligned(lines);
+  warn(summary.warnings);
+}
+
+}  // namespace quince::tool
