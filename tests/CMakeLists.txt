@@ -21,3 +21,10 @@ find_program(QUINCE_TEST_PYTHON python3 HINTS /usr/bin REQUIRED
 add_test(NAME tools COMMAND ${QUINCE_TEST_PYTHON} -B -m pytest -q -p no:cacheprovider
                             ${CMAKE_CURRENT_SOURCE_DIR}/tools)
 set_tests_properties(tools PROPERTIES ENVIRONMENT QUINCE=$<TARGET_FILE:quince_tool>)
+
+# Compiled here so that they meet the warnings and the linters; test_install.py runs them.
+file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/*.cpp)
+add_library(quince_examples OBJECT ${examples})
+set_target_properties(quince_examples PROPERTIES UNITY_BUILD OFF)
+target_compile_options(quince_examples PRIVATE -O0)
+target_link_libraries(quince_examples PRIVATE quince::quince)
