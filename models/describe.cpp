@@ -46,11 +46,12 @@ std::vector<KernelComponent> describe_components(const Setting& setting, const F
 
 TrendSummary describe_trend(const Setting& setting, const FittedOutput& output) {
   const Problem& problem = *output.posed.problem;
+  if (output.posterior->solution().trend.size() == 0) return {problem.trend};
   Vector coefficients =
       output.posed.scaling.scale *
       Monomials(problem.dimension(), problem.trend)
           .expand(output.posterior->solution().trend, setting.inputs.centre, setting.inputs.factor);
-  if (coefficients.size() > 0) coefficients[0] += output.posed.scaling.offset;
+  coefficients[0] += output.posed.scaling.offset;
   return {problem.trend, {coefficients.begin(), coefficients.end()}};
 }
 
@@ -90,6 +91,7 @@ OutputSummary describe_output(const Setting& setting, const FittedOutput& output
   summary.trend = describe_trend(setting, output);
   summary.log_likelihood = solved.log_likelihood - log_jacobian(setting, posed);
   summary.condition_number = solved.condition_number;
+  summary.approximation = solved.approximation;
   if (!setting.is_gp()) {
     summary.variance = summary.log_likelihood = std::nan("");
     if (summary.components.size() == 1) summary.components[0].variance = std::nan("");

@@ -26,6 +26,17 @@ struct Case {
     return problem().sites.points(Eigen::seqN(0, problem().runs(), problem().sites_per_run),
                                   Eigen::all);
   }
+  /// The runs that were left out in turn, and their residuals over the sds.
+  std::vector<Index> scored_runs() const {
+    std::vector<Index> runs;
+    for (Index run = 0; run < problem().runs(); ++run) {
+      if (!std::isnan(solved.loo_residuals[run])) runs.push_back(run);
+    }
+    return runs;
+  }
+  Vector standardised() const {
+    return solved.loo_residuals.array().abs() / solved.loo_variances.array().sqrt();
+  }
   std::string describe_runs(std::vector<Index> runs) const {
     for (Index& run : runs) run = output.posed.rows[run];
     return describe_rows(setting.data, runs);
@@ -103,20 +114,17 @@ Finding idle_inputs(const Case& c) {
 }
 
 Finding outliers(const Case& c) {
-  if (c.problem().runs() < 15) return {};
+  std::vector<Index> runs = c.scored_runs();
+  const double n = runs.size();
+  if (n < 15) return {};
   const Vector& residuals = c.solved.loo_residuals;
-  const Vector standardised = residuals.array().abs() / c.solved.loo_variances.array().sqrt();
-  const auto root_mean_square = [](const Vector& values) {
-    return values.array().isNaN().select(0, values).norm() / std::sqrt(values.size());
-  };
+  const Vector standardised = c.standardised();
   // Beyond what the largest of so many normal errors would be, and large in plain terms too.
-  const double limit =
-      (std::sqrt(2 * std::log(residuals.size())) + 1) * root_mean_square(standardised);
-  const double large = std::max(1e-2, 2 * root_mean_square(residuals));
-  std::vector<Index> runs;
-  for (Index run = 0; run < residuals.size(); ++run) {
-    if (standardised[run] > limit && std::abs(residuals[run]) > large) runs.push_back(run);
-  }
+  const double limit = (std::sqrt(2 * std::log(n)) + 1) * standardised(runs).norm() / std::sqrt(n);
+  const double large = std::max(1e-2, 2 * residuals(runs).norm() / std::sqrt(n));
+  std::erase_if(runs, [&](Index run) {
+    return !(standardised[run] > limit && std::abs(residuals[run]) > large);
+  });
   if (runs.empty()) return {};
   std::stable_sort(runs.begin(), runs.end(),
                    [&](Index a, Index b) { return standardised[a] > standardised[b]; });
@@ -127,7 +135,8 @@ Finding outliers(const Case& c) {
 }
 
 Finding error_bars(const Case& c) {
-  const double n = c.problem().runs();
+  const std::vector<Index> runs = c.scored_runs();
+  const double n = runs.size();
   const double coverage = c.summary.loo.coverage95;
   if (!c.setting.is_gp() || n < 15 || std::isnan(c.summary.loo.q2)) return {};
   if (coverage < std::min(0.9, 0.95 - 3 * std::sqrt(0.95 * 0.05 / n))) {
@@ -136,13 +145,19 @@ Finding error_bars(const Case& c) {
         "Let the noise and variance be fitted, or try a rougher kernel or --objective loo.",
         c.summary.name, 100 * coverage);
   }
-  const double ratio =
-      std::sqrt((c.solved.loo_residuals.array().square() / c.solved.loo_variances.array()).mean());
+  const double ratio = c.standardised()(runs).norm() / std::sqrt(n);
   if (!(ratio < 0.4)) return {};
   return fmt::format(
       "The error bars of '{}' are too wide: left-out errors are {:.2g} times the sd. Try "
       "--kernel auto or --objective loo.",
       c.summary.name, ratio);
+}
+
+Finding unasked_approximation(const Case& c) {
+  if (c.output.solver->solver != Solver::local || c.setting.options.solver == Solver::local)
+    return {};
+  return "The local solver was chosen, which is approximate; the summary says how. For an exact "
+         "fit in n³ time, use --solver dense.";
 }
 
 Finding poor_fit(const Case& c) {
@@ -170,8 +185,8 @@ std::vector<std::string> diagnose_inputs(const Setting& setting) {
 std::vector<std::string> diagnose_output(const Setting& setting, const FittedOutput& output,
                                          const Solved& solved, const OutputSummary& summary) {
   std::vector<std::string> warnings;
-  for (const auto check :
-       {reduced_trend, conditioning, poor_fit, idle_inputs, outliers, error_bars}) {
+  for (const auto check : {unasked_approximation, reduced_trend, conditioning, poor_fit,
+                           idle_inputs, outliers, error_bars}) {
     if (Finding finding = check({setting, output, solved, summary})) warnings.push_back(*finding);
   }
   return warnings;

@@ -5,8 +5,10 @@
 #include <cmath>
 #include <quince/core/error.hpp>
 
+#include "models/dense/dense.hpp"
 #include "models/pose.hpp"
 #include "models/search/search.hpp"
+#include "models/sparse/sparse.hpp"
 #include "models/trend.hpp"
 
 namespace quince::detail {
@@ -66,10 +68,13 @@ void warn_of_bounds(const Setting& setting, const ParameterSpace& space, const V
       name = options.isotropic ? "length scale"
                                : fmt::format("length scale along '{}'", setting.data.inputs[input]);
     }
-    const char* remedy = users ? "Widen the bounds if the fit is poor"
-                         : role == Role::length_scale && side > 0
-                             ? "The output is flat or nearly linear there; --trend linear may suit"
-                             : "Try another kernel, or give bounds of your own";
+    const char* remedy = "Try another kernel, or give bounds of your own";
+    if (role == Role::length_scale && side > 0) {
+      remedy = options.solver == Solver::sparse
+                   ? "That keeps the matrix sparse; raise --neighbors for a better fit"
+                   : "The output is flat or nearly linear there; --trend linear may suit";
+    }
+    if (users) remedy = "Widen the bounds if the fit is poor";
     estimate.warnings.push_back(fmt::format("The {} of '{}' ended at its {} bound. {}.", name,
                                             setting.data.outputs[estimate.output.posed.index],
                                             side > 0 ? "upper" : "lower", remedy));
@@ -90,10 +95,14 @@ Estimate estimate_with(const Setting& setting, Index output, const Kernel& kerne
   FittedOutput& fitted = estimate.output;
   fitted.posed = pose_output(setting, output, kernel, std::nullopt, estimate.warnings);
   const SharedProblem& problem = fitted.posed.problem;
-  const ParameterSpace space(setting, fitted.posed);
+  const double limit = options.solver == Solver::sparse ? sparse_length_limit(*problem) : HUGE_VAL;
+  const ParameterSpace space = std::isinf(limit) ? ParameterSpace(setting, fitted.posed)
+                                                 : ParameterSpace(setting, fitted.posed, limit);
   const bool searches = space.size() > 0 || space.cost_settings().profiled;
-  fitted.solver = &choose_solver(options.solver, *problem,
-                                 searches ? setting.criterion() : Criterion::likelihood);
+  fitted.solver = &choose_solver(
+      options.solver, *problem, searches ? std::optional(setting.criterion()) : std::nullopt,
+      options.length_scale.fixed.empty() ? std::nullopt
+                                         : std::optional(space.at(space.start(0, 0))));
 
   if (searches && (problem->sites.size() == 1 || trend_is_exact(*problem))) {
     fitted.parameters = space.result(space.start(3, options.seed), 1);
@@ -111,8 +120,10 @@ Estimate estimate_with(const Setting& setting, Index output, const Kernel& kerne
   }
 
   SearchOptions search{.seed = options.seed, .progress = progress};
-  search.cost_for = [&](SharedProblem part) {
-    return fitted.solver->cost(std::move(part), space.cost_settings());
+  search.cost_for = [&](const SharedProblem& part, const Hyperparameters& near) {
+    // On a few hundred rows, the exact cost is as quick as any.
+    const auto cost = part != problem && part->runs() <= 400 ? dense_cost : fitted.solver->cost;
+    return cost(part, space.cost_settings(), near);
   };
   if (const auto earlier =
           from != nullptr ? earlier_parameters(*from, setting, fitted.posed) : std::nullopt) {

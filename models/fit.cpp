@@ -55,10 +55,11 @@ void add_output(ModelState& state, Estimate estimate, const FittedOutput* earlie
   described.search = estimate.search;
   add_new_warnings(summary.warnings, estimate.warnings);
   add_new_warnings(summary.warnings, diagnose_output(*state.setting, output, solved, described));
-  // Outputs that chose different kernels name their own.
+  // Outputs that chose different kernels name their own; the model file names each one's solver.
   summary.kernel =
       state.outputs.empty() || summary.kernel == described.kernel ? described.kernel : "auto";
-  summary.solver = output.solver->name;
+  summary.solver =
+      state.outputs.empty() || summary.solver == output.solver->name ? output.solver->name : "auto";
   summary.condition_number = std::max(summary.condition_number, described.condition_number);
   summary.outputs.push_back(std::move(described));
   state.outputs.push_back(std::move(output));
@@ -124,7 +125,7 @@ Model Model::with_rows(const Dataset& rows) const {
     const PosedOutput& posed = earlier.posed;
     estimate.output.posed =
         pose_output(*state.setting, posed.index, posed.kernel, posed.scaling, estimate.warnings);
-    choose_solver(earlier.solver->solver, *estimate.output.posed.problem, Criterion::likelihood);
+    choose_solver(earlier.solver->solver, *estimate.output.posed.problem);
     add_output(state, std::move(estimate), &earlier);
   }
   return std::move(state).into_model();

@@ -108,6 +108,11 @@ Samples GaussianProcess::sample(const PointsView& queries, Index count, std::uin
         unscale(*state.setting, output.posed.scaling, {joint.mean + drawn.head(queries.rows())})
             .mean;
   });
+  if (output.solver->solver == Solver::local) {
+    samples.warnings.emplace_back(
+        "The samples' covariance is approximate: it allows only for rows near the queries. For the "
+        "exact one, fit with --solver dense.");
+  }
   if (std::sqrt(jitter) > 1e-5) {
     samples.warnings.push_back(
         fmt::format("The samples hold independent jitter of sd {:.2g}, which their covariance "

@@ -38,7 +38,7 @@ Solver parse_solver(std::string_view name) {
   if (name == names[0]) return Solver::automatic;
   for (const detail::SolverMethods& methods : detail::solver_table()) {
     if (methods.name == name) return methods.solver;
-    names.push_back(methods.name);
+    if (names.back() != methods.name) names.push_back(methods.name);
   }
   detail::refuse_name("solver", name, names);
 }

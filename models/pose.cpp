@@ -141,7 +141,9 @@ Vector scaled_noise(const Setting& setting, Index output, const OutputScaling& s
 PosedOutput pose_output(const Setting& setting, Index output, const Kernel& kernel,
                         std::optional<OutputScaling> scaling, std::vector<std::string>& warnings) {
   const Dataset& data = setting.data;
-  Problem problem{.sites = {setting.inputs.apply(data.x)}};
+  Problem problem{.sites = {setting.inputs.apply(data.x)},
+                  .kind = setting.kind,
+                  .neighbors = setting.options.neighbors};
   problem.functions = radial_functions(kernel, std::ssize(setting.inputs.active_inputs()));
   problem.trend = checked_trend(setting, kernel, problem.functions);
 

@@ -1,6 +1,9 @@
 #include "models/problem.hpp"
 
 #include <algorithm>
+#include <quince/core/error.hpp>
+
+#include "core/random.hpp"
 
 namespace quince::detail {
 
@@ -10,7 +13,11 @@ bool Problem::is_conditional() const {
 }
 
 Problem Problem::select_runs(const std::vector<Index>& runs) const {
-  Problem part{.sites_per_run = sites_per_run, .functions = functions, .trend = trend};
+  Problem part{.sites_per_run = sites_per_run,
+               .functions = functions,
+               .trend = trend,
+               .kind = kind,
+               .neighbors = neighbors};
   std::vector<Index> rows;
   for (const Index run : runs) {
     for (Index row = run * sites_per_run; row < (run + 1) * sites_per_run; ++row) {
@@ -58,6 +65,18 @@ Hyperparameters Hyperparameters::unflatten(const Vector& flat, Index dimension) 
     parameters.terms.push_back({flat[at], flat.segment(at + 1, dimension)});
   }
   return parameters;
+}
+
+void raise_jitter(Hyperparameters& parameters, double least) {
+  parameters.jitter = std::max(10 * parameters.jitter, least);
+  if (parameters.jitter > 0 && parameters.jitter < 0.1 * least / least_jitter) return;
+  throw Error("The kernel matrix is not positive definite, even with jitter",
+              "Use a kernel that is positive definite in this dimension, or shorter length scales");
+}
+
+std::vector<Index> sampled_runs(Index runs, Index count) {
+  const std::vector<Index> order = Random(0, runs).permutation(runs);
+  return {order.begin(), order.begin() + std::min(runs, count)};
 }
 
 double kernel_magnitude(const Problem& problem, const Hyperparameters& parameters) {

@@ -11,6 +11,8 @@ namespace quince::detail {
 /// sets the error; below it, rounding drowns the likelihood.
 inline constexpr double least_jitter = 1e-12;
 
+enum class ModelKind { gp, rbf };
+
 struct Problem {
   Sites sites;
   Vector values;
@@ -19,6 +21,8 @@ struct Problem {
   Index sites_per_run = 1;
   std::vector<RadialFunction> functions;
   int trend = 0;
+  ModelKind kind = ModelKind::gp;
+  Index neighbors = 0;  ///< As in FitOptions.
 
   Index dimension() const { return sites.points.cols(); }
   Index runs() const { return sites.size() / sites_per_run; }
@@ -45,5 +49,12 @@ struct Hyperparameters {
 
 /// The size of a kernel's entries, which is what jitter is relative to.
 double kernel_magnitude(const Problem& problem, const Hyperparameters& parameters);
+
+/// The next step of jitter for a matrix that did not factor: `least`, then ten times more each
+/// time. A matrix that needs a tenth of its own size is refused.
+void raise_jitter(Hyperparameters& parameters, double least);
+
+/// Up to `count` of 0, ..., runs - 1, at random but the same each time.
+std::vector<Index> sampled_runs(Index runs, Index count);
 
 }  // namespace quince::detail

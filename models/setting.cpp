@@ -100,6 +100,9 @@ void check_options(ModelKind kind, const FitOptions& options, Index dimension) {
     throw Error("An RBF has no likelihood to restrict",
                 "Leave the objective out, or use --model gp");
   }
+  if (options.neighbors < 0 || options.neighbors == 1) {
+    throw Error(fmt::format("{} neighbours are too few", options.neighbors), "Give at least 2");
+  }
   if (options.starts < 1 || options.starts > 1000) {
     throw Error(fmt::format("The search cannot have {} starts", options.starts), "Give 1 to 1000");
   }

@@ -23,8 +23,8 @@ struct Cost {
   double scale = 1;
 };
 
-/// The cost of some parameters, or nothing if the matrix is singular there. It keeps its work space
-/// between calls, so each thread needs its own.
+/// The cost of some parameters, or nothing if the matrix is singular there. Several threads may
+/// call it at once.
 using CostFunction = std::function<std::optional<Cost>(const Hyperparameters&)>;
 
 struct CostSettings {
@@ -35,9 +35,13 @@ struct CostSettings {
 
 /// What the model file keeps of a solved problem, so that its mean needs no second solve.
 struct Solution {
-  Vector weights;  ///< One for each site.
+  Vector weights;  ///< One for each site, unless the solver says otherwise.
   Vector trend;    ///< The coefficients of all Monomials of the trend's degree.
 };
+
+/// Refusals of a model file that does not hold what its solver wrote.
+void require_sizes(const Solution& solution, Index weights, Index trend);
+[[noreturn]] void refuse_saved_parameters();
 
 struct Moments {
   Vector mean;
@@ -61,8 +65,9 @@ struct Solved {
   Vector loo_variances;  ///< Of those, noise included.
   double log_likelihood = 0;
   double condition_number = 0;
-  double misfit = 0;        ///< The most by which the jitter moves the fit at a run.
-  Index dropped_terms = 0;  ///< Monomials of the trend that the data cannot tell from others.
+  double misfit = 0;          ///< The most by which the jitter moves the fit at a run.
+  Index dropped_terms = 0;    ///< Monomials of the trend that the data cannot tell from others.
+  std::string approximation;  ///< As in OutputSummary.
 };
 
 using SharedProblem = std::shared_ptr<const Problem>;
@@ -70,9 +75,12 @@ using SharedProblem = std::shared_ptr<const Problem>;
 struct SolverMethods {
   std::string name;
   Solver solver;
+  std::optional<ModelKind> only_for;
+
   /// The memory that a fit needs at its peak.
   double (*bytes)(const Problem&, Criterion);
-  CostFunction (*cost)(SharedProblem, CostSettings);
+  /// Any neighbours are chosen to suit the parameters `near`.
+  CostFunction (*cost)(SharedProblem, CostSettings, const Hyperparameters& near);
   /// Adds as little jitter as will do, starting from that of the parameters. Work is taken over
   /// from `earlier`, which may be null, as far as it has the same parameters and sites.
   Solved (*solve)(SharedProblem, const Hyperparameters&, const Posterior* earlier);
@@ -81,7 +89,14 @@ struct SolverMethods {
 
 const std::vector<SolverMethods>& solver_table();
 
-/// The solver that was asked for or that suits the problem. One that cannot do it is refused.
-const SolverMethods& choose_solver(Solver wanted, const Problem& problem, Criterion criterion);
+/// One solver, for a problem that it can do. Any other is refused.
+const SolverMethods& solver_for(Solver solver, const Problem& problem);
+
+/// The solver that was asked for or that suits the problem, once it is known to fit in memory.
+/// `criterion` is that of the search, if there is one; `fixed` are the parameters, if their length
+/// scales are known.
+const SolverMethods& choose_solver(Solver wanted, const Problem& problem,
+                                   std::optional<Criterion> criterion = std::nullopt,
+                                   const std::optional<Hyperparameters>& fixed = std::nullopt);
 
 }  // namespace quince::detail

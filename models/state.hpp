@@ -7,8 +7,6 @@
 
 namespace quince::detail {
 
-enum class ModelKind { gp, rbf };
-
 /// What all of a model's outputs share.
 struct Setting {
   ModelKind kind = ModelKind::gp;

@@ -35,9 +35,9 @@ void likelihood(benchmark::State& state) {
   std::vector<std::string> warnings;
   const PosedOutput posed = pose_output(setting, 0, Kernel::matern52(), {}, warnings);
   const ParameterSpace space(setting, posed);
-  const CostFunction cost = choose_solver(Solver::dense, *posed.problem, Criterion::likelihood)
-                                .cost(posed.problem, space.cost_settings());
   const Hyperparameters parameters = space.at(space.start(0, 0));
+  const CostFunction cost = solver_for(Solver::dense, *posed.problem)
+                                .cost(posed.problem, space.cost_settings(), parameters);
   for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(cost(parameters));
 }
 

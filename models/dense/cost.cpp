@@ -1,4 +1,5 @@
 #include <cmath>
+#include <mutex>
 
 #include "compute/cholesky.hpp"
 #include "compute/products.hpp"
@@ -120,9 +121,26 @@ double dense_bytes(const Problem& problem, Criterion criterion) {
   return 8 * (n * n * (leaves_one_out(criterion) ? 3 : 1) + 5 * terms * (n + terms));
 }
 
-CostFunction dense_cost(SharedProblem problem, CostSettings settings) {
-  return [cost = std::make_shared<DenseCost>(std::move(problem), settings)](
-             const Hyperparameters& parameters) { return (*cost)(parameters); };
+CostFunction dense_cost(SharedProblem problem, CostSettings settings,
+                        const Hyperparameters& /*near*/) {
+  // Work spaces are kept between calls, one for each call that runs at the same time.
+  struct Idle {
+    std::mutex lock;
+    std::vector<std::unique_ptr<DenseCost>> costs;
+  };
+  return [problem = std::move(problem), settings,
+          idle = std::make_shared<Idle>()](const Hyperparameters& parameters) {
+    std::unique_ptr<DenseCost> cost;
+    if (const std::lock_guard lock(idle->lock); !idle->costs.empty()) {
+      cost = std::move(idle->costs.back());
+      idle->costs.pop_back();
+    }
+    if (!cost) cost = std::make_unique<DenseCost>(problem, settings);
+    std::optional<Cost> result = (*cost)(parameters);
+    const std::lock_guard lock(idle->lock);
+    idle->costs.push_back(std::move(cost));
+    return result;
+  };
 }
 
 }  // namespace quince::detail

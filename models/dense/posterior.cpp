@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <quince/core/error.hpp>
-
 #include "compute/products.hpp"
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
@@ -31,10 +29,7 @@ const std::shared_ptr<const DenseFactor>& DensePosterior::factor() const {
                  fmt::format("The factor of a model of {} rows", problem_->runs()),
                  "Allow the process more memory");
   auto made = std::make_shared<DenseFactor>(problem_);
-  if (!made->system.factor(parameters_)) {
-    throw Error("The model's kernel matrix is singular with the saved parameters",
-                "Fit the model again from its data");
-  }
+  if (!made->system.factor(parameters_)) refuse_saved_parameters();
   return factor_ = std::move(made);
 }
 
@@ -96,6 +91,8 @@ Matrix DensePosterior::covariance(const Sites& sites) const {
 std::shared_ptr<const Posterior> dense_restore(SharedProblem problem,
                                                const Hyperparameters& parameters,
                                                Solution solution) {
+  require_sizes(solution, problem->sites.size(),
+                static_cast<Index>(Monomials::count(problem->dimension(), problem->trend)));
   return std::make_shared<DensePosterior>(std::move(problem), parameters, std::move(solution),
                                           nullptr);
 }

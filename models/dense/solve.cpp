@@ -1,7 +1,6 @@
 #include <Eigen/Cholesky>
 #include <cmath>
 #include <numbers>
-#include <quince/core/error.hpp>
 
 #include "compute/cholesky.hpp"
 #include "compute/products.hpp"
@@ -64,7 +63,7 @@ std::shared_ptr<const DenseFactor> factor_with_jitter(const SharedProblem& probl
   const double least = least_jitter * kernel_magnitude(*problem, parameters);
   auto factor = std::make_shared<DenseFactor>(problem);
   const compute::PanelMatrix& lower = factor->system.lower();
-  for (int attempt = 0; attempt < 12; ++attempt) {
+  for (;; earlier = nullptr, raise_jitter(parameters, least)) {
     if (factor->system.factor(parameters, earlier != nullptr ? &earlier->system : nullptr)) {
       const bool few_new = earlier != nullptr && !problem->is_conditional() &&
                            8 * earlier->inverse_blocks.rows() > 7 * lower.rows();
@@ -75,11 +74,7 @@ std::shared_ptr<const DenseFactor> factor_with_jitter(const SharedProblem& probl
         return factor;
       }
     }
-    earlier = nullptr;
-    parameters.jitter = std::max(10 * parameters.jitter, least);
   }
-  throw Error("The kernel matrix is not positive definite, even with jitter",
-              "Use a kernel that is positive definite in this dimension, or shorter length scales");
 }
 
 /// Leaves out each run whole, with its derivatives.

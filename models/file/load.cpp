@@ -5,12 +5,10 @@
 #include <quince/io/file.hpp>
 #include <quince/models/model_file.hpp>
 
-#include "core/checks.hpp"
 #include "models/file/format.hpp"
 #include "models/file/summary_json.hpp"
 #include "models/fit.hpp"
 #include "models/pose.hpp"
-#include "models/trend.hpp"
 
 namespace quince {
 namespace detail {
@@ -74,6 +72,7 @@ FitOptions decode_options(const Json& json, const std::vector<Kernel>& custom) {
           .log_output = json.at("log_output"),
           .objective = parse_objective(json.at("objective").get<std::string>()),
           .solver = parse_solver(json.at("solver").get<std::string>()),
+          .neighbors = json.at("neighbors"),
           .starts = json.at("starts"),
           .seed = json.at("seed")};
 }
@@ -113,12 +112,12 @@ FittedOutput decode_fitted(const Json& json, const Setting& setting, Index index
     parameters.terms.push_back(scales);
   }
 
-  output.solver = &find_named(solver_table(), "solver", json.at("solver").get<std::string>());
-  const auto terms = static_cast<Index>(Monomials::count(problem.dimension(), problem.trend));
+  output.solver = &solver_for(parse_solver(json.at("solver").get<std::string>()), problem);
+  const auto list = [&](const char* key) {
+    return decode_vector(json.at(key), std::ssize(json.at(key)));
+  };
   output.posterior =
-      output.solver->restore(output.posed.problem, parameters,
-                             {decode_vector(json.at("weights"), problem.sites.size()),
-                              decode_vector(json.at("trend"), terms)});
+      output.solver->restore(output.posed.problem, parameters, {list("weights"), list("trend")});
   return output;
 }
 

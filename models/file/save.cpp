@@ -43,6 +43,7 @@ Json encode_options(const FitOptions& options) {
           {"log_output", options.log_output},
           {"objective", name_of(options.objective)},
           {"solver", name_of(options.solver)},
+          {"neighbors", options.neighbors},
           {"starts", options.starts},
           {"seed", options.seed}};
 }

@@ -54,6 +54,7 @@ Json encode_output_summary(const OutputSummary& output) {
   json["log_likelihood"] = output.log_likelihood;
   json["condition_number"] = output.condition_number;
   json["search"] = {{"stopped", output.search.stopped}, {"evaluations", output.search.evaluations}};
+  json["approximation"] = output.approximation.empty() ? Json() : Json(output.approximation);
   json["loo"] = encode_scores(output.loo);
   json["test"] = output.test ? encode_scores(*output.test) : Json();
   return json;
@@ -73,6 +74,7 @@ OutputSummary decode_output_summary(const Json& json) {
   output.log_likelihood = number_or(json.at("log_likelihood"));
   output.condition_number = number_or(json.at("condition_number"));
   output.search = {json.at("search").at("stopped"), json.at("search").at("evaluations")};
+  if (!json.at("approximation").is_null()) output.approximation = json.at("approximation");
   output.loo = decode_scores(json.at("loo"));
   if (!json.at("test").is_null()) output.test = decode_scores(json.at("test"));
   return output;

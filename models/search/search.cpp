@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
-#include <mutex>
 
 #include "core/parallel.hpp"
 #include "core/reporter.hpp"
@@ -15,13 +14,8 @@ namespace {
 /// The cost on a random part of the runs. Several threads may evaluate it at once.
 class Stage {
  public:
-  Stage(const ParameterSpace& space, SharedProblem problem, const SearchOptions& options,
-        Reporter& reporter, double share)
-      : space_(space),
-        problem_(std::move(problem)),
-        options_(options),
-        reporter_(reporter),
-        share_(share) {}
+  Stage(const ParameterSpace& space, SharedProblem problem, CostFunction cost, Reporter& reporter)
+      : space_(space), problem_(std::move(problem)), cost_(std::move(cost)), reporter_(reporter) {}
 
   Index runs() const { return problem_->runs(); }
   Index evaluations() const { return evaluations_; }
@@ -30,10 +24,8 @@ class Stage {
 
   std::optional<Evaluation> evaluate(const Vector& point) {
     // The number of steps is not known beforehand, so each takes a part of what is left.
-    reporter_.advance(share_ * 0.03 * std::pow(0.97, evaluations_++));
-    CostFunction function = borrow();
-    const std::optional<Cost> cost = function(space_.at(point));
-    give_back(std::move(function));
+    reporter_.advance(runs() * 0.03 * std::pow(0.97, evaluations_++));
+    const std::optional<Cost> cost = cost_(space_.at(point));
     if (!cost || !std::isfinite(cost->value) || !cost->gradient.allFinite()) return std::nullopt;
     return Evaluation{cost->value, space_.gradient(point, *cost), cost->scale};
   }
@@ -86,27 +78,11 @@ class Stage {
   }
 
  private:
-  CostFunction borrow() {
-    const std::lock_guard lock(lock_);
-    if (idle_.empty()) return options_.cost_for(problem_);
-    CostFunction function = std::move(idle_.back());
-    idle_.pop_back();
-    return function;
-  }
-
-  void give_back(CostFunction function) {
-    const std::lock_guard lock(lock_);
-    idle_.push_back(std::move(function));
-  }
-
   const ParameterSpace& space_;
   SharedProblem problem_;
-  const SearchOptions& options_;
+  CostFunction cost_;
   Reporter& reporter_;
-  double share_;
   std::atomic<Index> evaluations_{0};
-  std::mutex lock_;
-  std::vector<CostFunction> idle_;
 };
 
 /// The number of runs in each stage, rising to all of them.
@@ -146,15 +122,15 @@ SearchResult search_parameters(const ParameterSpace& space, const SharedProblem&
   for (const Index size : sizes) total_work += size;
   Reporter reporter(options.progress, "fitting", total_work);
 
-  const auto make_stage = [&](Index size) {
+  const auto make_stage = [&](Index size, const Vector& near) {
     const SharedProblem part =
         size == problem->runs() ? problem
                                 : std::make_shared<const Problem>(
                                       problem->select_runs({order.begin(), order.begin() + size}));
-    return std::make_unique<Stage>(space, part, options, reporter, size);
+    return std::make_unique<Stage>(space, part, options.cost_for(part, space.at(near)), reporter);
   };
 
-  std::unique_ptr<Stage> stage = make_stage(sizes[0]);
+  std::unique_ptr<Stage> stage = make_stage(sizes[0], options.starts[0]);
   std::vector<Minimum> minima(space.size() > 0 ? options.starts.size() : 1);
   parallel_for(std::ssize(minima), [&](Index k) {
     minima[k] = stage->enter(options.starts[k]);
@@ -165,7 +141,7 @@ SearchResult search_parameters(const ParameterSpace& space, const SharedProblem&
 
   for (std::size_t level = 1; level < sizes.size(); ++level) {
     minima = contenders(std::move(minima));
-    std::unique_ptr<Stage> next = make_stage(sizes[level]);
+    std::unique_ptr<Stage> next = make_stage(sizes[level], minima[0].point);
     Minimum start;
     Matrix hessian;
     for (const Minimum& minimum : minima) {

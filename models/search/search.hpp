@@ -15,7 +15,7 @@ struct SearchOptions {
   /// Whether the starts are so good that the best of them goes straight to all the rows.
   bool warm = false;
   /// Makes the cost function for the problem or a part of it.
-  std::function<CostFunction(SharedProblem)> cost_for;
+  std::function<CostFunction(SharedProblem, const Hyperparameters& near)> cost_for;
   std::uint64_t seed = 0;
   Progress progress;
 };

@@ -48,9 +48,10 @@ Free free_between(Role role, Index term, Index entry, double lower, double upper
 
 }  // namespace
 
-ParameterSpace::ParameterSpace(const Setting& setting, const PosedOutput& posed)
+ParameterSpace::ParameterSpace(const Setting& setting, const PosedOutput& posed, double longest)
     : dimension_(posed.problem->dimension()),
       active_inputs_(std::ssize(setting.inputs.active_inputs())),
+      longest_(longest),
       cost_settings_{setting.criterion(), can_profile(setting)} {
   const Problem& problem = *posed.problem;
   const FitOptions& options = setting.options;
@@ -94,9 +95,10 @@ void ParameterSpace::declare_length_scales(const Setting& setting, Index term) {
   const Parameter& given = setting.options.length_scale;
   const bool isotropic = setting.options.isotropic;
   const Index first = term * (1 + dimension_) + 1;
-  // Nearly linear inputs need thousands of ranges.
+
   const auto free_at = [&](int input) {
-    return free_between(Role::length_scale, term, first + input, 1e-6, 1e4);
+    return free_between(Role::length_scale, term, first + input, std::min(1e-6, longest_ / 100),
+                        longest_);
   };
   const std::vector<int> active = setting.inputs.active_inputs();
   if (isotropic && !active.empty()) {

@@ -20,7 +20,9 @@ class ParameterSpace {
     std::optional<double> start;  ///< The user's.
   };
 
-  ParameterSpace(const Setting& setting, const PosedOutput& posed);
+  /// `longest` bounds the length scales that the options do not, in scaled units. Nearly linear
+  /// inputs need thousands of ranges.
+  ParameterSpace(const Setting& setting, const PosedOutput& posed, double longest = 1e4);
 
   Index size() const { return std::ssize(free_); }
   const Free& operator[](Index k) const { return free_[k]; }
@@ -49,6 +51,7 @@ class ParameterSpace {
 
   Index dimension_;
   Index active_inputs_;
+  double longest_;
   CostSettings cost_settings_;
   Vector base_;
   double noise_unit_ = 1;

@@ -27,6 +27,8 @@ struct RadialFunction {
   int least_trend = -1;
   /// False for the polyharmonic kernels, whose interpolants do not depend on a scale.
   bool has_length_scale = true;
+  /// True if it is 0 from r = 1 on.
+  bool is_compact = false;
 };
 
 /// One named term of a Kernel.

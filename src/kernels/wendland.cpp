@@ -32,7 +32,7 @@ RadialFunction wendland_function(int smoothness, Index dimension) {
       polynomials[order].evaluate(results[order], results[order], radius.data(), count);
     }
   };
-  return {.evaluate = evaluate, .smoothness = smoothness};
+  return {.evaluate = evaluate, .smoothness = smoothness, .is_compact = true};
 }
 
 }  // namespace quince::detail

@@ -20,7 +20,7 @@ void expect_gradient_matches_differences(ModelKind kind, const Dataset& data,
   const detail::ParameterSpace space(setting, posed);
   const detail::CostFunction cost =
       detail::choose_solver(options.solver, *posed.problem, setting.criterion())
-          .cost(posed.problem, space.cost_settings());
+          .cost(posed.problem, space.cost_settings(), space.at(space.start(0, 0)));
   const Vector point = space.start(6, 1);
   const Vector gradient = space.gradient(point, cost(space.at(point)).value());
   ASSERT_GT(space.size(), 0);
@@ -54,6 +54,19 @@ TEST(Cost, GradientsMatchFiniteDifferences) {
   }
   expect_gradient_matches_differences(ModelKind::gp, smooth_values(30, 2),
                                       {.kernel = Kernel::matern12()});
+}
+
+TEST(Cost, LocalGradientsMatchFiniteDifferences) {
+  const Dataset data = smooth_values(150, 3);
+  for (const char* name : {"matern12", "matern52", "matern32+gaussian"}) {
+    FitOptions options{
+        .kernel = Kernel(name), .trend = 1, .solver = Solver::local, .neighbors = 13};
+    expect_gradient_matches_differences(ModelKind::rbf, data, options);
+    expect_gradient_matches_differences(ModelKind::gp, data, options);
+    options.objective = Objective::reml;
+    options.variance.upper = 0.9;
+    expect_gradient_matches_differences(ModelKind::gp, data, options);
+  }
 }
 
 /// Values of a Matérn 5/2 process with length scales 0.2 and 0.6 and variance 4, with noise 0.01.

@@ -43,7 +43,8 @@ void FitArguments::declare(Arguments& arguments) {
   arguments.flag("--isotropic", isotropic_, "One length scale, on raw distances");
   arguments.flag("--log-output", log_output_, "Fit the logarithm of the outputs");
   arguments.add("--objective", objective_, "What a GP maximises: ml (default), reml or loo");
-  arguments.add("--solver", solver_, "auto (default) or dense");
+  arguments.add("--solver", solver_, "auto (default), dense, sparse (Wendland kernels) or local");
+  arguments.add("--neighbors", neighbors_, "Rows in a neighbourhood of the local or sparse solver");
   arguments.add("--starts", starts_, "Starts of the search for parameters (default: 4)");
 }
 
@@ -51,6 +52,7 @@ FitOptions FitArguments::apply(FitOptions options) const {
   if (trend_) options.trend = parse_trend(*trend_);
   if (objective_) options.objective = parse_objective(*objective_);
   if (solver_) options.solver = parse_solver(*solver_);
+  if (neighbors_) options.neighbors = *neighbors_;
   if (starts_) options.starts = *starts_;
   length_scale_.apply(options.length_scale);
   variance_.apply(options.variance);

@@ -33,6 +33,7 @@ class FitArguments {
   std::optional<std::string> trend_;
   std::optional<std::string> objective_;
   std::optional<std::string> solver_;
+  std::optional<std::int64_t> neighbors_;
   std::optional<std::int64_t> starts_;
   ParameterArguments length_scale_;
   ParameterArguments variance_;

@@ -43,15 +43,17 @@ void add_output_lines(const FitSummary& summary, const OutputSummary& output, Li
   lines.push_back({"noise", rounded(output.noise)});
   lines.push_back({"jitter", rounded(output.jitter)});
   const int degree = output.trend.degree;
-  lines.push_back({"trend", degree < 0    ? "none"
-                            : degree == 0 ? "constant " + rounded(output.trend.coefficients.at(0))
-                                          : fmt::format("degree {}", degree)});
+  lines.push_back({"trend", degree < 0 ? "none"
+                            : output.trend.coefficients.size() == 1
+                                ? "constant " + rounded(output.trend.coefficients.at(0))
+                                : fmt::format("degree {}", degree)});
   if (!std::isnan(output.log_likelihood)) {
     lines.push_back({"log likelihood", rounded(output.log_likelihood, 7)});
   }
   lines.push_back({"search", output.search.stopped});
   lines.push_back({"condition number", rounded(output.condition_number, 3)});
   lines.push_back({"leave-one-out", scores_line(output.loo)});
+  if (!output.approximation.empty()) lines.push_back({"approximation", output.approximation});
   if (output.test) lines.push_back({"test", scores_line(*output.test)});
 }
 

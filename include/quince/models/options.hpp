@@ -36,6 +36,8 @@ enum class Objective {
 enum class Solver {
   automatic,  ///< Chosen from the size, the kernel and the memory.
   dense,      ///< Exact: n³ operations and 8n² bytes.
+  sparse,     ///< Exact, for Wendland kernels.
+  local,      ///< Approximate, in time and memory that grow as n.
 };
 
 /// The trend that is no polynomial at all.
@@ -58,6 +60,9 @@ struct FitOptions {
   bool log_output = false;
   Objective objective = Objective::ml;
   Solver solver = Solver::automatic;
+  /// The rows that a local GP conditions on, that a patch of a local RBF holds, or that a fitted
+  /// support of the sparse solver may hold. 0 takes the solver's default.
+  Index neighbors = 0;
   /// How many starts the search for parameters has.
   Index starts = 4;
   /// A fitted model whose parameters are the only start. It need only outlive the call.

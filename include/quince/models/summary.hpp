@@ -53,6 +53,8 @@ struct OutputSummary {
   double log_likelihood = 0;
   double condition_number = 0;  ///< In the 2-norm, of the matrix that was solved.
   SearchSummary search;
+  /// What the solver approximated or sampled, and at what cost in accuracy. Empty if nothing.
+  std::string approximation;
   Scores loo;  ///< Leave-one-out, with the kernel's parameters held and the trend refitted.
   std::optional<Scores> test;
 };
