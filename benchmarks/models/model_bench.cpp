@@ -52,6 +52,18 @@ void prediction(benchmark::State& state) {
   for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(model.predict(queries));
 }
 
+void rbf_fit(benchmark::State& state) {
+  const Dataset data = noisy_runs(state.range(0));
+  for ([[maybe_unused]] auto iteration : state)
+    benchmark::DoNotOptimize(fit_rbf(data, {.kernel = Kernel("cubic")}));
+}
+
+void rbf_values(benchmark::State& state) {
+  const Model model = fit_rbf(noisy_runs(state.range(0)), {.kernel = Kernel("cubic")});
+  const Points queries = noisy_runs(20000, 1).x;
+  for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(model.predict(queries));
+}
+
 void wall_time(benchmark::internal::Benchmark* cases) {
   cases->UseRealTime()->Unit(benchmark::kMillisecond);
 }
@@ -61,6 +73,8 @@ BENCHMARK_CAPTURE(kernel_matrix, gaussian, "gaussian")->Apply(wall_time);
 BENCHMARK_CAPTURE(kernel_matrix, wendland2, "wendland2")->Apply(wall_time);
 BENCHMARK(likelihood)->Arg(100)->Arg(200)->Arg(500)->Arg(2000)->Arg(4000)->Apply(wall_time);
 BENCHMARK(whole_fit)->Arg(100)->Arg(500)->Arg(2000)->Apply(wall_time);
+BENCHMARK(rbf_fit)->Arg(5000)->Apply(wall_time);
+BENCHMARK(rbf_values)->Arg(5000)->Apply(wall_time);
 BENCHMARK(prediction)->Args({100, 1})->Args({500, 20000})->Args({2000, 20000})->Apply(wall_time);
 
 }  // namespace
