@@ -2,31 +2,83 @@
 #include "designs/rows.hpp"
 #include "designs/sampling.hpp"
 #include "designs/search/column_annealing.hpp"
+#include "designs/search/gap_filling.hpp"
 #include "geometry/farthest_point_order.hpp"
 
+// The constants here come from benchmarks/designs/auto_experiment.py.
 namespace quince::detail {
 namespace {
 
-std::vector<Index> pick_auto(const Request& request, const PointsView& candidates) {
-  request.describe("Greedy packing: each row is the farthest from those before it");
-  const OrderOptions order{.placed = request.given, .progress = request.options.progress};
-  return farthest_point_order(candidates, request.wanted(), order).rows;
+/// No gap may be wider than this many times the distance between the closest points.
+constexpr double widest_gap = 1.5;
+
+/// Annealing treats all inputs alike, and its cost grows as n².
+bool suits_annealing(const Request& request) {
+  constexpr Index most_points = 1500;
+  constexpr Index most_dimensions = 200;
+  const Box* box = request.box();
+  if (box == nullptr || request.n > most_points || box->dimension() > most_dimensions) return false;
+  const Vector widths = box->bounds().upper - box->bounds().lower;
+  return !box->isotropic() || widths.maxCoeff() <= 1.5 * widths.minCoeff();
 }
 
-Points place_auto(const Request& request) {
+/// Moves strata towards the ends of the range, where a surrogate would otherwise extrapolate.
+double towards_the_ends(double u) { return (u + u * u * (3 - 2 * u)) / 2; }
+
+/// The wanted points, in metric coordinates.
+Points annealed_hypercube(const Request& request) {
+  constexpr Index sweeps = 50;
+  // Differences well below 0.07 of a range count alike, so that no one input decides a pair's cost.
+  constexpr double softening = 0.07 * 0.07;
+  const Box& box = *request.box();
+  Points unit = stacked(unit_coordinates(box, request.options.extend),
+                        latin_hypercube(request, towards_the_ends));
+  anneal_columns(request, unit, {PairCost::Form::projection, 0.07, level_softening(box, softening)},
+                 sweeps);
+  return box.to_metric(box.from_unit(unit.bottomRows(request.wanted())));
+}
+
+/// The wanted points, chosen among `sites`.
+Points packed_sites(const Request& request, const Points& sites) {
   constexpr double beta = 30;
-  const Domain& domain = request.domain;
-  request.describe("Boundary-phobic greedy packing of scrambled Sobol points");
-  const Points candidates = even_sample(domain, 4096 + 8 * request.n, request.options.seed);
-  Vector caps(candidates.rows());
+  Vector caps(sites.rows());
   for (Index i = 0; i < caps.size(); ++i) {
-    caps[i] = beta * domain.boundary_distance(candidates.row(i).transpose());
+    caps[i] = beta * request.domain.boundary_distance(sites.row(i).transpose());
   }
   const OrderOptions order{
       .placed = request.given, .caps = caps, .progress = request.options.progress};
-  std::vector<Index> rows = farthest_point_order(candidates, request.wanted(), order).rows;
+  std::vector<Index> rows = farthest_point_order(sites, request.wanted(), order).rows;
   rows.resize(request.wanted());  // Where levels left too few, the caller mends the repeats.
-  return domain.to_raw(rows_at(candidates, rows));
+  return rows_at(sites, rows);
+}
+
+Points place_auto(const Request& request) {
+  const bool anneals = suits_annealing(request);
+  request.describe(anneals
+                       ? "A Latin hypercube, denser near the faces and annealed for its projections"
+                       : "Boundary-phobic greedy packing of scrambled Sobol points");
+  const Points sites = even_sample(request.domain, 4096 + 8 * request.n, request.options.seed);
+  Points points =
+      stacked(request.given, anneals ? annealed_hypercube(request) : packed_sites(request, sites));
+  fill_gaps(points, request.given.rows(), sites, widest_gap);
+  return request.domain.to_raw(points.bottomRows(request.wanted()));
+}
+
+std::vector<Index> pick_auto(const Request& request, const PointsView& candidates) {
+  if (!suits_annealing(request)) {
+    request.describe("Greedy packing: each row is the farthest from those before it");
+    const OrderOptions order{.placed = request.given, .progress = request.options.progress};
+    return farthest_point_order(candidates, request.wanted(), order).rows;
+  }
+  request.describe("The rows nearest to an annealed Latin hypercube, with wide gaps filled");
+  std::vector<Index> rows =
+      nearest_free_rows(annealed_hypercube(request), candidates, request.given);
+  const Index given = request.given.rows();
+  Points points = stacked(request.given, rows_at(candidates, rows));
+  for (const GapMove& move : fill_gaps(points, given, candidates, widest_gap)) {
+    rows[move.point - given] = move.site;
+  }
+  return rows;
 }
 
 }  // namespace

@@ -37,9 +37,9 @@ Points minimax_by_cells(const Request& request, const Points& outline) {
 
 Points minimax_by_samples(const Request& request) {
   request.describe("A small covering radius, by descent on the distances from an even sample");
-  const Index count = std::max<Index>(4096, 32 * request.n);
+  const Index count = std::max<Index>(2048, 32 * request.n);
   const Points samples = even_sample_with_boundary(request.domain, count, ~request.options.seed);
-  const Index starts = std::clamp<Index>(60 / request.n, 1, 4);
+  const Index starts = std::clamp<Index>(24 / request.n, 1, 4);
   return best_of_starts(request, starts, [&](Points& points) {
     double value = 0;
     for (const int doublings : {1, 3, 5}) {

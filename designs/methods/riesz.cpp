@@ -79,10 +79,15 @@ Points place_riesz(const Request& request) {
     return request.domain.to_raw(request.domain.project(request.domain.centroid()).transpose());
   }
   const Index fixed = request.given.rows();
+  const double middle = request.domain.centroid()[0];
   const Index starts = std::clamp<Index>(2000 / (request.n * request.dimension()), 1, 40);
   return best_of_starts(request, starts, [&](Points& points) {
     double value = 0;
+    // Soft exponents lead most starts to the same arrangement, which is not always the best, so
+    // about half of the starts go without them.
+    const bool skips_soft_exponents = starts > 1 && points(fixed, 0) < middle;
     for (const int doublings : {2, 3, 4, 6, 8}) {
+      if (skips_soft_exponents && doublings < 6) continue;
       value = descend(RieszEnergy(fixed, doublings), request.domain, points, fixed, 80);
     }
     return value;

@@ -178,7 +178,7 @@ void Table::refuse_cell(Index row, Index column) const {
   }
   throw Error(fmt::format("{} holds '{:.60}', which is not a number", place, cells.words[row]),
               cells.kind == ColumnKind::numbers ? "Correct it, or write NA if it is missing"
-                                                : "Leave out this column of text");
+                                                : "Pick the other columns, with --inputs");
 }
 
 Points Table::numbers(const std::vector<Index>& columns) const {

@@ -52,6 +52,30 @@ TEST(Design, RefusesWhatItCannotHonour) {
   EXPECT_THROW(call(50, {.progress = [](std::string_view, double) { return false; }})(), Cancelled);
 }
 
+TEST(Auto, KeepsItsMeshRatioAndRepeatsNoCoordinate) {
+  for (const auto& [text, n] : {std::pair("cube:1", 9),
+                                {"cube:2", 20},
+                                {"cube:2", 150},
+                                {"cube:2", 3000},
+                                {"cube:5", 50},
+                                {"ball:3", 60},
+                                {"triangle:0,0,1,0,0.028,0.045", 100}}) {
+    const auto domain = parse_domain(text);
+    const Points points = design(*domain, n);
+    // It is at most 3 among the sites; corners and tips lie beyond them.
+    EXPECT_LT(measure(points, *domain).mesh_ratio.upper, 4.5) << text << ' ' << n;
+    EXPECT_EQ(worst_projections(points, *domain).one_dimensional.distinct_points, n) << text;
+  }
+}
+
+TEST(Auto, FillsTheSpaceThatGivenPointsLeave) {
+  const Box square = Box::cube(2);
+  const Points corner = 0.2 * design(square, 30, {.method = "random"});
+  const double extended =
+      measure(design(square, 60, {.extend = corner}), square).covering_radius.upper;
+  EXPECT_LT(extended, 1.3 * uniformity_of(square, 30, "auto").covering_radius.upper);
+}
+
 TEST(Greedy, ExtendsTheEndsOfAnInterval) {
   const Design made =
       make_design(Box::cube(1), 5, {.method = "greedy", .extend = Points{{0}, {1}}});

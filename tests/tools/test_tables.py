@@ -11,7 +11,9 @@ def rows_of(quince, name, *options):
     return [header, *sorted(rows)]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
+)
 def test_encodings_combine_with_the_other_forms(quince, encoding):
     text = "Meßreihe 4;;\r\n\r\nGröße;Wärme;\r\nµm;°C;\r\n1,5;2;\r\n;;\r\n2,5;1,0D+1;\r\n3;4;\r\n"
     (quince.folder / "t.csv").write_bytes(text.encode(encoding))
