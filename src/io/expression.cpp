@@ -76,42 +76,6 @@ void refuse_chained_comparison(const std::string& text) {
   }
 }
 
-/// A parser with the coordinates that it reads. Only one thread may use it at a time.
-struct FormulaEvaluator {
-  FormulaEvaluator(const std::string& formula, const std::vector<std::string>& variables)
-      : point(variables.size()) {
-    const auto coordinates = coordinates_by_name(variables);
-    parser.ClearConst();
-    if (!coordinates.contains("pi")) parser.DefineConst("pi", std::numbers::pi);
-    if (!coordinates.contains("e")) parser.DefineConst("e", std::numbers::e);
-    parser.DefineFun(
-        "log", +[](double x) { return std::log(x); });
-    parser.DefineFun(
-        "floor", +[](double x) { return std::floor(x); });
-    parser.DefineFun(
-        "ceil", +[](double x) { return std::ceil(x); });
-    parser.DefineFun(
-        "erf", +[](double x) { return std::erf(x); });
-    parser.DefineFun(
-        "pow", +[](double x, double y) { return std::pow(x, y); });
-    parser.DefineFun(
-        "hypot", +[](double x, double y) { return std::hypot(x, y); });
-    for (const auto& [name, j] : coordinates) parser.DefineVar(name, &point[j]);
-    // The optimiser multiplies out a * (x - b), which loses digits at map coordinates.
-    parser.EnableOptimizer(false);
-    parser.SetExpr(formula);
-    parser.Eval();
-  }
-
-  double at(const double* coordinates) {
-    std::copy_n(coordinates, point.size(), point.begin());
-    return parser.Eval();
-  }
-
-  std::vector<double> point;
-  mu::Parser parser;
-};
-
 [[noreturn]] void refuse_formula(const std::string& text, const std::vector<std::string>& variables,
                                  const mu::ParserError& error) {
   const std::string token = error.GetToken().substr(0, error.GetToken().find_last_not_of(' ') + 1);
@@ -130,6 +94,42 @@ struct FormulaEvaluator {
 /// Lends each thread an evaluator of its own.
 class Expression::Evaluators {
  public:
+  /// A parser with the coordinates that it reads. Only one thread may use it at a time.
+  struct Evaluator {
+    Evaluator(const std::string& formula, const std::vector<std::string>& variables)
+        : point(variables.size()) {
+      const auto coordinates = coordinates_by_name(variables);
+      parser.ClearConst();
+      if (!coordinates.contains("pi")) parser.DefineConst("pi", std::numbers::pi);
+      if (!coordinates.contains("e")) parser.DefineConst("e", std::numbers::e);
+      parser.DefineFun(
+          "log", +[](double x) { return std::log(x); });
+      parser.DefineFun(
+          "floor", +[](double x) { return std::floor(x); });
+      parser.DefineFun(
+          "ceil", +[](double x) { return std::ceil(x); });
+      parser.DefineFun(
+          "erf", +[](double x) { return std::erf(x); });
+      parser.DefineFun(
+          "pow", +[](double x, double y) { return std::pow(x, y); });
+      parser.DefineFun(
+          "hypot", +[](double x, double y) { return std::hypot(x, y); });
+      for (const auto& [name, j] : coordinates) parser.DefineVar(name, &point[j]);
+      // The optimiser multiplies out a * (x - b), which loses digits at map coordinates.
+      parser.EnableOptimizer(false);
+      parser.SetExpr(formula);
+      parser.Eval();
+    }
+
+    double at(const double* coordinates) {
+      std::copy_n(coordinates, point.size(), point.begin());
+      return parser.Eval();
+    }
+
+    std::vector<double> point;
+    mu::Parser parser;
+  };
+
   Evaluators(const std::string& given, std::vector<std::string> names)
       : text(given), variables(std::move(names)), formula_(in_muparser_syntax(given)) {
     refuse_chained_comparison(text);
@@ -150,15 +150,15 @@ class Expression::Evaluators {
     used.erase(std::unique(used.begin(), used.end()), used.end());
   }
 
-  std::unique_ptr<FormulaEvaluator> borrow() {
+  std::unique_ptr<Evaluator> borrow() {
     const std::lock_guard lock(mutex_);
-    if (idle_.empty()) return std::make_unique<FormulaEvaluator>(formula_, variables);
+    if (idle_.empty()) return std::make_unique<Evaluator>(formula_, variables);
     auto evaluator = std::move(idle_.back());
     idle_.pop_back();
     return evaluator;
   }
 
-  void give_back(std::unique_ptr<FormulaEvaluator> evaluator) {
+  void give_back(std::unique_ptr<Evaluator> evaluator) {
     const std::lock_guard lock(mutex_);
     idle_.push_back(std::move(evaluator));
   }
@@ -177,7 +177,7 @@ class Expression::Evaluators {
  private:
   const std::string formula_;
   std::mutex mutex_;
-  std::vector<std::unique_ptr<FormulaEvaluator>> idle_;
+  std::vector<std::unique_ptr<Evaluator>> idle_;
 };
 
 Expression::Expression(const std::string& text, const std::vector<std::string>& variables)
