@@ -27,6 +27,11 @@ target_link_libraries(quince PUBLIC Eigen3::Eigen)
 set_target_properties(quince PROPERTIES VERSION ${PROJECT_VERSION} LINKER_LANGUAGE CXX
                                         SOVERSION ${PROJECT_VERSION_MAJOR})
 
+if(LINUX)
+  # Ceres may be a static library, whose symbols (and its copies of Eigen's) must stay hidden too.
+  target_link_options(quince PRIVATE LINKER:--exclude-libs,ALL)
+endif()
+
 add_subdirectory(src/core)
 add_subdirectory(src/compute)
 add_subdirectory(src/io)

@@ -7,10 +7,6 @@
 function(quince_component name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "LAYERS;LIBRARIES")
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-  if(NOT sources)
-    file(CONFIGURE OUTPUT empty.cpp CONTENT "")
-    set(sources ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp)
-  endif()
   add_library(quince_${name} STATIC ${sources})
 
   set(view ${PROJECT_BINARY_DIR}/layers/${name})

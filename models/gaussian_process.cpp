@@ -96,7 +96,8 @@ Samples GaussianProcess::sample(const PointsView& queries, Index count, std::uin
 
   Samples samples{Matrix(queries.rows(), count), diagnose_queries(*state.setting, queries)};
   parallel_for(count, [&](Index k) {
-    Random random(seed, k * std::ssize(state.outputs) + options.output);
+    // Streams counted from the top: a random design with the same seed counts from 0.
+    Random random(seed, ~(k * std::ssize(state.outputs) + options.output));
     Vector normal(lower.columns());
     for (double& value : normal) value = random.normal();
     Vector drawn = Vector::Zero(lower.columns());

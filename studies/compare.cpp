@@ -139,7 +139,7 @@ std::vector<CompareRow> compare_group(const Subject& subject, const CompareOptio
   std::vector<Split> splits(repeats);
   for (Index r = 0; r < repeats; ++r) {
     attempt(placed[r], [&] { splits[r] = subject.run(designs[r]); });
-    Random random(options.seed + r, n);
+    Random random(options.seed + r, ~n);
     for (double& value : splits[r].train.y.reshaped()) value += options.noise_sd * random.normal();
   }
 

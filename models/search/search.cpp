@@ -117,7 +117,8 @@ SearchResult search_parameters(const ParameterSpace& space, const SharedProblem&
                                const SearchOptions& options) {
   std::vector<Index> sizes = stage_sizes(*problem, space.size());
   if (options.warm && sizes.size() > 2) sizes.erase(sizes.begin(), sizes.end() - 2);
-  const std::vector<Index> order = Random(options.seed).permutation(problem->runs());
+  const std::vector<Index> order =
+      Random(options.seed, problem->runs()).permutation(problem->runs());
   double total_work = 0;
   for (const Index size : sizes) total_work += size;
   Reporter reporter(options.progress, "fitting", total_work);

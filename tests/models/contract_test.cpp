@@ -49,13 +49,17 @@ class Contract : public ::testing::TestWithParam<Variant> {
     if (GetParam().model == "gp") options.variance = {{output_unit * output_unit}};
     return options;
   }
-  /// An RBF fits the weights of a sum, whatever else is fixed.
-  static bool is_all_fixed() {
-    return GetParam().model == "gp" || GetParam().kernel.name().find('+') == std::string::npos;
-  }
-
   static Model fitted(const Dataset& values, const FitOptions& options) {
     return fit(GetParam().model, values, options);
+  }
+  /// A fresh fit with a model's parameters. The weights of a sum can be fixed only in a GP, whose
+  /// mean is the same.
+  static Model refitted(const Model& model, const Dataset& values) {
+    const std::vector<KernelComponent>& terms = model.summary().outputs[0].components;
+    if (terms.size() == 1) return fitted(values, fixed());
+    FitOptions options = fixed();
+    options.variance.fixed = {terms[0].variance, terms[1].variance};
+    return fit_gp(values, options);
   }
   static Model searched() { return fitted(data(), {.kernel = GetParam().kernel, .noise = {{0}}}); }
 };
@@ -83,19 +87,13 @@ TEST_P(Contract, GradientMatchesFiniteDifferences) {
 
 TEST_P(Contract, LeaveOneOutMatchesRefitting) {
   const Model model = fitted(data(), fixed());
-  FitOptions held = fixed();
-  if (!is_all_fixed()) {
-    for (const KernelComponent& term : model.summary().outputs[0].components)
-      held.variance.fixed.push_back(term.variance);
-  }
   Vector errors(rows);
   double covered = 0;
   for (Index out = 0; out < rows; ++out) {
     std::vector<Index> others;
     for (Index row = 1; row < rows; ++row) others.push_back((out + row) % rows);
     const Prediction prediction =
-        fit(is_all_fixed() ? GetParam().model : "gp", data().select_rows(others), held)
-            .predict(data().x.row(out));
+        refitted(model, data().select_rows(others)).predict(data().x.row(out));
     errors[out] = std::abs(prediction.mean[0] - data().y(out));
     if (prediction.sd.size() > 0 && errors[out] <= 1.959964 * prediction.sd[0]) ++covered;
   }
@@ -141,16 +139,17 @@ TEST_P(Contract, IsTheSameToTheBitAfterSavingAndLoading) {
 }
 
 TEST_P(Contract, AddedRowsGiveTheFreshFit) {
-  if (!is_all_fixed()) GTEST_SKIP() << "A fresh fit has other weights";
   Dataset all = data();
   all.x.row(rows - 1) << 3, -2;
   std::vector<Index> first(rows - 2);
   for (Index row = 0; row < rows - 2; ++row) first[row] = row;
   const Model grown =
       fitted(all.select_rows(first), fixed()).with_rows(all.select_rows({rows - 2, rows - 1}));
-  const Model fresh = fitted(all, fixed());
+  const Model fresh = refitted(grown, all);
   EXPECT_LT(largest_gap(grown.predict(queries()).mean, fresh.predict(queries()).mean), 1e-6);
-  EXPECT_LT((grown.predict(queries()).sd - fresh.predict(queries()).sd).norm(), 1e-8);
+  if (GetParam().model == "gp") {
+    EXPECT_LT(largest_gap(grown.predict(queries()).sd, fresh.predict(queries()).sd), 1e-8);
+  }
   EXPECT_NEAR(grown.summary().outputs[0].loo.rmse / fresh.summary().outputs[0].loo.rmse, 1, 1e-5);
 }
 

@@ -46,7 +46,9 @@ TEST(Cost, GradientsMatchFiniteDifferences) {
                                              .isotropic = true,
                                              .objective = objective});
       }
-      expect_gradient_matches_differences(ModelKind::rbf, data, {.kernel = kernel});
+      // Without noise, longer length scales would leave the differences to rounding.
+      expect_gradient_matches_differences(ModelKind::rbf, data,
+                                          {.kernel = kernel, .length_scale = {.start = {0.2}}});
     }
     expect_gradient_matches_differences(ModelKind::rbf, data, {.kernel = Kernel("multiquadric")});
     expect_gradient_matches_differences(ModelKind::rbf, data,
@@ -124,7 +126,8 @@ TEST(Search, GivesTheSameModelOnAnyNumberOfThreads) {
 }
 
 TEST(Search, AnRbfHasTheLengthScaleOfLeastLeaveOneOutError) {
-  const Dataset data = smooth_values(40, 2);
+  Dataset data{uniform_points(60, 2)};
+  data.y = (1 + 9 * (data.x.array() - 0.5).square().rowwise().sum()).inverse();
   FitOptions options{.kernel = Kernel::gaussian(), .isotropic = true};
   const OutputSummary found = fit_rbf(data, options).summary().outputs[0];
   for (const double factor : {0.3, 0.8, 1.25}) {

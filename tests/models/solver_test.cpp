@@ -116,14 +116,15 @@ TEST(Solver, ALocalRbfInterpolatesAndIsContinuous) {
     const Model model =
         fit_rbf(x, y, {.kernel = Kernel("cubic"), .solver = Solver::local, .neighbors = 24});
     EXPECT_LT(largest_gap(model.predict(x).mean, y), 1e-7);
-    // Along a line the mean is the integral of its gradient, which a jump would break.
+    // Along a line the mean is the integral of its gradient, which a jump between patches, of
+    // the order of 0.1, would break.
     constexpr Index steps = 20000;
     const Points line = Vector::LinSpaced(steps + 1, 0.1, 0.9) * Eigen::RowVector2d(1, 0.7);
     const Prediction along = model.predict(line, {.gradient = true});
     const Vector slopes = along.gradient * (line.row(1) - line.row(0)).transpose();
     EXPECT_LT(largest_gap(along.mean.tail(steps) - along.mean.head(steps),
                           (slopes.tail(steps) + slopes.head(steps)) / 2),
-              5e-4);
+              2e-3);
   }
 }
 

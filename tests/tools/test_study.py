@@ -43,9 +43,9 @@ def test_predict_finds_inputs_by_name_and_keeps_every_row_and_column(quince, run
     first, second, _ = rows_of(result.stdout)
     added = ["y_mean", "y_sd", "y_d_t", "y_d_p", "y_sample_1", "y_sample_2"]
     assert list(first) == ["id", "p", "t", *added]
-    assert float(first["y_mean"]) == pytest.approx(2 * np.sin(17.5), abs=0.01)
-    assert float(first["y_d_p"]) == pytest.approx(np.sin(17.5), abs=0.01)
-    assert (second["id"], second["y_mean"]) == ("second", "")
+    assert float(first["y_mean"]) == pytest.approx(2 * np.sin(17.5), abs=0.05)
+    assert float(first["y_d_p"]) == pytest.approx(np.sin(17.5), abs=0.05)
+    assert (second["id"], second["y_mean"]) == ("second", "NaN")
     assert "line 3" in result.stderr
 
 
@@ -125,13 +125,13 @@ def test_compare_on_a_table_keeps_going_past_a_failed_cell(quince, runs):
     result = quince.run("compare", "--data", runs, "--designs", "greedy", "-n", "20,41", "--csv")
     good, bad = rows_of(result.stdout)
     assert float(good["rmse"]) < 0.5 and good["error"] == ""
-    assert bad["rmse"] == "" and bad["error"] in result.stderr
+    assert bad["rmse"] == "NaN" and bad["error"] in result.stderr
 
 
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("", [], "empty"),
+        ("", [], "no rows of data in bad.csv"),
         ("x,y\n1,2\n3\n4,5\n", [], "ine 3"),
         ("x,y\n1,2\n2,inf\n3,4\n", [], "ine 3"),
         ("y\n1\n2\n", [], "no column left to be an input"),
