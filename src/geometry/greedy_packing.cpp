@@ -16,8 +16,8 @@ namespace {
 
 // Each point brings some steps into a fund, and may spend half of it. The fund does not depend on
 // the number of points asked for, so a longer design starts with the shorter one.
-constexpr std::int64_t opening_fund = 40'000'000;
-constexpr std::int64_t steps_per_point = 400'000;
+constexpr std::int64_t opening_fund = 200'000'000;
+constexpr std::int64_t steps_per_point = 2'000'000;
 
 void check_packing(const Domain& domain, Index count, const PackingOptions& options) {
   require_norm_suits(domain, options.norm);

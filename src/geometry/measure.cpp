@@ -1,6 +1,5 @@
 #include <fmt/core.h>
 
-#include <numeric>
 #include <quince/core/error.hpp>
 #include <quince/geometry/box.hpp>
 #include <quince/geometry/measure.hpp>
@@ -15,7 +14,7 @@ namespace detail {
 namespace {
 
 /// A search that probes proves nothing, and so has no gap that a long budget would close.
-constexpr std::int64_t max_probing_steps = 50'000'000;
+constexpr std::int64_t max_probing_steps = 100'000'000;
 
 void check_measure_options(const MeasureOptions& options, const Domain& domain) {
   require_norm_suits(domain, options.norm);
@@ -40,7 +39,7 @@ double search_tolerance(const MeasureOptions& options) {
 Budget budget_for(const MeasureOptions& options, Index points) {
   constexpr std::int64_t endless = std::numeric_limits<std::int64_t>::max() / 2;
   if (!options.time_limit) {
-    const std::int64_t per_point = std::min(options.max_steps, MeasureOptions::quick_steps) / 500;
+    const std::int64_t per_point = std::min(options.max_steps, MeasureOptions::quick_steps) / 200;
     return {std::min(options.max_steps, endless) + per_point * points};
   }
   const std::chrono::duration<double> limit(std::min(*options.time_limit, 1e9));
@@ -56,16 +55,11 @@ bool lies_outside(const Domain& domain, const VectorView& point) {
 
 /// Copies of a point would crowd every cell that holds it, however small.
 Points distinct_rows(const Points& points) {
-  std::vector<Index> rows(points.rows());
-  std::iota(rows.begin(), rows.end(), 0);
-  std::ranges::sort(rows, [&](Index a, Index b) {
-    const double* first = &points(a, 0);
-    const double* second = &points(b, 0);
-    return std::lexicographical_compare(first, first + points.cols(), second,
-                                        second + points.cols());
-  });
-  const auto same = [&](Index a, Index b) { return points.row(a) == points.row(b); };
-  rows.erase(std::unique(rows.begin(), rows.end(), same), rows.end());
+  const std::vector<Index> firsts = first_occurrences(points);
+  std::vector<Index> rows;
+  for (Index row = 0; row < points.rows(); ++row) {
+    if (firsts[row] == row) rows.push_back(row);
+  }
   return points(rows, Eigen::all);
 }
 
@@ -113,7 +107,7 @@ Farthest search_proven(const Objective& objective, const Sites& sites, Budget& b
   constexpr Index many_points = 50'000;
   constexpr double exact = 1e-12;
   if (sites.search->size() > many_points) {
-    Budget trial{250 * sites.search->size(), budget.deadline};
+    Budget trial{150 * sites.search->size(), budget.deadline};
     Farthest farthest = search_cells(objective, sites, exact, trial, options.progress);
     if (!trial.spent() || budget.spent()) return farthest;
   }

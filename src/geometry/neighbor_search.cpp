@@ -2,6 +2,8 @@
 
 #include <cstdint>
 #include <nanoflann.hpp>
+#include <numeric>
+#include <span>
 #include <tuple>
 
 #include "core/parallel.hpp"
@@ -93,18 +95,13 @@ struct NeighborSearch::Tree {
 #endif
   }
 
-  /// Improves `pair` by the pairs that `row` forms with earlier rows, and counts it if it repeats.
-  void pair_with_earlier(Index row, ClosestPair& pair) const {
-    bool repeats = false;
+  /// Improves `pair` by the pairs that `row` is in. It stops at the first copy of the row.
+  void pair_with_others(Index row, ClosestPair& pair) const {
     search(&source.points(row, 0), pair.distance, [&](Neighbor other) {
-      if (other.row >= row) return pair.distance;
-      const ClosestPair found{other.row, row, other.distance, pair.duplicates};
-      if (is_closer_pair(found, pair)) pair = found;
-      // One earlier copy is enough, or else many copies of one point would take quadratic time.
-      repeats = other.distance == 0;
-      return repeats ? -1 : pair.distance;
+      const ClosestPair found{std::min(row, other.row), std::max(row, other.row), other.distance};
+      if (other.row != row && is_closer_pair(found, pair)) pair = found;
+      return pair.distance > 0 ? pair.distance : -1;
     });
-    pair.duplicates += repeats ? 1 : 0;
   }
 };
 
@@ -151,21 +148,43 @@ ClosestPair NeighborSearch::closest_pair() const {
   std::vector<ClosestPair> pairs((count + chunk - 1) / chunk);
   parallel_chunks(count, chunk, [&](Index begin, Index end) {
     ClosestPair pair;
-    for (Index i = begin; i < end; ++i) tree_->pair_with_earlier(tree_->order()[i], pair);
+    for (Index i = begin; i < end && pair.distance > 0; ++i) {
+      tree_->pair_with_others(tree_->order()[i], pair);
+    }
     pairs[begin / chunk] = pair;
   });
   ClosestPair closest;
-  Index duplicates = 0;
   for (const ClosestPair& pair : pairs) {
     if (is_closer_pair(pair, closest)) closest = pair;
-    duplicates += pair.duplicates;
   }
-  closest.duplicates = duplicates;
+  if (closest.distance > 0) return closest;
+  // Searching among many copies of one point would take quadratic time.
+  const std::vector<Index> firsts = first_occurrences(points());
+  for (Index row = 0; row < count; ++row) {
+    if (firsts[row] == row) continue;
+    const ClosestPair repeat{firsts[row], row, 0, ++closest.duplicates};
+    if (is_closer_pair(repeat, closest)) closest = repeat;
+  }
   return closest;
 }
 
 std::vector<Index> NeighborSearch::spatial_order() const {
   return {tree_->order().begin(), tree_->order().end()};
+}
+
+std::vector<Index> first_occurrences(const PointsView& points) {
+  std::vector<Index> rows(points.rows());
+  std::iota(rows.begin(), rows.end(), 0);
+  std::ranges::stable_sort(rows, [&](Index a, Index b) {
+    return std::ranges::lexicographical_compare(std::span(points.row(a).data(), points.cols()),
+                                                std::span(points.row(b).data(), points.cols()));
+  });
+  std::vector<Index> firsts(rows.size());
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    const bool repeats = k > 0 && points.row(rows[k]) == points.row(rows[k - 1]);
+    firsts[rows[k]] = repeats ? firsts[rows[k - 1]] : rows[k];
+  }
+  return firsts;
 }
 
 }  // namespace quince::detail

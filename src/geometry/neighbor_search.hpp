@@ -52,4 +52,7 @@ class NeighborSearch {
   std::unique_ptr<Tree> tree_;
 };
 
+/// For each row, the first row that equals it.
+std::vector<Index> first_occurrences(const PointsView& points);
+
 }  // namespace quince::detail

@@ -57,8 +57,8 @@ class Region {
     return domain_.project(point);
   }
 
-  /// For a convex polytope, adds its faces, scaled so that inside it the least value of them is
-  /// the distance to the boundary.
+  /// May add linear functions that in the cell are at least the distance to the boundary, and whose
+  /// least comes close to it: the faces of a convex polytope, say.
   virtual void add_faces(const Extent& /*cell*/, HalfSpaces& /*faces*/) const {}
 
   /// The radius of a ball about the origin that holds the domain and shares its boundary, if any.

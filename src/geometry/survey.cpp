@@ -49,6 +49,22 @@ std::optional<Vector> nearest_exit_along_axes(const Domain& domain, const Vector
   return nearest;
 }
 
+/// Moves a point of the boundary along its tangent plane, to the foot of the perpendicular from
+/// `target` or part of the way, and back to the boundary. Nothing if that comes no nearer.
+std::optional<Vector> slide_towards(const Domain& domain, const Vector& target, const Vector& from,
+                                    const Vector& normal) {
+  const double distance = distance_between(from, target);
+  Vector slide = target - from - (target - from).dot(normal) * normal;
+  for (int tries = 0; tries < 6 && slide.norm() > 1e-4 * distance; ++tries, slide /= 2) {
+    const double depth = slide.norm() / 2;
+    const Vector start = from + slide - depth * normal;
+    if (!domain.contains_metric(start)) continue;
+    std::optional<Vector> exit = exit_along(domain, start, normal, 2 * depth);
+    if (exit && distance_between(*exit, target) < distance) return exit;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 void take_survey(const Domain& domain, Survey& survey) {
@@ -75,24 +91,21 @@ void take_survey(const Domain& domain, Survey& survey) {
 
 std::optional<Vector> probe_boundary(const Domain& domain, const VectorView& point,
                                      const VectorView& inside, double reach) {
-  constexpr int refinements = 4;
+  constexpr int refinements = 6;
   const bool within = point == inside;
   const std::optional<Vector> first = within ? nearest_exit_along_axes(domain, point, reach)
                                              : last_point_inside(domain, inside, point);
   if (!first) return std::nullopt;
   Vector best = *first;
-  // Move to the foot of the perpendicular on the tangent plane, for as long as that is nearer.
   Vector inward = (inside - best).normalized();
   for (int round = 0; round < refinements; ++round) {
     const double distance = distance_between(best, point);
     if (distance <= 1e-12 * reach) break;
-    const Vector normal =
-        normal_seen_from(domain, best + 1e-6 * distance * inward, 1e-3 * distance);
-    const Vector start = within ? Vector(point) : Vector(point - distance * normal);
-    if (!domain.contains_metric(start)) break;
-    const std::optional<Vector> foot = exit_along(domain, start, normal, distance);
-    if (!foot || distance_between(*foot, point) >= distance * (1 - 1e-9)) break;
-    best = *foot;
+    const double scale = std::min(distance, reach);
+    const Vector normal = normal_seen_from(domain, best + 1e-7 * scale * inward, 1e-4 * scale);
+    const std::optional<Vector> nearer = slide_towards(domain, point, best, normal);
+    if (!nearer) break;
+    best = *nearer;
     inward = -normal;
   }
   return best;

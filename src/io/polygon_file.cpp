@@ -129,6 +129,8 @@ void add_geojson(const Json& object, Rings& rings) {
   } else if (type == "FeatureCollection" || type == "GeometryCollection") {
     const Json& members = object.at(type == "FeatureCollection" ? "features" : "geometries");
     for (const Json& member : members) add_geojson(member, rings);
+  } else if (!type.ends_with("Point") && !type.ends_with("LineString")) {
+    throw Error(fmt::format("GeoJSON has no type '{}'", type), "Write it exactly, like Polygon");
   }
 }
 
@@ -253,7 +255,9 @@ Rings parse_rings(const std::string& bytes, const std::string& path) {
   std::vector<std::string> guesses;  // Only names and comments can depend on the code page.
   const std::string_view text = decode_text(bytes, "", path, storage, guesses);
   const std::size_t start = text.find_first_not_of(" \t\r\n");
-  if (start != std::string_view::npos && text[start] == '{') return read_geojson(text, path);
+  const bool json = (start != std::string_view::npos && text[start] == '{') ||
+                    text.find("\"coordinates\":") != std::string_view::npos;
+  if (json) return read_geojson(text, path);
   Rings rings;
   for (WktReader reader(text, path); reader.find_polygon();) reader.read_group(rings);
   return rings.empty() ? read_ring_table(parse_table(bytes, path)) : rings;

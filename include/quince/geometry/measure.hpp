@@ -44,10 +44,10 @@ struct MeasureOptions {
 
   /// The search stops once the bracket is this narrow, relative to its lower end.
   double tolerance = 1e-6;
-  /// Or after about this many steps, each of which weighs one point against one part of the
-  /// domain. Every 500 points add as many again, up to quick_steps. The default is about a
-  /// minute's work.
-  std::int64_t max_steps = 2'000'000'000;
+  /// Or after about this many steps, each of which weighs one coordinate of a point against one
+  /// part of the domain. Every 200 points add as many again, but at most quick_steps. The default
+  /// is about a minute's work.
+  std::int64_t max_steps = 4'000'000'000;
   /// Seconds. It replaces max_steps, so that results may differ between runs.
   std::optional<double> time_limit;
   /// Norms other than Norm::two need a box.

@@ -1,14 +1,16 @@
 #include "geometry/covering/cell_bounder.hpp"
 
 #include "geometry/covering/cell_split.hpp"
+#include "geometry/covering/site_filter.hpp"
 #include "geometry/domains/forms.hpp"
 
 namespace quince::detail {
 namespace {
 
-// What the work on a cell costs, in steps, beside one step for each of its sites.
-constexpr std::int64_t steps_per_axis = 8;
-constexpr std::int64_t steps_per_probing = 400;
+// What the parts of the work cost, in steps.
+constexpr std::int64_t steps_per_cell = 32;
+constexpr std::int64_t steps_per_probing = 800;
+constexpr std::int64_t steps_per_boundary_point = 64;
 
 }  // namespace
 
@@ -30,24 +32,31 @@ double CellBounder::enough(const Incumbent& best) const {
 }
 
 void CellBounder::bound(Cell& cell, const Sites& sites, Incumbent& best) {
-  steps_ += std::ssize(cell.sites) + steps_per_axis * (cell.dimension() + 1);
-  steps_ += probed_ ? steps_per_probing : 0;
+  const Index dimension = cell.dimension();
+  steps_ += std::ssize(cell.sites) * dimension / 4 + (probed_ ? steps_per_probing : steps_per_cell);
   sides_.clear();
   if (!objective_.region->enclose(cell.extent(), sides_)) {
     cell.upper = -1;
     return;
   }
   split_widest_side(cell);
-  // Secants say little about a cell that holds many sites.
-  if (drop_distant_sites(cell, sites.coordinates) > 4 * cell.dimension() + 4) return;
+  const double lean = rows_.tie_rule().lean(cell.corners.data());
+  const Index inside = drop_distant_sites(cell, sites.coordinates, objective_.norm, lean, scratch_);
+  if (inside > 4 * dimension + 4) return;  // Secants say little about a cell with many sites in it.
 
   const double target = discards_ ? enough(best) : -1;
   if (cell.upper <= target) return;
+  steps_ += (std::ssize(cell.sites) + 8 * (dimension + sides_.size())) * dimension;
   const double peak = solve(cell, sites.coordinates, std::min(target, best.power));
   cell.upper = peak < 0 ? -1 : std::min(cell.upper, without_excess_lean(cell, peak));
   if (cell.upper < 0 || (discards_ && cell.upper <= best.power)) return;
 
   const double reached = try_solution(cell, sites, best);
+  if (objective_.norm == Norm::infinity) {
+    // Its rows are often flat, and then the solution is only an arbitrary corner.
+    solution_ = (cell.extent().lower + cell.extent().upper) / 2;
+    try_solution(cell, sites, best);
+  }
   choose_split(cell, sites.coordinates, reached, best);
   if (!only_sites_bind(cell)) return;
   if (discards_ && peak > best.power) cut_off_losing_parts(cell, peak - best.power);
@@ -77,41 +86,8 @@ void CellBounder::offer(Vector point, const Sites& sites, Incumbent& best) {
   if (power > best.power) best = {std::move(point), score, power};
 }
 
-/// Bounds the cell by the farthest corner from each site, and drops the sites that are farther
-/// than that from all of it. Returns how many sites are inside it.
-Index CellBounder::drop_distant_sites(Cell& cell, const double* sites) {
-  const Index dimension = cell.dimension();
-  const double* low = cell.corners.data();
-  const double* high = low + dimension;
-  const Norm norm = objective_.norm;
-  double least_far = unbounded;
-  scratch_.resize(cell.sites.size());
-  for (std::size_t i = 0; i < cell.sites.size(); ++i) {
-    const double* site = sites + cell.sites[i] * dimension;
-    double near = 0;
-    double far = 0;
-    for (Index j = 0; j < dimension; ++j) {
-      near = add_to_power(near, std::min(std::max(site[j], low[j]), high[j]) - site[j], norm);
-      far = add_to_power(far, std::max(site[j] - low[j], high[j] - site[j]), norm);
-    }
-    scratch_[i] = near;
-    least_far = std::min(least_far, far);
-  }
-  const double rounding = static_cast<double>(dimension + 4) * 0x1p-52;
-  cell.upper = std::min(cell.upper, least_far * (1 + rounding + rows_.tie_rule().lean(low)));
-  std::size_t kept = 0;
-  Index inside = 0;
-  for (std::size_t i = 0; i < cell.sites.size(); ++i) {
-    cell.sites[kept] = cell.sites[i];
-    kept += scratch_[i] <= cell.upper * (1 + rounding) ? 1 : 0;
-    inside += scratch_[i] == 0 ? 1 : 0;
-  }
-  cell.sites.resize(kept);
-  return inside;
-}
-
-/// Solves the cell's program. Where the boundary is curved, its nearest points join as rows for as
-/// long as they cut the solution off.
+/// Solves the cell's program. Where the region gives no faces, the nearest points of its boundary
+/// join as rows for as long as they cut the solution off.
 double CellBounder::solve(const Cell& cell, const double* sites, double enough) {
   const Extent extent = cell.extent();
   rows_.write(cell, sites, sides_, program_);
@@ -119,7 +95,7 @@ double CellBounder::solve(const Cell& cell, const double* sites, double enough) 
     const double peak = program_.solve(enough);
     solution_ = extent.lower.array() + program_.solution() * (extent.upper - extent.lower).array();
     if (peak < 0 || !rows_.needs_boundary_points() || round > cell.dimension()) return peak;
-    steps_ += probed_ ? 4 * steps_per_probing : 4 * steps_per_axis;
+    steps_ += probed_ ? 4 * steps_per_probing : steps_per_boundary_point;
     const auto nearest = objective_.region->domain().nearest_boundary_point(solution_);
     if (!nearest) return peak;
     rows_.add_boundary_point(cell, *nearest, program_);
@@ -197,7 +173,7 @@ void CellBounder::drop_dominated_sites(Cell& cell) {
 void CellBounder::choose_split(Cell& cell, const double* sites, double reached,
                                const Incumbent& best) {
   if (objective_.norm == Norm::infinity) {
-    split_at_cube_face(cell, sites, best.score);
+    split_at_cube_face(cell, sites, best.score, std::max(best.score * tolerance_, resolution_) / 2);
     return;
   }
   if (objective_.norm == Norm::one) {

@@ -43,7 +43,6 @@ class CellBounder {
   std::int64_t take_steps() { return std::exchange(steps_, 0); }
 
  private:
-  Index drop_distant_sites(Cell& cell, const double* sites);
   double solve(const Cell& cell, const double* sites, double enough);
   double without_excess_lean(const Cell& cell, double bound) const;
   double boundary_power(const Vector& point);

@@ -65,9 +65,14 @@ double CellProgram::most_violated(Constraint& found) {
 
   auto slacks = slacks_.head(rows_);
   slacks = offsets() - point_[dimension_] * scores_.head(rows_);
+  Index waiting = -1;  // Columns go in two at a time, which halves the passes over the slacks.
   for (Index j = 0; j < dimension_; ++j) {
-    if (point_[j] != 0) slacks += point_[j] * slopes().col(j);
+    if (point_[j] == 0) continue;
+    if (waiting >= 0)
+      slacks += point_[waiting] * slopes().col(waiting) + point_[j] * slopes().col(j);
+    waiting = waiting >= 0 ? -1 : j;
   }
+  if (waiting >= 0) slacks += point_[waiting] * slopes().col(waiting);
   for (const Constraint& active : active_) {
     if (active.row >= 0) slacks[active.row] = 0;
   }

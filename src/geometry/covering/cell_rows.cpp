@@ -120,9 +120,12 @@ void CellRows::add_faces(const Cell& cell, CellProgram& program) {
     for (Index j = 0; j < cell.dimension(); ++j) (rises[j] < 0 ? least : most) += rises[j];
     least = std::max(least, 0.0);
     if (to_power(beta * least, objective_.norm) > cell.upper) continue;
+    // Beyond the depth that scores the cell's bound, the row need only stay above that bound.
+    most =
+        std::clamp(most, least, std::max(least, to_distance(cell.upper, objective_.norm) / beta));
     // The secant of depth² over [least, most] is (least + most) · depth - least · most.
     const bool squared = objective_.norm == Norm::two;
-    const double factor = squared ? beta * beta * (least + std::max(most, 0.0)) : beta;
+    const double factor = squared ? beta * beta * (least + most) : beta;
     const Index row = program.add_row(true);
     program.offsets()[row] = factor * faces_.offset(k) - (squared ? beta * beta * least * most : 0);
     program.slopes().row(row) = factor * rises;

@@ -41,7 +41,7 @@ class CellSearch {
 
  private:
   static constexpr Index tasks_per_batch = 32;
-  static constexpr std::int64_t max_task_steps = 200'000;
+  static constexpr std::int64_t max_task_steps = 250'000;
   static constexpr double max_frontier_bytes = 4e8;
 
   void start() {

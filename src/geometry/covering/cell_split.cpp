@@ -31,27 +31,27 @@ bool split_at_kink(Cell& cell, const double* site, const double* point) {
   return axis >= 0 && split_at(cell, axis, site[axis]);
 }
 
-bool split_at_cube_face(Cell& cell, const double* sites, double radius) {
-  constexpr double sliver = 1e-9;
+bool split_at_cube_face(Cell& cell, const double* sites, double radius, double margin) {
   double most_covered = 0;
   for (const std::int32_t index : cell.sites) {
     const double* site = sites + index * cell.dimension();
     double covered = 1;
-    double most_left = sliver;
+    double most_left = 0;
     Index axis = -1;
-    double position = 0;
+    double side = 0;
     for (Index j = 0; j < cell.dimension() && covered > most_covered; ++j) {
-      const double width = cell.high(j) - cell.low(j);
-      if (width == 0) continue;
-      const double below = std::max(site[j] - radius - cell.low(j), 0.0) / width;
-      const double above = std::max(cell.high(j) - site[j] - radius, 0.0) / width;
-      covered *= below + above < 1 - sliver ? 1 - below - above : 0;
+      const double width = std::max(cell.high(j) - cell.low(j), 1e-200);
+      const double below = std::max(site[j] - (radius + margin) - cell.low(j), 0.0) / width;
+      const double above = std::max(cell.high(j) - (site[j] + (radius + margin)), 0.0) / width;
+      covered *= std::max(1 - below - above, 0.0);
       if (std::max(below, above) <= most_left) continue;
       most_left = std::max(below, above);
       axis = j;
-      position = below > above ? site[j] - radius : site[j] + radius;
+      side = below > above ? -1 : 1;
     }
-    if (covered > most_covered && axis >= 0 && split_at(cell, axis, position)) {
+    if (covered <= most_covered || axis < 0) continue;
+    if (split_at(cell, axis, site[axis] + side * radius) ||
+        split_at(cell, axis, site[axis] + side * (radius + margin))) {
       most_covered = covered;
     }
   }

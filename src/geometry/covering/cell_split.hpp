@@ -15,7 +15,8 @@ void split_widest_side(Cell& cell);
 bool split_at_kink(Cell& cell, const double* site, const double* point);
 
 /// For the max norm: along a face of the cube of this radius, round one of the cell's sites, that
-/// covers the most of the cell.
-bool split_at_cube_face(Cell& cell, const double* sites, double radius);
+/// covers the most of the cell. Cubes count as wider by `margin`, which closes the cracks that
+/// rounding leaves between them.
+bool split_at_cube_face(Cell& cell, const double* sites, double radius, double margin);
 
 }  // namespace quince::detail

@@ -4,6 +4,18 @@
 namespace quince::detail {
 namespace {
 
+/// The relative gap below which a search is only polishing. It is wide where a curved ridge of
+/// equal scores can keep the bounds from closing, and is otherwise that of the tie rule.
+double polish_gap_for(const Objective& objective) {
+  const Region& region = *objective.region;
+  if (region.proven_superset() != nullptr) return 2e-2;
+  HalfSpaces faces(region.domain().dimension());
+  region.add_faces(Cell::whole(region.domain().bounds(), 0).extent(), faces);
+  const bool curved = faces.size() == 0 || region.outer_radius() < unbounded;
+  if (objective.beta < unbounded && curved) return 2e-2;
+  return objective.breaks_ties ? 4 * TieRule::strength : 0;
+}
+
 /// Keeps all the cells in a heap. New sites only lower the scores, so an old bound stays true, and
 /// a cell hears of them only when it comes to the top.
 class CellTracker final : public FarthestPointTracker {
@@ -12,7 +24,8 @@ class CellTracker final : public FarthestPointTracker {
       : objective_(objective),
         reporter_(reporter),
         search_(objective.region->domain().dimension(), objective.norm),
-        bounder_(objective, tolerance, false) {}
+        bounder_(objective, tolerance, false),
+        polish_gap_(polish_gap_for(objective)) {}
 
   void add(const PointsView& sites) override {
     search_.add_rows(sites);
@@ -23,16 +36,11 @@ class CellTracker final : public FarthestPointTracker {
 
   Farthest farthest(Budget& budget) override {
     if (heap_.empty() || heap_.front().upper < forgotten_upper_) restart();
-    // Among equally good points the tie rule is worth only so much work.
-    std::int64_t tie_steps = budget.steps / 64;
-    for (Index turn = 1; !heap_.empty() && !budget.spent() && tie_steps >= 0; ++turn) {
-      const double upper = heap_.front().upper;
-      if (upper <= bounder_.enough(best_) || !refine_top()) break;
-      const std::int64_t steps = bounder_.take_steps();
-      budget.steps -= steps;
-      if (upper <= best_.power * (1 + 2 * TieRule::strength)) tie_steps -= steps;
-      if (turn % 256 == 0) reporter_.advance(0);
-      if (bytes_ > max_bytes) forget_worse_half();
+    const std::int64_t first_steps = budget.steps;
+    if (!refine(budget, first_steps / 2)) {
+      // Bringing the old cells up to date is taking longer than making new ones would.
+      restart();
+      refine(budget, first_steps);
     }
     if (!heap_.empty() && heap_.front().upper > bounder_.enough(best_)) dive_from_top();
     if (best_.power < 0) offer_samples();
@@ -44,6 +52,8 @@ class CellTracker final : public FarthestPointTracker {
 
  private:
   static constexpr double max_bytes = 5e8;
+  /// On a ridge of equal scores the last digits cost without end, and so they are rationed.
+  static constexpr std::int64_t max_polish_steps = 300'000;
 
   Sites sites() const { return {search_.point(0), &search_}; }
 
@@ -77,17 +87,29 @@ class CellTracker final : public FarthestPointTracker {
     push(std::move(root));
   }
 
-  /// Brings the top cell up to date or, if it is, splits it. Returns false if neither can be done.
-  bool refine_top() {
-    const bool stale = heap_.front().known_sites < search_.size();
-    if (!stale && heap_.front().axis < 0) return false;
-    Cell cell = pop();
-    if (stale) {
-      update(cell);
-    } else {
-      push(bounder_.branch(cell, sites(), best_));
+  /// Updates or splits the top cell until the bracket closes or the budget is spent. Returns false
+  /// if it stopped because updates took more than `update_steps`.
+  bool refine(Budget& budget, std::int64_t update_steps) {
+    std::int64_t polish_steps = max_polish_steps;
+    for (Index turn = 1; !heap_.empty() && !budget.spent() && polish_steps >= 0; ++turn) {
+      const double upper = heap_.front().upper;
+      const bool stale = heap_.front().known_sites < search_.size();
+      if (upper <= bounder_.enough(best_) || (!stale && heap_.front().axis < 0)) break;
+      Cell cell = pop();
+      if (stale) {
+        update(cell);
+      } else {
+        push(bounder_.branch(cell, sites(), best_));
+      }
+      push(std::move(cell));
+
+      const std::int64_t steps = bounder_.take_steps();
+      budget.steps -= steps;
+      if (stale && (update_steps -= steps) < -max_polish_steps) return false;
+      if (!stale && upper <= best_.power * (1 + polish_gap_)) polish_steps -= steps;
+      if (turn % 256 == 0) reporter_.advance(0);
+      if (bytes_ > max_bytes) forget_worse_half();
     }
-    push(std::move(cell));
     return true;
   }
 
@@ -129,6 +151,7 @@ class CellTracker final : public FarthestPointTracker {
   Reporter& reporter_;
   GrowingSearch search_;
   CellBounder bounder_;
+  double polish_gap_;
   std::vector<Cell> heap_;
   std::vector<Neighbor> near_;
   Incumbent best_;

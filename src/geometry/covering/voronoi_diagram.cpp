@@ -24,33 +24,34 @@ VoronoiDiagram::Id VoronoiDiagram::nearest(Planar point, Id start) const {
 bool VoronoiDiagram::clip(std::vector<Corner>& corners, Planar other, Id other_id,
                           std::vector<Id>* exposed) {
   const std::size_t count = corners.size();
-  excesses_.resize(count);
+  if (excesses_.size() < count) {
+    excesses_.resize(count);
+    clipped_.resize(2 * count);
+  }
   bool any = false;
   for (std::size_t i = 0; i < count; ++i) {
     excesses_[i] = beyond_bisector(corners[i].offset, other);
     any = any || excesses_[i] > 0;
   }
   if (!any) return false;
-  clipped_.clear();
+  Corner* kept = clipped_.data();
   for (std::size_t i = 0; i < count; ++i) {
     const std::size_t next = i + 1 < count ? i + 1 : 0;
     const double from = excesses_[i];
     const double to = excesses_[next];
     const Id neighbor = corners[i].neighbor;
     if (exposed != nullptr && neighbor >= 0 && (from >= 0 || to >= 0)) exposed->push_back(neighbor);
-    if (from <= 0)
-      clipped_.push_back({corners[i].offset, from == 0 && to > 0 ? other_id : neighbor});
+    if (from <= 0) *kept++ = {corners[i].offset, from == 0 && to > 0 ? other_id : neighbor};
     if ((from < 0 && to > 0) || (from > 0 && to < 0)) {
       // From the end that is nearer to the crossing, since the other may be very far away.
       const auto [near, far] =
           std::abs(from) < std::abs(to) ? std::pair(i, next) : std::pair(next, i);
       const double fraction = excesses_[near] / (excesses_[near] - excesses_[far]);
       const Planar start = corners[near].offset;
-      clipped_.push_back(
-          {start + fraction * (corners[far].offset - start), from < 0 ? other_id : neighbor});
+      *kept++ = {start + fraction * (corners[far].offset - start), from < 0 ? other_id : neighbor};
     }
   }
-  corners.assign(clipped_.begin(), clipped_.end());
+  corners.assign(clipped_.data(), kept);
   return true;
 }
 

@@ -72,6 +72,20 @@ class ShellRegion final : public Region {
     return true;
   }
 
+  /// From ĉ · x ≤ |x| ≤ (|x|² + |c|²) / (2 |c|), for the cell's centre c.
+  void add_faces(const Extent& cell, HalfSpaces& faces) const override {
+    if (inner_ == outer_) return;
+    const Vector centre = (cell.lower + cell.upper) / 2;
+    const Vector outward = at_radius(centre, 1);
+    double room = outer_;
+    for (Index j = 0; j < outward.size(); ++j) room -= outward[j] * cell.lower[j];
+    faces.add(room) = -outward;
+    if (inner_ == 0) return;
+    const double radius = std::max(length_of(centre), inner_);
+    const double corner = length_of(cell.lower);
+    faces.add((corner * corner + radius * radius) / (2 * radius) - inner_) = centre / radius;
+  }
+
  private:
   double inner_;
   double outer_;
