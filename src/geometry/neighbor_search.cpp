@@ -9,8 +9,8 @@
 #include "core/parallel.hpp"
 
 namespace quince::detail {
-namespace {
 
+/// The points as nanoflann reads them.
 struct RowSource {
   Points points;
 
@@ -21,6 +21,8 @@ struct RowSource {
     return false;
   }
 };
+
+namespace {
 
 /// Passes each row within `reach` (a squared Euclidean distance) to `visit`, which returns the
 /// reach for the rest of the search. A negative reach ends it.
