@@ -67,7 +67,7 @@ def test_takes_the_columns_that_the_domain_names(quince):
     table = quince.write("runs.csv", "p,yield,t", [[1, 9, 300], [5, 7, 300], [3, 8, 400]])
     result = quince.json("measure", table, "--domain", "box:t=300..400,p=1..5")
     assert result["covering_radius"]["lower"] == pytest.approx(0.625)
-    assert result["covering_radius"]["witness"] == pytest.approx([337.5, 3])
+    assert result["covering_radius"]["witness"] in ([337.5, 3], [362.5, 1], [362.5, 5])
     assert quince.json("measure", table, "--inputs", "t,p") == result
     raw = quince.json("measure", table, "--inputs", "t,p", "--isotropic")
     assert raw["separation_radius"] == 2
