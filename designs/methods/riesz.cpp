@@ -44,7 +44,7 @@ class RieszEnergy {
     Index a;
     Index b;
     double squared = 0;
-    auto operator<=>(const Pair&) const = default;
+    bool operator==(const Pair&) const = default;
   };
 
   static Index neighbors(Index dimension) { return 8 + 4 * dimension; }
@@ -61,7 +61,7 @@ class RieszEnergy {
       }
       slack_ = std::min(slack_, found.back().distance / 6);
     }
-    std::sort(pairs_.begin(), pairs_.end());
+    std::ranges::sort(pairs_, {}, [](const Pair& pair) { return std::pair(pair.a, pair.b); });
     pairs_.erase(std::unique(pairs_.begin(), pairs_.end()), pairs_.end());
     listed_at_ = x;
   }
