@@ -50,11 +50,3 @@ endif()
 if(QUINCE_BUILD_BENCHMARKS)
   add_subdirectory(benchmarks)
 endif()
-
-# These repeat the same Eigen code in every file, so they rebuild sooner together than one by one.
-if(NOT CMAKE_UNITY_BUILD AND QUINCE_WARNINGS_AS_ERRORS)
-  foreach(target quince_models quince_studies quince_tool test_models)
-    set_target_properties(${target} PROPERTIES UNITY_BUILD ON)
-    target_compile_options(${target} PRIVATE -O1)
-  endforeach()
-endif()

@@ -7,7 +7,7 @@
 #include "core/parallel.hpp"
 #include "designs/latin_hypercube.hpp"
 #include "geometry/neighbor_search.hpp"
-#include "io/json.hpp"
+#include "geometry/uniformity_json.hpp"
 
 namespace quince {
 namespace {
@@ -96,11 +96,17 @@ WorstProjections worst_projections(const PointsView& points, const Domain& domai
   return worst;
 }
 
-std::string to_json(const WorstProjections& projections) {
-  const auto& plane = projections.two_dimensional;
-  return detail::json_text(
-      {{"one_dimensional", encode_projection(projections.one_dimensional)},
-       {"two_dimensional", plane ? encode_projection(*plane) : detail::Json()}});
+std::string to_json(const Uniformity& uniformity,
+                    const std::optional<WorstProjections>& projections,
+                    std::optional<double> discrepancy) {
+  detail::Json json = detail::encode(uniformity);
+  if (projections) {
+    const auto& plane = projections->two_dimensional;
+    json["projections"] = {{"one_dimensional", encode_projection(projections->one_dimensional)},
+                           {"two_dimensional", plane ? encode_projection(*plane) : detail::Json()}};
+  }
+  if (discrepancy) json["discrepancy"] = *discrepancy;
+  return detail::json_text(json);
 }
 
 double centered_discrepancy(const PointsView& points, const Domain& box) {

@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import TypeAlias
 
 import fpsample
 import numpy as np
@@ -9,7 +10,7 @@ from harness import Bench, main, timed
 from numpy.typing import NDArray
 from scipy.spatial import Delaunay, Voronoi, cKDTree
 
-Points = NDArray[np.float64]
+Points: TypeAlias = NDArray[np.float64]
 
 
 def uniform_points(count: int, dimension: int) -> Points:
@@ -29,7 +30,8 @@ def mirrored_covering_radius(points: Points) -> float:
         for face in (0, 1):
             copies.append(points.copy())
             copies[-1][:, axis] = 2 * face - points[:, axis]
-    vertices = Voronoi(np.vstack(copies)).vertices
+    # Without joggling, Qhull gives up on so many points that share spheres.
+    vertices = Voronoi(np.vstack(copies), qhull_options="Qbb QJ").vertices
     inside = vertices[np.all(np.abs(vertices - 0.5) < 0.5 + 1e-9, axis=1)]
     return float(cKDTree(points).query(inside)[0].max())
 

@@ -5,8 +5,11 @@
 #include <quince/core/error.hpp>
 #include <quince/core/runtime.hpp>
 #include <quince/designs/design.hpp>
+#include <quince/designs/lattice.hpp>
+#include <quince/designs/projections.hpp>
 #include <quince/geometry/box.hpp>
 #include <quince/geometry/measure.hpp>
+#include <quince/geometry/triangle.hpp>
 #include <quince/io/expression.hpp>
 #include <quince/io/file.hpp>
 #include <quince/io/table.hpp>

@@ -262,8 +262,10 @@ void Table::append(const std::string& name, const VectorView& values) {
 
 void Table::append(const std::string& name, std::vector<std::string> text) {
   Column column{.name = name, .numbers = std::vector<double>(text.size(), std::nan(""))};
+  const bool is_blank =
+      std::ranges::all_of(text, [](const std::string& cell) { return cell.empty(); });
   column.words = std::move(text);
-  column.kind = kind_of(column);
+  column.kind = is_blank ? ColumnKind::row_names : kind_of(column);
   append(std::move(column));
 }
 

@@ -38,7 +38,7 @@ void append_cell(std::string& csv, const detail::TableAccess::Column& column, In
   if (!column.words.empty() && !column.words[row].empty()) {
     append_text_cell(csv, column.words[row], false);
   } else if (std::isnan(column.numbers[row])) {
-    csv += "NaN";
+    if (column.kind == ColumnKind::numbers) csv += "NaN";
   } else {
     std::array<char, 32> digits{};
     csv.append(digits.data(),

@@ -136,7 +136,7 @@ TEST(Table, AppendsColumnsAndRows) {
   EXPECT_THAT([&] { table.append("a", Vector{{1, 2}}); }, refuses_with("already"));
   EXPECT_THAT([&] { table.append("c", Vector::Zero(3)); }, refuses_with("3 values"));
   table.append_rows(table_of("name,A\nthird,5\n"));
-  EXPECT_EQ(to_csv(table), "a,b,name\n1,3,NaN\n2,NaN,NaN\n5,NaN,third\n");
+  EXPECT_EQ(to_csv(table), "a,b,name\n1,3,\n2,NaN,\n5,NaN,third\n");
 }
 
 TEST(WriteTable, NumbersReadBackExactly) {

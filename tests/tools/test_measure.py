@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial import ConvexHull, SphericalVoronoi, Voronoi, cKDTree
 from scipy.spatial.distance import pdist
+from scipy.stats import qmc
 
 
 def names(dimension):
@@ -109,3 +110,14 @@ def test_refusals(quince):
     assert "1, 2 or inf" in quince.refusal(*square, "--norm", "3")
     assert "3" in quince.refusal("measure", table, "--domain", "cube:3")
     assert "--domain" in quince.refusal("measure", table, "--where", "x1 < 1", status=2)
+
+
+def test_projections_and_discrepancy_of_a_lattice_that_collapses(quince):
+    points = np.outer(np.arange(138), [17, 36, 57, 81, 108]) % 138 / 138
+    table = quince.write("points.csv", "x1,x2,x3,x4,x5", points)
+    command = ["measure", table, "--domain", "cube:5", "--projections", "--discrepancy"]
+    result = quince.json(*command)
+    plane = result["projections"]["two_dimensional"]
+    assert (plane["inputs"], plane["distinct_points"]) == ([2, 5], 23)
+    assert result["discrepancy"] ** 2 == pytest.approx(qmc.discrepancy(points))
+    assert "x2, x5" in quince.run(*command).stdout

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <optional>
-#include <quince/geometry/domain.hpp>
+#include <quince/geometry/measure.hpp>
 #include <string>
 #include <vector>
 
@@ -28,11 +28,14 @@ struct WorstProjections {
 /// For points in raw units. O(d² n log n).
 QUINCE_API WorstProjections worst_projections(const PointsView& points, const Domain& domain);
 
-/// As JSON, with inputs counted from 1.
-QUINCE_API std::string to_json(const WorstProjections& projections);
-
 /// Hickernell's centred L2 discrepancy of raw points in a box, with each range mapped to [0,1].
 /// SciPy's `qmc.discrepancy` is its square. O(d n²).
 QUINCE_API double centered_discrepancy(const PointsView& points, const Domain& box);
+
+/// The JSON of a measurement, with "projections" (inputs counted from 1) and "discrepancy" if
+/// given.
+QUINCE_API std::string to_json(const Uniformity& uniformity,
+                               const std::optional<WorstProjections>& projections,
+                               std::optional<double> discrepancy);
 
 }  // namespace quince

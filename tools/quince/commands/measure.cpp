@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <memory>
+#include <quince/designs/projections.hpp>
 #include <quince/geometry/box.hpp>
 #include <quince/geometry/measure.hpp>
 
@@ -21,6 +22,8 @@ struct MeasureArguments {
   MeasureOptions options;
   std::string norm = "2";
   bool prefixes = false;
+  bool projections = false;
+  bool discrepancy = false;
   bool json = false;
 };
 
@@ -44,6 +47,21 @@ void print_uniformity(const Uniformity& uniformity, const std::vector<std::strin
                  {"mesh ratio", bracket_text(uniformity.mesh_ratio.lower,
                                              uniformity.mesh_ratio.upper, covering.tight)},
                  {"largest gap at", fmt::format("{}", fmt::join(witness, ", "))}});
+}
+
+void print_projections(const WorstProjections& worst, const std::vector<std::string>& columns) {
+  std::vector<std::vector<std::string>> lines{
+      {"worst projections", "distinct points", "separation radius", "covering radius"}};
+  for (const auto& projection : {std::optional(worst.one_dimensional), worst.two_dimensional}) {
+    if (!projection) continue;
+    std::string inputs;
+    for (const Index input : projection->inputs)
+      inputs += (inputs.empty() ? "" : ", ") + columns[input];
+    lines.push_back({inputs, std::to_string(projection->distinct_points),
+                     rounded(projection->separation_radius), rounded(projection->covering_radius)});
+  }
+  print("\n");
+  print_aligned(lines);
 }
 
 void warn_of_faults(const Uniformity& uniformity, bool tight, const MeasureArguments& given) {
@@ -101,10 +119,17 @@ void run_measure(MeasureArguments given) {
   }
 
   if (given.prefixes) return write_prefixes(points, *domain, given);
+  std::optional<WorstProjections> projections;
+  std::optional<double> discrepancy;
+  if (given.projections) projections = worst_projections(points, *domain);
+  if (given.discrepancy) discrepancy = centered_discrepancy(points, *domain);
   const Uniformity uniformity = measure(points, *domain, given.options);
   warn_of_faults(uniformity, uniformity.covering_radius.tight, given);
-  if (given.json || given.output.is_file()) return given.output.write(to_json(uniformity));
+  if (given.json || given.output.is_file())
+    return given.output.write(to_json(uniformity, projections, discrepancy));
   print_uniformity(uniformity, names);
+  if (discrepancy) print("discrepancy        " + rounded(*discrepancy, 7) + '\n');
+  if (projections) print_projections(*projections, names);
 }
 
 std::function<void()> set_up_measure(Arguments& arguments) {
@@ -122,6 +147,12 @@ std::function<void()> set_up_measure(Arguments& arguments) {
       .excludes(steps);
   const Option prefixes =
       arguments.flag("--prefixes", given->prefixes, "Write CSV for the first 2, 3, ... rows");
+  arguments
+      .flag("--projections", given->projections,
+            "Add the worst projections on one and on two inputs")
+      .excludes(prefixes);
+  arguments.flag("--discrepancy", given->discrepancy, "Add the centred L2 discrepancy, in a box")
+      .excludes(prefixes);
   arguments.flag("--json", given->json, "Print JSON").excludes(prefixes);
   given->output.declare(arguments, "Write the JSON, or the CSV of --prefixes, to this file");
   given->table.declare(arguments);
