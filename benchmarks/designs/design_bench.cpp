@@ -3,6 +3,8 @@
 #include <quince/designs/design.hpp>
 #include <quince/geometry/box.hpp>
 
+#include "designs/lattice/korobov_search.hpp"
+
 namespace quince {
 namespace {
 
@@ -10,6 +12,12 @@ void time_design(benchmark::State& state, const char* method, Index n, Index dim
   const Box cube = Box::cube(dimension);
   while (state.KeepRunning()) benchmark::DoNotOptimize(design(cube, n, {.method = method}));
 }
+
+void korobov(benchmark::State& state) {
+  while (state.KeepRunning())
+    benchmark::DoNotOptimize(detail::search_korobov(state.range(0), state.range(1), false));
+}
+BENCHMARK(korobov)->Args({8191, 7})->Unit(benchmark::kMillisecond)->UseRealTime();
 
 /// Named <method>/<points>/<dimension>.
 void add_case(const char* method, Index n, Index dimension) {
@@ -22,7 +30,7 @@ void add_case(const char* method, Index n, Index dimension) {
 [[maybe_unused]] const bool cases_added = [] {
   add_case("auto", 200, 10);
   add_case("auto", 20'000, 3);
-  add_case("korobov", 8191, 7);
+
   add_case("maximin-lhs", 200, 10);
   add_case("maxpro", 200, 10);
   add_case("minimax", 50, 2);

@@ -10,6 +10,8 @@
 namespace quince::detail {
 
 std::int64_t multiply_modulo(std::int64_t a, std::int64_t b, std::int64_t n) {
+  if ((static_cast<std::uint64_t>(a | b | n) >> 16U) == 0)
+    return static_cast<std::uint32_t>(a * b) % static_cast<std::uint32_t>(n);
   std::int64_t product = 0;
   const auto remainder = __builtin_mul_overflow(a, b, &product)
                              ? static_cast<std::int64_t>(Wide{a} * b % n)
@@ -21,7 +23,11 @@ Bezout bezout(std::int64_t a, std::int64_t b) {
   Bezout current{a, 1, 0};
   Bezout next{b, 0, 1};
   while (next.gcd != 0) {
-    const std::int64_t quotient = current.gcd / next.gcd;
+    // Many processors divide 32 bits several times faster than 64.
+    const bool is_narrow = (static_cast<std::uint64_t>(current.gcd | next.gcd) >> 32U) == 0;
+    const std::int64_t quotient =
+        is_narrow ? static_cast<std::uint32_t>(current.gcd) / static_cast<std::uint32_t>(next.gcd)
+                  : current.gcd / next.gcd;
     current = std::exchange(
         next, {current.gcd - quotient * next.gcd, current.first - quotient * next.first,
                current.second - quotient * next.second});
@@ -64,6 +70,12 @@ IntegerBasis primal_basis(std::int64_t n, const Generator& z) {
 IntegerBasis dual_basis(std::int64_t n, const Generator& z) {
   const Index d = std::ssize(z);
   IntegerBasis basis = IntegerBasis::Zero(d, d);
+  if (z[0] == 1) {
+    // The usual case, which a search meets thousands of times, needs no division.
+    basis.diagonal().setOnes();
+    for (Index j = 0; j < d; ++j) basis(j, 0) = j == 0 ? n : -z[j];
+    return basis;
+  }
   Generator weights(d);  // weights·z = divisor mod n, over the first j components.
   std::int64_t divisor = n;
   for (Index j = 0; j < d; ++j) {

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <limits>
 
+#include "designs/lattice/rough_reduction.hpp"
+
 namespace quince::detail {
 namespace {
 
@@ -124,6 +126,7 @@ class ShortestVectorSearch {
 }  // namespace
 
 std::int64_t shortest_squared(IntegerBasis basis, double give_up_below) {
+  if (const auto short_enough = reduce_roughly(basis, give_up_below)) return *short_enough;
   return ShortestVectorSearch(std::move(basis), give_up_below).run();
 }
 
