@@ -68,7 +68,7 @@ std::vector<std::pair<Index, Index>> repeated_rows(const Points& points) {
   return repeats;
 }
 
-/// The rows to fit. Repeats that agree would make the matrix singular, or a fitted noise 0.
+/// The rows to fit. A copy of a row would make the matrix singular, or drive a fitted noise to 0.
 std::vector<Index> distinct_rows(const Setting& setting, Index output, const Points& points,
                                  const Vector& known_noise, std::vector<std::string>& warnings) {
   const Dataset& data = setting.data;
@@ -77,14 +77,15 @@ std::vector<Index> distinct_rows(const Setting& setting, Index output, const Poi
   const std::vector<double>& fixed_noise = setting.options.noise.fixed;
   if (!fixed_noise.empty() && fixed_noise[0] > 0) return rows;
 
+  // Where there is noise, rows that share only their inputs are replicates.
+  Points keys(points.rows(), points.cols() + (setting.fits_noise() ? 1 : 0));
+  keys.rightCols(1) = data.y.col(output);
+  keys.leftCols(points.cols()) = points;
   std::vector<Index> merged;
-  for (const auto& [row, first] : repeated_rows(points)) {
+  for (const auto& [row, first] : repeated_rows(keys)) {
     if (known_noise.size() > 0 && known_noise[row] + known_noise[first] > 0) continue;
-    if (data.y(row, output) == data.y(first, output)) {
-      merged.push_back(row);
-      continue;
-    }
-    if (setting.fits_noise()) return rows;
+    merged.push_back(row);
+    if (data.y(row, output) == data.y(first, output)) continue;
     throw Error(fmt::format("The same inputs have different values of '{}' ({} and {}) in {}, so "
                             "they cannot be interpolated",
                             data.outputs[output], data.y(first, output), data.y(row, output),

@@ -1,6 +1,7 @@
 #include "models/local/vecchia_posterior.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <quince/core/error.hpp>
 
 #include "core/parallel.hpp"
@@ -39,9 +40,18 @@ std::vector<Index> VecchiaPosterior::rows_near(const Sites& sites, Index site, I
   const Vector query = sites.points.row(site).transpose().cwiseProduct(metric_);
   std::vector<Neighbor> found;
   std::vector<Index> rows;
-  for (const NeighborSearch& level : levels_) {
-    level.nearest(query, rows.empty() ? 2 * neighbors : (2 * neighbors + 2) / 3, found);
+  const auto take = [&](std::size_t level, Index count) {
+    if (level >= levels_.size()) return;
+    levels_[level].nearest(query, count, found);
     for (const Neighbor& neighbor : found) rows.push_back(order_[neighbor.row]);
+  };
+  take(0, 2 * neighbors);
+  // A gap is an empty ball that would hold many rows, at the density of those found.
+  const double missing =
+      found.size() * std::pow(found[0].distance / found.back().distance, query.size());
+  const bool in_gap = missing > 8;
+  for (Index level = 1; level <= coarse_levels; ++level) {
+    take(level, in_gap && level < coarse_levels ? 3 * neighbors / 2 : (neighbors + 2) / 3);
   }
   std::sort(rows.begin(), rows.end());
   rows.erase(std::unique(rows.begin(), rows.end()), rows.end());

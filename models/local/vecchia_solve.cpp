@@ -84,7 +84,7 @@ Solved vecchia_solve(SharedProblem problem, const Hyperparameters& parameters,
       problem, used, Solution{value->trend_spread.reshaped(), value->trend}, order);
   solved.approximation = fmt::format(
       "Vecchia's approximation with {} neighbours (--neighbors) gives the likelihood, and each "
-      "prediction uses up to four times as many rows. {} "
+      "prediction uses three to five times as many rows. {} "
       "The condition number is the largest of {} random neighbourhoods.",
       vecchia_neighbors(*problem), leave_sample_out(*problem, used, *posterior, solved),
       std::min(sampled_blocks, problem->runs()));

@@ -73,6 +73,17 @@ TEST(Model, ObservedGradientsLowerTheError) {
   EXPECT_LT(error_of(smooth_data(25, 3)), 0.5 * error_of(smooth_values(25, 3)));
 }
 
+TEST(Model, CopiesOfRowsDoNotHideTheNoise) {
+  Dataset data = smooth_values(100, 2);
+  data.y += normal_noise(100, 0.1);
+  data.x.row(99) = data.x.row(98);
+  std::vector<Index> twice(200);
+  for (Index row = 0; row < 200; ++row) twice[row] = row % 100;
+  EXPECT_NEAR(fit_gp(data.select_rows(twice)).summary().outputs[0].noise /
+                  fit_gp(data).summary().outputs[0].noise,
+              1, 1e-3);
+}
+
 TEST(Model, KnownNoiseDiscountsItsRows) {
   Dataset data = smooth_values(40, 1);
   const double truth = data.y(7);
