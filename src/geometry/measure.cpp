@@ -122,7 +122,7 @@ Farthest search_region(const Region& region, const Sites& sites, Budget budget,
   Budget probing{std::min(budget.steps / 2, max_probing_steps), budget.deadline};
   Farthest farthest = search_cells({&region, options.norm}, sites, search_tolerance(options),
                                    probing, options.progress);
-  const Farthest outer = search_proven({superset, options.norm}, sites, budget, options);
+  Farthest outer = search_proven({superset, options.norm}, sites, budget, options);
   if (outer.lower > farthest.lower && region.domain().contains_metric(outer.point)) return outer;
   farthest.upper = outer.upper;
   return farthest;

@@ -77,7 +77,7 @@ class Restricted final : public Domain {
     const std::optional<Vector> found =
         probe_boundary(solid, start, inside ? start : nearest_surveyed_point(start),
                        distance_between(bounds().lower, bounds().upper));
-    const std::optional<Vector> own = inside ? whole_->nearest_boundary_point(start) : std::nullopt;
+    std::optional<Vector> own = inside ? whole_->nearest_boundary_point(start) : std::nullopt;
     if (!found) return own;
     const Vector cut = whole_->project(*found);
     return own && distance_between(*own, start) < distance_between(cut, start) ? own : cut;
