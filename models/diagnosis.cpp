@@ -140,10 +140,13 @@ Finding error_bars(const Case& c) {
   const double coverage = c.summary.loo.coverage95;
   if (!c.setting.is_gp() || n < 15 || std::isnan(c.summary.loo.q2)) return {};
   if (coverage < std::min(0.9, 0.95 - 3 * std::sqrt(0.95 * 0.05 / n))) {
+    const bool all_fitted = c.setting.fits_noise() && c.setting.options.variance.fixed.empty();
     return fmt::format(
-        "The error bars of '{}' are too narrow: 95% intervals hold {:.0f}% of the left-out rows. "
-        "Let the noise and variance be fitted, or try a rougher kernel or --objective loo.",
-        c.summary.name, 100 * coverage);
+        "The error bars of '{}' are too narrow: 95% intervals hold {:.1f}% of the left-out rows. "
+        "{}.",
+        c.summary.name, 100 * coverage,
+        all_fitted ? "Try a rougher kernel, --log-output or --objective loo"
+                   : "Let the noise and the variance be fitted");
   }
   const double ratio = c.standardised()(runs).norm() / std::sqrt(n);
   if (!(ratio < 0.4)) return {};

@@ -18,7 +18,8 @@ struct Block {
   static constexpr Index width = (HWY_TARGET == HWY_AVX3 || HWY_ARCH_ARM_A64) ? 8 : 4;
   Vec sums[width][3];
 
-  HWY_INLINE void load(const double* c) {
+  // An implicit constructor would not be compiled for the instruction set, which ARM rejects.
+  HWY_INLINE explicit Block(const double* c) {
     QUINCE_UNROLL for (Index j = 0; j < width; ++j) {
       QUINCE_UNROLL for (Index v = 0; v < 3; ++v) {
         sums[j][v] = hn::LoadU(tag, c + j * tile + v * lanes);
@@ -73,8 +74,7 @@ template <bool subtract>
 HWY_INLINE void update_tile(double* c, const double* a, const double* b, Index depth) {
   for (Index j = 0; j < tile; j += Block::width) {
     for (Index i = 0; i < tile; i += Block::height) {
-      Block block;
-      block.load(c + j * tile + i);
+      Block block(c + j * tile + i);
       block.accumulate<subtract>(a + i, b + j, depth);
       block.store(c + j * tile + i);
     }
@@ -93,8 +93,7 @@ void solve_tile(double* x, const double* l, Index depth) {
   for (Index j = 0; j < tile; j += Block::width) {
     const Index offset = (depth + j) * tile;
     for (Index i = 0; i < tile; i += Block::height) {
-      Block block;
-      block.load(x + offset + i);
+      Block block(x + offset + i);
       block.accumulate<true>(x + i, l + j, depth + j);
       block.solve(l + offset + j);
       block.store(x + offset + i);
