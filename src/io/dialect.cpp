@@ -6,6 +6,8 @@
 #include <cmath>
 #include <map>
 #include <quince/core/error.hpp>
+#include <quince/io/limits.hpp>
+#include <span>
 
 #include "io/number.hpp"
 
@@ -13,9 +15,11 @@ namespace quince::detail {
 namespace {
 
 Index digits_in_numbers(const Record& record) {
+  constexpr Index longest_number = 10000;
   Index digits = 0;
-  for (const Field& field : record.fields) {
-    if (!is_number(field)) continue;
+  // What is past the limits will be refused, and need not be weighed in full first.
+  for (const Field& field : std::span(record.fields).first(std::min(record.width(), max_columns))) {
+    if (std::ssize(field.text) > longest_number || !is_number(field)) continue;
     digits += std::ranges::count_if(field.text, [](char c) { return c >= '0' && c <= '9'; });
   }
   return digits;
@@ -103,9 +107,11 @@ char find_separator(std::string_view text, const TableOptions& options, const st
   return could_be_one_column && !has_comma_header ? no_separator : ',';
 }
 
-char find_decimal_mark(std::string_view body, char separator, Index first_line,
-                       const std::string& source, std::vector<std::string>& warnings) {
-  if (body.find(separator == ',' ? '"' : ',') == std::string_view::npos) return '.';
+std::optional<char> find_decimal_mark(std::string_view body, char separator, Index first_line,
+                                      const std::string& source,
+                                      std::vector<std::string>& warnings) {
+  const bool has_commas = body.find(separator == ',' ? '"' : ',') != std::string_view::npos;
+  if (!has_commas && body.find('.') == std::string_view::npos) return std::nullopt;
   constexpr Index enough_votes = 1000;
   Index for_point = 0;
   Index for_comma = 0;
@@ -118,6 +124,7 @@ char find_decimal_mark(std::string_view body, char separator, Index first_line,
       const std::size_t mark = field.text.find_first_of(".,");
       if (mark == std::string_view::npos) continue;
       const bool with_point = parse_cell(field.text, '.').has_value();
+      if (with_point && !has_commas) return '.';
       const bool with_comma = parse_cell(field.text, ',').has_value();
       if (with_point != with_comma) ++(with_point ? for_point : for_comma);
       if (!with_point || !with_comma || first_doubt.contains(field.text[mark])) continue;
@@ -125,6 +132,7 @@ char find_decimal_mark(std::string_view body, char separator, Index first_line,
           fmt::format("'{}' on line {} of {}", field.text, record.line, source);
     }
   }
+  if (for_point + for_comma == 0 && first_doubt.empty()) return std::nullopt;
   if (for_point == for_comma && first_doubt.contains(',')) {
     throw Error(fmt::format("The comma in {} can mark decimals or thousands", first_doubt[',']),
                 "Give --decimal comma, or --decimal point if it marks thousands");

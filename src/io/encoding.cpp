@@ -5,9 +5,11 @@
 
 #include <algorithm>
 #include <array>
+#include <cerrno>
 #include <cstdint>
 #include <memory>
 #include <quince/core/error.hpp>
+#include <utility>
 
 namespace quince::detail {
 namespace {
@@ -50,68 +52,107 @@ std::string wide_encoding(std::string_view bytes) {
   return "";
 }
 
-bool is_ascii(std::string_view bytes) {
-  unsigned all = 0;
-  for (const char byte : bytes) all |= static_cast<unsigned char>(byte);
-  return all < 0x80;
+/// Whether every byte is from 1 to 127, so that the text reads alike in most encodings.
+bool is_plain_ascii(std::string_view bytes) {
+  signed char faults = 0;
+  for (const char byte : bytes) faults |= static_cast<signed char>(byte) <= 0 ? -1 : 0;
+  return faults == 0;
 }
 
-/// Returns the bytes that could not be converted: none if all went well.
-std::size_t convert_to_utf8(std::string_view bytes, const std::string& encoding,
-                            std::string& text) {
-  iconv_t handle = iconv_open("UTF-8", encoding.c_str());
-  if (reinterpret_cast<std::intptr_t>(handle) == -1) {
-    throw Error(fmt::format("There is no encoding '{}'", encoding),
-                "Choose one that 'iconv --list' prints, like utf-8 or windows-1250");
-  }
-  const std::unique_ptr<void, int (*)(iconv_t)> closer(handle, iconv_close);
-  text.clear();
-  char* input = const_cast<char*>(bytes.data());
-  std::size_t left = bytes.size();
-  std::array<char, 1U << 14U> buffer{};
-  while (left > 0) {
-    char* output = buffer.data();
-    std::size_t room = buffer.size();
-    iconv(handle, &input, &left, &output, &room);
-    if (output == buffer.data()) break;
-    text.append(buffer.data(), output);
-  }
-  return left;
-}
-
-std::string_view as_utf8(std::string_view bytes, std::string encoding, const std::string& source,
-                         std::string& storage, std::vector<std::string>& warnings) {
-  if (encoding.empty()) encoding = wide_encoding(bytes);
-  if (encoding.empty()) {
-    if (is_ascii(bytes) || bytes.find('\0') != std::string_view::npos) return bytes;
-    if (convert_to_utf8(bytes, "UTF-8", storage) == 0) return storage;
-    encoding = "Windows-1252";
-    warnings.push_back(fmt::format(
-        "{} is not UTF-8, and was read as Windows-1252. If its text looks wrong, give --encoding.",
-        source));
-  }
-  if (const std::size_t left = convert_to_utf8(bytes, encoding, storage); left > 0) {
-    throw Error(fmt::format("Line {} of {} is not {} text", std::ranges::count(storage, '\n') + 1,
-                            source, encoding),
-                "Save the file as UTF-8, or name its --encoding");
-  }
-  return storage;
+void refuse_zero_bytes(std::string_view text, const std::string& source) {
+  if (text.find('\0') == std::string_view::npos) return;
+  throw Error(fmt::format("{} holds zero bytes, and so is not text", source),
+              "Export the table as CSV or NumPy's .npy");
 }
 
 }  // namespace
 
+std::ptrdiff_t count_newlines(std::string_view text) {
+  // A count that fits in a byte lets the compiler use a whole vector of them.
+  constexpr std::size_t run = 240;
+  std::ptrdiff_t total = 0;
+  for (; text.size() >= run; text.remove_prefix(run)) {
+    unsigned char count = 0;
+    for (std::size_t i = 0; i < run; ++i) count += text[i] == '\n' ? 1 : 0;
+    total += count;
+  }
+  return total + std::ranges::count(text, '\n');
+}
+
+TextDecoder::TextDecoder(std::string encoding, std::string source,
+                         std::vector<std::string>& warnings)
+    : encoding_(std::move(encoding)), source_(std::move(source)), warnings_(warnings) {}
+
+void TextDecoder::use_encoding(const std::string& name) {
+  iconv_t handle = iconv_open("UTF-8", name.c_str());
+  if (reinterpret_cast<std::intptr_t>(handle) == -1) {
+    throw Error(fmt::format("There is no encoding '{}'", name),
+                "Choose one that 'iconv --list' prints, like utf-8 or windows-1250");
+  }
+  converter_.reset(handle, iconv_close);
+  encoding_ = name;
+}
+
+// After a failure `bytes` is unchanged, and `text` is what came before the fault.
+bool TextDecoder::convert(std::string_view& bytes, bool is_last, std::string& text) {
+  text.clear();
+  char* input = const_cast<char*>(bytes.data());
+  std::size_t left = bytes.size();
+  std::array<char, 1U << 14U> buffer{};
+  int code = E2BIG;
+  while (left > 0 && code == E2BIG) {
+    char* output = buffer.data();
+    std::size_t room = buffer.size();
+    iconv(converter_.get(), &input, &left, &output, &room);
+    code = errno;
+    text.append(buffer.data(), output);
+  }
+  const bool ends_within_character = code == EINVAL;
+  if (left > 0 && (is_last || !ends_within_character)) return false;
+  bytes.remove_prefix(bytes.size() - left);
+  return true;
+}
+
+std::string_view TextDecoder::as_utf8(std::string_view& bytes, bool is_last, std::string& storage) {
+  if (encoding_.empty()) {
+    if (is_plain_ascii(bytes)) return std::exchange(bytes, {});
+    refuse_zero_bytes(bytes, source_);
+    use_encoding("UTF-8");
+    if (convert(bytes, is_last, storage)) {
+      // So far there may only be the start of a character, which shows nothing.
+      if (is_plain_ascii(storage)) encoding_.clear();
+      return storage;
+    }
+    use_encoding("Windows-1252");
+    warnings_.push_back(fmt::format(
+        "{} is not UTF-8, and was read as Windows-1252. If its text looks wrong, give --encoding.",
+        source_));
+  }
+  if (!converter_) use_encoding(encoding_);
+  if (!convert(bytes, is_last, storage)) {
+    throw Error(fmt::format("Line {} of {} is not {} text",
+                            lines_before_ + count_newlines(storage) + 1, source_, encoding_),
+                "Save the file as UTF-8, or name its --encoding");
+  }
+  refuse_zero_bytes(storage, source_);
+  return storage;
+}
+
+std::string_view TextDecoder::decode(std::string_view& bytes, bool is_last, std::string& storage) {
+  if (is_first_) refuse_binary_formats(bytes, source_);
+  if (is_first_ && encoding_.empty()) encoding_ = wide_encoding(bytes);
+  std::string_view text = as_utf8(bytes, is_last, storage);
+  while (is_first_ && text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
+  if (is_last && text.ends_with('\x1A')) text.remove_suffix(1);  // The end-of-file mark of DOS.
+  if (!is_last) lines_before_ += count_newlines(text);
+  is_first_ = false;
+  return text;
+}
+
 std::string_view decode_text(std::string_view bytes, const std::string& encoding,
                              const std::string& source, std::string& storage,
                              std::vector<std::string>& warnings) {
-  refuse_binary_formats(bytes, source);
-  std::string_view text = as_utf8(bytes, encoding, source, storage, warnings);
-  while (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
-  if (text.ends_with('\x1A')) text.remove_suffix(1);  // The end-of-file mark of DOS.
-  if (text.find('\0') != std::string_view::npos) {
-    throw Error(fmt::format("{} holds zero bytes, and so is not text", source),
-                "Export the table as CSV or NumPy's .npy");
-  }
-  return text;
+  return TextDecoder(encoding, source, warnings).decode(bytes, true, storage);
 }
 
 }  // namespace quince::detail

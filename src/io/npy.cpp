@@ -13,6 +13,7 @@
 #include "core/checks.hpp"
 #include "io/number.hpp"
 #include "io/table_access.hpp"
+#include "io/table_size.hpp"
 
 namespace quince::detail {
 namespace {
@@ -89,7 +90,7 @@ std::array<double, 2> rows_and_columns(std::string_view shape, const std::string
 
 }  // namespace
 
-Table parse_npy(std::string_view bytes, const std::string& source) {
+NpyLayout::NpyLayout(std::string_view& bytes, const std::string& source) {
   const std::string_view dictionary = take_dictionary(bytes, source);
   const std::string_view description = value_of_key(dictionary, "descr");
   const bool is_plain = description.size() >= 5 && description[0] == description[4];
@@ -97,32 +98,44 @@ Table parse_npy(std::string_view bytes, const std::string& source) {
                                        &ElementType::name);
   if (type == element_types.end()) refuse_array(source, "does not hold plain real numbers");
   const auto shape = rows_and_columns(value_of_key(dictionary, "shape"), source);
-  if (shape[0] * shape[1] * type->size() > bytes.size()) refuse_array(source, "is cut off");
+  if (shape[0] * shape[1] > 0x1p58) refuse_array(source, "is cut off");
+  require_table_size(0, shape[1], source);
+  rows = static_cast<Index>(shape[0]);
+  cols = static_cast<Index>(shape[1]);
+  element_size = type->size();
+  by_columns = value_of_key(dictionary, "fortran_order").starts_with("True");
+  swapped = description[1] == foreign_byte_order;
+  load = type->load;
+}
 
-  const auto rows = static_cast<Index>(shape[0]);
-  const auto cols = static_cast<Index>(shape[1]);
-  const bool by_columns = value_of_key(dictionary, "fortran_order").starts_with("True");
-  const bool swapped = description[1] == foreign_byte_order;
+Table NpyLayout::table(std::string_view bytes, Index count, std::vector<Index> lines,
+                       const std::string& source) const {
+  if (count * cols * element_size > std::ssize(bytes)) refuse_array(source, "is cut off");
+  require_table_size(count, cols, source);
   std::vector<TableAccess::Column> columns;
   for (std::string& name : numbered_names(cols)) {
     const Index j = std::ssize(columns);
-    std::vector<double> numbers(rows);
-    for (Index i = 0; i < rows; ++i) {
-      const Index position = by_columns ? j * rows + i : i * cols + j;
-      numbers[i] = type->load(&bytes[position * type->size()], swapped);
+    std::vector<double> numbers(count);
+    for (Index i = 0; i < count; ++i) {
+      const Index position = by_columns ? j * count + i : i * cols + j;
+      numbers[i] = load(&bytes[position * element_size], swapped);
     }
     columns.push_back({.name = std::move(name), .numbers = std::move(numbers)});
   }
-  return TableAccess::make(source, std::move(columns), {}, false, {});
+  return TableAccess::make(source, std::move(columns), std::move(lines), false, {});
 }
 
-std::string to_npy(const Table& table) {
+std::string npy_header(Index rows, Index cols) {
   std::string dictionary =
       fmt::format("{{'descr': '{}f8', 'fortran_order': False, 'shape': ({}, {}), }}",
-                  foreign_byte_order == '>' ? '<' : '>', table.rows(), table.cols());
+                  foreign_byte_order == '>' ? '<' : '>', rows, cols);
   constexpr char length = 118;  // With the ten bytes before it, a multiple of 64.
   dictionary.resize(length - 1, ' ');
-  std::string bytes = std::string(npy_signature) + '\1' + '\0' + length + '\0' + dictionary + '\n';
+  return std::string(npy_signature) + '\1' + '\0' + length + '\0' + dictionary + '\n';
+}
+
+std::string npy_rows(const Table& table) {
+  std::string bytes;
   for (Index i = 0; i < table.rows(); ++i) {
     for (const auto& column : TableAccess::columns(table)) {
       if (std::isnan(column.numbers[i]) && !column.words.empty() && !column.words[i].empty()) {

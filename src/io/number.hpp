@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string_view>
 
@@ -8,5 +9,11 @@ namespace quince::detail {
 /// The number that a whole cell spells, whatever the locale: NaN for a missing value, nothing for a
 /// word. Besides C's forms it takes Fortran's exponents, thousands in groups and a percent sign.
 std::optional<double> parse_cell(std::string_view cell, char decimal_mark);
+
+/// Serial numbers like 007, or of more digits than a double holds, must be written back unchanged.
+inline bool is_serial_number(std::string_view cell) {
+  const bool would_change = cell.size() > 15 || (cell.size() > 1 && cell[0] == '0');
+  return would_change && std::ranges::all_of(cell, [](char c) { return c >= '0' && c <= '9'; });
+}
 
 }  // namespace quince::detail

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <quince/core/error.hpp>
 #include <quince/io/file.hpp>
+#include <quince/io/limits.hpp>
 #include <quince/io/table.hpp>
 
 #include "io/encoding.hpp"
@@ -135,10 +136,9 @@ void add_geojson(const Json& object, Rings& rings) {
 }
 
 Rings read_geojson(std::string_view text, const std::string& path) try {
-  constexpr int max_depth = 64;
   const auto limit_depth = [&](int depth, Json::parse_event_t /*event*/, Json& /*value*/) {
-    if (depth <= max_depth) return true;
-    throw Error(fmt::format("{} is nested more than {} deep", path, max_depth),
+    if (depth <= max_nesting) return true;
+    throw Error(fmt::format("{} is nested more than {} deep", path, max_nesting),
                 "Give plain GeoJSON");
   };
   Rings rings;

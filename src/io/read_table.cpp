@@ -1,195 +1,192 @@
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <cmath>
+#include <limits>
+#include <numeric>
 #include <quince/core/error.hpp>
 #include <quince/io/file.hpp>
-#include <quince/io/table.hpp>
-#include <set>
+#include <quince/io/limits.hpp>
+#include <quince/io/table_stream.hpp>
 
-#include "core/memory.hpp"
 #include "io/encoding.hpp"
-#include "io/heading.hpp"
+#include "io/input_file.hpp"
 #include "io/npy.hpp"
-#include "io/number.hpp"
-#include "io/table_access.hpp"
+#include "io/table_parser.hpp"
 
 namespace quince {
-namespace detail {
 namespace {
 
-void check_table_options(const TableOptions& options) {
-  if (options.decimal && options.decimal != '.' && options.decimal != ',') {
-    throw Error(fmt::format("'{}' cannot be a decimal mark", *options.decimal), "Use '.' or ','");
-  }
-  if (options.separator &&
-      std::string_view(",;\t| ").find(*options.separator) == std::string::npos) {
-    throw Error(fmt::format("'{}' cannot be a separator", *options.separator),
-                "Use a comma, a semicolon, a tab, a bar or a space");
-  }
+std::string source_of_path(const std::string& path) {
+  return path == "-" ? "standard input" : path;
 }
 
-/// Follows the line "sep=;" by which Excel is told the separator, and takes it off the text.
-void take_separator_line(std::string_view& text, TableOptions& options) {
-  if (!text.starts_with("sep=") || text.find_first_of("\r\n") != 5) return;
-  if (!options.separator) options.separator = text[4];
-  text.remove_prefix(5);
-}
-
-/// Serial numbers like 007, or of more digits than a double holds, must be written back unchanged.
-bool is_serial_number(std::string_view cell) {
-  const bool would_change = cell.size() > 15 || (cell.size() > 1 && cell[0] == '0');
-  return would_change && std::ranges::all_of(cell, [](char c) { return c >= '0' && c <= '9'; });
-}
-
-/// Gathers the records below the heading into columns.
-class BodyReader {
- public:
-  BodyReader(const std::string& source, const Heading& heading, Index width, char decimal_mark)
-      : columns(std::max(width, heading.least_width)),
-        source_(source),
-        least_width_(heading.least_width),
-        decimal_mark_(decimal_mark) {}
-
-  void read(std::string_view body, char separator, Index first_line) {
-    reserve(body);
-    RecordReader reader(body, separator, first_line);
-    for (Record record; reader.next(record);) {
-      if (!record.is_comment) {
-        add(record);
-      } else if (record.width() >= least_width_ && is_number(record.fields[least_width_ - 1])) {
-        commented_rows.push_back(record.line);
-      }
-    }
-    for (auto& column : columns) {
-      if (!column.words.empty()) column.words.resize(lines.size());
-    }
-  }
-
-  std::vector<TableAccess::Column> columns;
-  std::vector<Index> lines;
-  std::vector<Index> commented_rows;
-
- private:
-  void reserve(std::string_view body) {
-    const Index most_rows = std::ssize(body) / std::max<Index>(least_width_, 1);
-    const Index rows = std::min(std::ranges::count(body, '\n'), most_rows) + 1;
-    require_memory(8.0 * rows * (std::ssize(columns) + 1), "Reading " + source_,
-                   "Use fewer rows or columns");
-    lines.reserve(rows);
-    for (auto& column : columns) column.numbers.reserve(rows);
-  }
-
-  void check_shape(const Record& record) const {
-    if (record.has_open_quote) {
-      throw Error(fmt::format("A quote on line {} of {} is never closed", record.line, source_),
-                  "Close it, or remove it");
-    }
-    if (record.width() >= least_width_ && record.filled_width() <= std::ssize(columns)) return;
-    throw Error(fmt::format("Line {} of {} has {} values, and the table has {} columns",
-                            record.line, source_, record.width(), least_width_),
-                "Give one value for each column, NA if it is missing, or put # before the line");
-  }
-
-  void add(const Record& record) {
-    check_shape(record);
-    for (Index j = 0; j < std::ssize(columns); ++j) {
-      const Field field = j < record.width() ? record.fields[j] : Field{};
-      const std::optional<double> value = parse_cell(field.text, decimal_mark_);
-      columns[j].numbers.push_back(value ? *value : std::nan(""));
-      if (value && !is_serial_number(field.text)) continue;
-      columns[j].words.resize(lines.size());
-      columns[j].words.push_back(field.word());
-    }
-    lines.push_back(record.line);
-  }
-
-  const std::string& source_;
-  Index least_width_;
-  char decimal_mark_;
-};
-
-/// pandas and R write their row numbers as a first column without a name.
-void make_row_names(TableAccess::Column& column) {
-  column.words.resize(column.numbers.size());
-  for (std::size_t i = 0; i < column.numbers.size(); ++i) {
-    if (std::isnan(column.numbers[i])) continue;
-    if (column.words[i].empty()) column.words[i] = fmt::format("{}", column.numbers[i]);
-    column.numbers[i] = std::nan("");
-  }
-}
-
-/// Names the columns, and drops those with neither a name nor a value.
-void name_columns(std::vector<TableAccess::Column>& columns, const std::vector<std::string>& names,
-                  const std::string& source) {
-  for (std::size_t j = 0; j < names.size(); ++j) columns[j].name = names[j];
-  const auto is_nan = [](double value) { return std::isnan(value); };
-  const auto is_whole = [](double value) {
-    return std::isnan(value) || value == std::floor(value);
-  };
-  const auto is_margin = [&](const auto& column) {
-    return column.name.empty() && column.words.empty() &&
-           std::ranges::all_of(column.numbers, is_nan);
-  };
-  if (columns.size() > 1) std::erase_if(columns, is_margin);
-
-  std::set<std::string> taken;
-  for (std::size_t j = 0; j < columns.size(); ++j) {
-    auto& column = columns[j];
-    if (j == 0 && !names.empty() && column.name.empty() &&
-        std::ranges::all_of(column.numbers, is_whole)) {
-      make_row_names(column);
-    } else if (column.name.empty()) {
-      column.name = fmt::format("x{}", j + 1);
-    }
-    if (taken.insert(column.name).second) continue;
-    throw Error(fmt::format("Two columns of {} are named '{}'", source, column.name),
-                "Rename one of them");
-  }
-}
-
-Table parse_text_table(std::string_view bytes, const std::string& source, TableOptions options) {
-  std::vector<std::string> warnings;
-  std::string storage;
-  std::string_view text = decode_text(bytes, options.encoding, source, storage, warnings);
-  take_separator_line(text, options);
-  check_table_options(options);
-
-  const char separator = find_separator(text, options, source);
-  const Sample sample(text, separator);
-  const Heading heading = find_heading(sample, separator, options.header, source, warnings);
-  if (heading.data == nullptr) {
-    throw Error(fmt::format("There are no rows of data in {}", source),
-                "Give a table with a row for each point");
-  }
-  const std::string_view body = text.substr(heading.data->start - text.data());
-  const Index first_line = heading.data->line;
-  const char decimal_mark = options.decimal
-                                ? *options.decimal
-                                : find_decimal_mark(body, separator, first_line, source, warnings);
-
-  BodyReader reader(source, heading, sample.width, decimal_mark);
-  reader.read(body, separator, first_line);
-  name_columns(reader.columns, heading.names, source);
-  if (!reader.commented_rows.empty()) {
-    warnings.push_back(fmt::format("Left out of {} as comments: {} rows, the first on line {}.",
-                                   source, reader.commented_rows.size(), reader.commented_rows[0]));
-  }
-  return TableAccess::make(source, std::move(reader.columns), std::move(reader.lines),
-                           !heading.names.empty(), std::move(warnings));
+/// The text up to its last line ending that more text could not lengthen.
+std::string_view whole_lines(std::string_view text) {
+  const std::size_t last_other = text.find_last_not_of('\r');
+  return text.substr(0, text.substr(0, last_other + 1).find_last_of("\r\n") + 1);
 }
 
 }  // namespace
-}  // namespace detail
 
 Table parse_table(std::string_view bytes, const std::string& source, const TableOptions& options) {
-  return bytes.starts_with(detail::npy_signature)
-             ? detail::parse_npy(bytes, source)
-             : detail::parse_text_table(bytes, source, options);
+  if (bytes.starts_with(detail::npy_signature)) {
+    const detail::NpyLayout layout(bytes, source);
+    return layout.table(bytes, layout.rows, {}, source);
+  }
+  std::vector<std::string> warnings;
+  std::string storage;
+  std::string_view text = detail::decode_text(bytes, options.encoding, source, storage, warnings);
+  detail::TableParser parser(text, source, options, warnings);
+  parser.reserve(text);
+  parser.read(text, std::numeric_limits<Index>::max(), true);
+  return parser.take();
 }
 
 Table read_table(const std::string& path, const TableOptions& options) {
-  return parse_table(read_file(path), path == "-" ? "standard input" : path, options);
+  return parse_table(read_file(path), source_of_path(path), options);
 }
+
+class TableReader::State {
+ public:
+  State(const std::string& path, const TableOptions& options)
+      : source(source_of_path(path)),
+        path_(path),
+        options_(options),
+        decoder_(options.encoding, source, warnings_) {}
+
+  std::optional<Table> next(Index rows) {
+    if (!file_) open();
+    return array_ ? next_of_array(rows) : next_of_text(rows);
+  }
+
+  double fraction_read() const {
+    if (!file_ || file_->size() == 0) return 0;
+    if (array_) return static_cast<double>(rows_taken_) / array_->rows;
+    return std::clamp((static_cast<double>(file_->position()) - text_.size()) / file_->size(), 0.0,
+                      1.0);
+  }
+
+  std::vector<std::string> warnings() const { return parser_ ? parser_->warnings() : warnings_; }
+
+  const std::string source;
+
+ private:
+  static constexpr std::size_t piece = 1U << 20U;
+
+  void open() {
+    auto file = std::make_unique<detail::InputFile>(path_);
+    at_end_ = !file->read(piece, bytes_);
+    file_ = std::move(file);
+    if (!bytes_.starts_with(detail::npy_signature)) return decode();
+    std::string_view rest = bytes_;
+    array_ = std::make_unique<detail::NpyLayout>(rest, source);
+    array_start_ = bytes_.size() - rest.size();
+    bytes_.erase(0, array_start_);
+  }
+
+  void decode() {
+    std::string_view rest = bytes_;
+    std::string storage;
+    text_ += decoder_.decode(rest, at_end_, storage);
+    bytes_.erase(0, bytes_.size() - rest.size());
+    detail::check_line_lengths(text_, parser_ ? parser_->line() : 1, source);
+  }
+
+  void read_more_text() {
+    at_end_ = !file_->read(piece, bytes_);
+    decode();
+  }
+
+  /// Gives `parse` the whole lines at hand, and drops those that it takes off them.
+  void consume(const std::function<void(std::string_view&)>& parse) {
+    std::string_view lines = at_end_ ? text_ : whole_lines(text_);
+    const std::size_t size = lines.size();
+    parse(lines);
+    text_.erase(0, size - lines.size());
+  }
+
+  void find_layout() {
+    constexpr Index ample_lines = 1000;
+    while (!at_end_ && detail::count_newlines(text_) < ample_lines &&
+           std::ssize(text_) <= max_line_bytes) {
+      read_more_text();
+    }
+    consume([&](std::string_view& lines) {
+      parser_ = std::make_unique<detail::TableParser>(lines, source, options_, warnings_);
+    });
+  }
+
+  std::optional<Table> next_of_text(Index rows) {
+    if (!parser_) find_layout();
+    while (true) {
+      consume([&](std::string_view& lines) { parser_->read(lines, rows, at_end_); });
+      if (at_end_ || parser_->rows() >= rows) break;
+      read_more_text();
+    }
+    return parser_->rows() > 0 ? std::optional(parser_->take()) : std::nullopt;
+  }
+
+  /// The next rows of an array that is stored column after column. From a pipe it is held whole.
+  std::string gather_columns(Index count) {
+    if (file_->size() == 0 && !std::exchange(at_end_, true)) file_->read_rest(bytes_);
+    const std::size_t length = count * array_->element_size;
+    std::string part;
+    for (Index j = 0; j < array_->cols; ++j) {
+      const std::size_t start = (j * array_->rows + rows_taken_) * array_->element_size;
+      if (at_end_) {
+        part.append(bytes_, std::min(start, bytes_.size()), length);
+      } else {
+        file_->seek(std::min(array_start_ + start, file_->size()));
+        file_->read(length, part);
+      }
+    }
+    return part;
+  }
+
+  std::string gather_rows(Index count) {
+    const std::size_t length = count * array_->cols * array_->element_size;
+    if (bytes_.size() < length) file_->read(length - bytes_.size(), bytes_);
+    std::string part = bytes_.substr(0, length);
+    bytes_.erase(0, length);
+    return part;
+  }
+
+  std::optional<Table> next_of_array(Index rows) {
+    const Index count = std::min(rows, array_->rows - rows_taken_);
+    if (count == 0) return std::nullopt;
+    const std::string part = array_->by_columns ? gather_columns(count) : gather_rows(count);
+    std::vector<Index> lines(std::min(count, std::ssize(part)));
+    std::iota(lines.begin(), lines.end(), rows_taken_ + 1);
+    rows_taken_ += count;
+    return array_->table(part, count, std::move(lines), source);
+  }
+
+  std::string path_;
+  TableOptions options_;
+  std::vector<std::string> warnings_;
+  std::unique_ptr<detail::InputFile> file_;
+  std::string bytes_;  ///< Read, and not yet used.
+  bool at_end_ = false;
+
+  detail::TextDecoder decoder_;
+  std::string text_;  ///< Decoded, and not yet parsed.
+  std::unique_ptr<detail::TableParser> parser_;
+
+  std::unique_ptr<detail::NpyLayout> array_;
+  std::size_t array_start_ = 0;
+  Index rows_taken_ = 0;
+};
+
+TableReader::TableReader(const std::string& path, const TableOptions& options)
+    : state_(std::make_unique<State>(path, options)) {}
+
+TableReader::~TableReader() = default;
+
+std::optional<Table> TableReader::next(Index rows) {
+  if (rows < 1) throw Error("A part of a table cannot be empty", "Ask for at least one row");
+  return state_->next(rows);
+}
+
+const std::string& TableReader::source() const { return state_->source; }
+double TableReader::fraction_read() const { return state_->fraction_read(); }
+std::vector<std::string> TableReader::warnings() const { return state_->warnings(); }
 
 }  // namespace quince

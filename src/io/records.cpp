@@ -1,6 +1,11 @@
 #include "io/records.hpp"
 
+#include <fast_float/fast_float.h>
+
 #include <algorithm>
+
+#include "io/number.hpp"
+#include "io/short_decimal.hpp"
 
 namespace quince::detail {
 namespace {
@@ -22,6 +27,14 @@ std::string_view without_blanks(std::string_view text) {
     }
   }
   return text;
+}
+
+/// The end of a number in one of C's forms, or null. Inlined, it would slow the usual path.
+[[gnu::noinline]] const char* parse_other_number(const char* at, const char* end, char decimal_mark,
+                                                 double& number) {
+  const fast_float::parse_options options(fast_float::chars_format::general, decimal_mark);
+  const auto [stop, fault] = fast_float::from_chars_advanced(at, end, number, options);
+  return fault == std::errc() && stop[-1] != ',' && !is_serial_number({at, stop}) ? stop : nullptr;
 }
 
 }  // namespace
@@ -111,6 +124,30 @@ void RecordReader::read_plain(Record& record) {
   }
   at_ = stop;
   record.fields.push_back({without_blanks({start, stop})});
+}
+
+// The number is parsed in place, so that its digits are passed over only once.
+inline bool RecordReader::read_number(double& number, char decimal_mark) {
+  const char* stop = parse_short_decimal(at_, end_, decimal_mark, number);
+  at_ = stop != nullptr ? stop : parse_other_number(at_, end_, decimal_mark, number);
+  return at_ != nullptr;
+}
+
+[[gnu::flatten]] bool RecordReader::next_numbers(std::vector<double>& numbers, char decimal_mark) {
+  if (numbers.empty() || decimal_mark == separator_) return false;
+  RecordReader ahead = *this;
+  for (double& number : numbers) {
+    ahead.skip_blanks();
+    if (!ahead.read_number(number, decimal_mark)) return false;
+    if (separator_ != ' ') ahead.skip_blanks();
+    if (!ahead.at_field_end()) return false;
+    if (!ahead.at_line_end()) ++ahead.at_;
+  }
+  ahead.skip_blanks();
+  if (!ahead.at_line_end()) return false;
+  ahead.skip_line_end();
+  *this = ahead;
+  return true;
 }
 
 bool RecordReader::next(Record& record) {

@@ -42,7 +42,16 @@ class RecordReader {
   /// False at the end of the text.
   bool next(Record& record);
 
+  /// A quick way past the next line if it is just as many plain numbers as `numbers` has room for.
+  /// If it is anything else, it is left for next().
+  bool next_numbers(std::vector<double>& numbers, char decimal_mark);
+
+  /// The text that is left, and the line on which it starts.
+  std::string_view rest() const { return {at_, end_}; }
+  Index line() const { return line_; }
+
  private:
+  bool read_number(double& number, char decimal_mark);
   bool at_line_end() const { return at_ == end_ || *at_ == '\n' || *at_ == '\r'; }
   bool at_field_end() const;
   void skip_blanks();

@@ -79,7 +79,9 @@ Table detail::TableAccess::make(std::string source, std::vector<Column> columns,
   table.columns_ = std::move(columns);
   table.lines_ = std::move(lines);
   table.warnings_ = std::move(warnings);
-  for (Column& column : table.columns_) column.kind = kind_of(column);
+  for (Column& column : table.columns_) {
+    if (!column.words.empty()) column.kind = kind_of(column);
+  }
   return table;
 }
 

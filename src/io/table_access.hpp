@@ -10,7 +10,7 @@ struct TableAccess {
 
   static const std::vector<Column>& columns(const Table& table) { return table.columns_; }
 
-  /// Finds each column's kind. Without `lines`, rows are numbered from 1.
+  /// Finds the kind of each column that has words. Without `lines`, rows are numbered from 1.
   static Table make(std::string source, std::vector<Column> columns, std::vector<Index> lines,
                     bool has_header, std::vector<std::string> warnings);
 };

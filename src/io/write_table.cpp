@@ -3,13 +3,14 @@
 
 #include <array>
 #include <cmath>
-#include <quince/io/file.hpp>
-#include <quince/io/table.hpp>
+#include <quince/core/error.hpp>
+#include <quince/io/table_stream.hpp>
 #include <utility>
 
 #include "core/parallel.hpp"
 #include "io/dialect.hpp"
 #include "io/npy.hpp"
+#include "io/output_file.hpp"
 #include "io/table_access.hpp"
 
 namespace quince {
@@ -46,15 +47,13 @@ void append_cell(std::string& csv, const detail::TableAccess::Column& column, In
   }
 }
 
-}  // namespace
-
-std::string to_csv(const Table& table) {
+std::string csv_text(const Table& table, bool with_header) {
   const auto& columns = detail::TableAccess::columns(table);
   const auto ending = [&](const auto& column) { return &column == &columns.back() ? '\n' : ','; };
   std::string csv;
-  for (const auto& column : columns) {
-    append_text_cell(csv, column.name, detail::is_number({column.name}));
-    csv += ending(column);
+  for (Index j = 0; with_header && j < table.cols(); ++j) {
+    append_text_cell(csv, columns[j].name, detail::is_number({columns[j].name}));
+    csv += ending(columns[j]);
   }
   constexpr Index chunk = 4096;
   std::vector<std::string> parts((table.rows() + chunk - 1) / chunk);
@@ -75,9 +74,65 @@ std::string to_csv(const Table& table) {
   return csv;
 }
 
+}  // namespace
+
+std::string to_csv(const Table& table) { return csv_text(table, true); }
+
+struct TableWriter::State {
+  std::string path;
+  bool is_npy = false;
+  std::function<void(std::string_view)> sink;
+  std::optional<detail::OutputFile> file;
+  std::optional<std::vector<std::string>> names;
+  Index rows = 0;
+  Index rows_in_header = 0;
+};
+
+TableWriter::TableWriter(const std::string& path) : state_(std::make_unique<State>()) {
+  state_->path = path;
+  state_->is_npy = detail::lower_case(path).ends_with(".npy");
+}
+
+TableWriter::TableWriter(std::function<void(std::string_view)> sink)
+    : state_(std::make_unique<State>()) {
+  state_->sink = std::move(sink);
+}
+
+TableWriter::~TableWriter() = default;
+
+void TableWriter::write(const Table& part) {
+  State& state = *state_;
+  const bool is_first = !state.names;
+  if (!is_first && part.names() != *state.names) {
+    throw Error("A part of a table has other columns than the first", "Give each part the same");
+  }
+  const std::string bytes = state.is_npy ? detail::npy_rows(part) : csv_text(part, is_first);
+  if (is_first && !state.sink) state.file.emplace(state.path);
+  if (is_first && state.is_npy && state.file) {
+    state.file->write(detail::npy_header(part.rows(), part.cols()));
+    state.rows_in_header = part.rows();
+  }
+  state.names = part.names();
+  state.rows += part.rows();
+  if (state.sink) return state.sink(bytes);
+  if (!state.file) throw Error(state.path + " is already finished", "Write every part before that");
+  state.file->write(bytes);
+}
+
+void TableWriter::finish() {
+  State& state = *state_;
+  if (!state.file || !state.names) return;
+  if (state.is_npy && state.rows != state.rows_in_header) {
+    state.file->rewrite_start(detail::npy_header(state.rows, std::ssize(*state.names)));
+  }
+  state.file->commit();
+  state.file.reset();
+}
+
 void write_table(const std::string& path, const Table& table) {
-  const bool is_npy = detail::lower_case(path).ends_with(".npy");
-  write_file(path, is_npy ? detail::to_npy(table) : to_csv(table));
+  TableWriter writer(path);
+  writer.write(table);
+  writer.finish();
 }
 
 }  // namespace quince

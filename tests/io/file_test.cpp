@@ -1,24 +1,16 @@
 #include <gtest/gtest.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 #include <filesystem>
 #include <quince/io/file.hpp>
 
+#include "scratch.hpp"
 #include "support/refusal.hpp"
 
 namespace quince {
 namespace {
 
-class AtomicWrite : public ::testing::Test {
- protected:
-  void SetUp() override { std::filesystem::create_directory(folder); }
-  void TearDown() override { std::filesystem::remove_all(folder); }
-
-  const std::filesystem::path folder =
-      std::filesystem::temp_directory_path() / ("quince-file-test-" + std::to_string(getpid()));
-  const std::filesystem::path file = folder / "file";
-};
+using AtomicWrite = testing::ScratchTest;
 
 TEST_F(AtomicWrite, KeepsLinksAndPermissions) {
   using std::filesystem::perms;

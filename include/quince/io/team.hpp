@@ -1,0 +1,21 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace quince {
+
+/// Processes that share one piece of work, such as the ranks of an MPI job. Each makes the same
+/// call, and only rank 0 writes files. The default is one process.
+struct Team {
+  int rank = 0;  ///< This process, from 0.
+  int size = 1;
+  /// Gives this process's bytes to all, and returns everyone's in order of rank, as MPI_Allgatherv
+  /// does. It is called on the caller's thread, equally often on each process unless one throws;
+  /// it is then for the caller to end the others.
+  std::function<std::vector<std::string>(const std::string&)> exchange =
+      [](const std::string& bytes) { return std::vector{bytes}; };
+};
+
+}  // namespace quince
