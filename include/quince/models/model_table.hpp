@@ -1,7 +1,8 @@
 #pragma once
 
 #include <cstdint>
-#include <quince/io/table.hpp>
+#include <quince/io/table_stream.hpp>
+#include <quince/io/team.hpp>
 #include <quince/models/model.hpp>
 
 // A model applied to tables, whose columns it finds by name.
@@ -25,5 +26,13 @@ struct TablePrediction {
 /// its place, with missing predictions.
 QUINCE_API TablePrediction predict(const Model& model, Table table,
                                    const TablePredictOptions& options = {});
+
+/// The same from file to file, in memory that does not grow with the queries unless there are
+/// samples, which are joint. It finishes `output`, and returns the warnings about the predictions.
+/// In a team, only rank 0 reads, writes and has warnings; the numbers are those of one process.
+QUINCE_API std::vector<std::string> predict(const Model& model, TableReader& queries,
+                                            TableWriter& output,
+                                            const TablePredictOptions& options = {},
+                                            const Team& team = {});
 
 }  // namespace quince
