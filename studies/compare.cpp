@@ -6,10 +6,8 @@
 #include <span>
 
 #include "core/checks.hpp"
-#include "core/parallel.hpp"
-#include "core/random.hpp"
-#include "core/reporter.hpp"
-#include "studies/trial.hpp"
+#include "io/check_team.hpp"
+#include "studies/runner.hpp"
 
 namespace quince {
 namespace detail {
@@ -42,71 +40,14 @@ void check_compare_options(const CompareOptions& options) {
   }
 }
 
-std::vector<std::string> default_designs(const Domain& domain) {
-  if (dynamic_cast<const Box*>(&domain) == nullptr)
-    return {"auto", "greedy", "poisson-disk", "random"};
-  return {"auto", "greedy", "sobol", "lhs", "random"};
-}
-
-std::vector<Index> default_sizes(const Subject& subject) {
-  const Index dimension = subject.domain.dimension();
-  std::vector<Index> sizes{32, 64, 128};
-  if (dimension > 3) sizes = {10 * dimension, 20 * dimension};
-  std::erase_if(sizes, [&](Index n) { return n > subject.most_points / 5 * 4; });
-  if (sizes.empty()) sizes = {std::max<Index>(1, subject.most_points / 2)};
-  return sizes;
-}
-
-std::vector<Contender> contenders_of(const CompareOptions& options) {
-  std::vector<Contender> contenders;
-  for (const std::string& model : options.models) {
-    if (model == "nearest") {
-      contenders.push_back({model});
-      continue;
-    }
-    for (const Kernel& kernel : options.kernels) contenders.push_back({model, kernel});
-  }
-  return contenders;
-}
-
-/// Small pieces of work run side by side, and large ones in turn, each on all threads.
-void for_each_piece(Index count, Index points, const std::function<void(Index)>& work) {
-  if (points <= 500) return parallel_for(count, work);
-  for (Index k = 0; k < count; ++k) work(k);
-}
-
-/// Runs `work` unless the row has failed, and keeps its refusal as the row's error.
-void attempt(CompareRow& row, const std::function<void()>& work) {
-  try {
-    if (row.error.empty()) work();
-  } catch (const Cancelled&) {
-    throw;
-  } catch (const Error& error) {
-    row.error = error.what();
-  }
-}
-
 CompareRow mean_of(std::span<const CompareRow> repeats) {
   for (const CompareRow& row : repeats) {
     if (!row.error.empty()) return row;
   }
   CompareRow mean = repeats[0];
-  const auto figures = [](CompareRow& row) {
-    Uniformity& u = row.uniformity;
-    return std::array{&u.separation_radius,
-                      &u.covering_radius.lower,
-                      &u.covering_radius.upper,
-                      &u.mesh_ratio.lower,
-                      &u.mesh_ratio.upper,
-                      &row.condition_number,
-                      &row.jitter,
-                      &row.rmse,
-                      &row.max_error,
-                      &row.seconds};
-  };
-  const auto sums = figures(mean);
+  const auto sums = figures_of(mean);
   for (CompareRow row : repeats.subspan(1)) {
-    for (std::size_t k = 0; k < sums.size(); ++k) *sums[k] += *figures(row)[k];
+    for (std::size_t k = 0; k < sums.size(); ++k) *sums[k] += *figures_of(row)[k];
     mean.uniformity.covering_radius.tight &= row.uniformity.covering_radius.tight;
     mean.uniformity.covering_radius.witness.resize(0);
   }
@@ -117,63 +58,28 @@ CompareRow mean_of(std::span<const CompareRow> repeats) {
   return mean;
 }
 
-/// The rows of one design at one size, one for each contender.
-std::vector<CompareRow> compare_group(const Subject& subject, const CompareOptions& options,
-                                      const std::string& method, Index n, Reporter& reporter) {
-  const Progress cancellation = [&](std::string_view, double) {
-    reporter.advance(0);
-    return true;
-  };
-  const Index repeats = options.repeats;
-  std::vector<Design> designs(repeats);
-  std::vector<CompareRow> placed(repeats, {.design = method, .points = n});
-  for_each_piece(repeats, n, [&](Index r) {
-    attempt(placed[r], [&] {
-      designs[r] =
-          subject.place(n, {.method = method, .seed = options.seed + r, .progress = cancellation});
-      placed[r].uniformity = measure(designs[r].points, subject.domain,
-                                     {.max_steps = 20 * MeasureOptions::quick_steps});
-    });
-  });
-
-  std::vector<Split> splits(repeats);
-  for (Index r = 0; r < repeats; ++r) {
-    attempt(placed[r], [&] { splits[r] = subject.run(designs[r]); });
-    Random random(options.seed + r, ~n);
-    for (double& value : splits[r].train.y.reshaped()) value += options.noise_sd * random.normal();
+/// The cell whose first repeat is this trial.
+CompareRow cell_of(const Plan& plan, const TrialResults& trials, Index first) {
+  std::vector<CompareRow> repeats;
+  for (Index r = 0; r < plan.options.repeats; ++r) {
+    repeats.push_back(trials.at(first + r * std::ssize(plan.contenders)));
   }
-
-  const std::vector<Contender> contenders = contenders_of(options);
-  std::vector<CompareRow> trials(contenders.size() * repeats);
-  for_each_piece(std::ssize(trials), n, [&](Index k) {
-    const Contender& contender = contenders[k / repeats];
-    CompareRow& row = trials[k] = placed[k % repeats];
-    row.model = contender.model;
-    row.kernel = contender.kernel ? contender.kernel->name() : "";
-    attempt(row, [&] {
-      run_trial(contender, splits[k % repeats], subject.domain, options, cancellation, row);
-    });
-    reporter.advance(1.0 / trials.size());
-  });
-
-  std::vector<CompareRow> rows;
-  for (std::size_t k = 0; k < trials.size(); k += repeats) {
-    rows.push_back(mean_of(std::span(trials).subspan(k, repeats)));
-  }
-  return rows;
+  CompareRow row = mean_of(repeats);
+  const Contender& contender = plan.contender(first);
+  row.design = plan.design(first);
+  row.points = plan.points(first);
+  row.model = contender.model;
+  row.kernel = contender.kernel ? contender.kernel->name() : "";
+  return row;
 }
 
 Comparison compare_subject(const Subject& subject, const CompareOptions& options) {
-  const auto designs = options.designs.empty() ? default_designs(subject.domain) : options.designs;
-  const auto sizes = options.sizes.empty() ? default_sizes(subject) : options.sizes;
-  Reporter reporter(options.progress, "comparing", designs.size() * sizes.size());
+  check_team(options.team);
+  const Plan plan(subject, options);
+  const TrialResults trials = run_plan(plan);
   Comparison comparison;
-  for (const std::string& method : designs) {
-    for (const Index n : sizes) {
-      for (CompareRow& row : compare_group(subject, options, method, n, reporter)) {
-        comparison.rows.push_back(std::move(row));
-      }
-    }
+  for (Index trial = 0; trial < plan.trial_count(); ++trial) {
+    if (plan.repeat(trial) == 0) comparison.rows.push_back(cell_of(plan, trials, trial));
   }
   return comparison;
 }

@@ -6,6 +6,7 @@
 #include <quince/core/error.hpp>
 
 #include "studies/coordinates.hpp"
+#include "studies/digest.hpp"
 
 namespace quince::detail {
 
@@ -19,7 +20,8 @@ Subject function_subject(const TestFunction& function, const Domain& domain,
           [&domain](Index n, const DesignOptions& how) { return make_design(domain, n, how); },
           [&function, &domain, test](const Design& design) {
             return Split{{design.points, evaluate(function, design.points), domain.names()}, test};
-          }};
+          },
+          [test] { return Digest().add(test->y).text(); }};
 }
 
 Subject table_subject(const Dataset& data, const Domain& domain) {
@@ -52,7 +54,10 @@ Subject table_subject(const Dataset& data, const Domain& domain) {
           [&data, &domain](Index n, const DesignOptions& how) {
             return pick_design(data.x, domain, n, how);
           },
-          run};
+          run,
+          [&data] {
+            return Digest().add(data.x).add(data.y).add(data.noise).add(data.gradients).text();
+          }};
 }
 
 }  // namespace quince::detail

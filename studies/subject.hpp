@@ -19,6 +19,8 @@ struct Subject {
   std::function<Design(Index n, const DesignOptions&)> place;
   /// Runs a design. It is called on the caller's thread.
   std::function<Split(const Design&)> run;
+  /// Tells this data, or this function's values at the test points, from any other.
+  std::function<std::string()> digest;
 };
 
 /// The function or the data, and the domain, must outlive the subject.

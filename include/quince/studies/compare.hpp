@@ -2,6 +2,7 @@
 
 #include <quince/geometry/measure.hpp>
 #include <quince/io/table.hpp>
+#include <quince/io/team.hpp>
 #include <quince/models/dataset.hpp>
 #include <quince/models/options.hpp>
 #include <quince/studies/test_function.hpp>
@@ -24,6 +25,11 @@ struct CompareOptions {
   Index test_points = 4096;  ///< Uniform points of the domain at which a function is tested.
   std::uint64_t seed = 0;
   Progress progress;
+  /// A file that keeps each fit's figures as it finishes. Those that it holds are not made again.
+  /// A file from other settings, data or function values is refused.
+  std::string resume;
+  /// The processes that share the fits. Each gets the whole comparison.
+  Team team;
 };
 
 /// One cell of a comparison. Its figures are means over the repeats.
