@@ -5,6 +5,8 @@
 #include <quince/core/runtime.hpp>
 #include <type_traits>
 
+#include "ranks.hpp"
+
 namespace quince::tool {
 namespace {
 
@@ -76,6 +78,7 @@ void run_command_line(int argc, char** argv) {
     subcommand->footer("Example:\n  " + command.first.example);
     Arguments arguments(*subcommand);
     actions[subcommand] = command.second(arguments);
+    if (team().rank > 0 && !command.first.uses_ranks) actions[subcommand] = [] {};
     subcommand->add_option("--threads", thread_count,
                            "Threads to use (default: all). Results do not depend on it");
   }
@@ -83,7 +86,7 @@ void run_command_line(int argc, char** argv) {
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {
-    app.exit(request);
+    if (team().rank == 0) app.exit(request);
     return;
   } catch (const CLI::ParseError& error) {
     const auto chosen = app.get_subcommands();

@@ -15,6 +15,7 @@ namespace quince::tool {
 namespace {
 
 bool bar_is_shown = false;
+bool is_silent = false;
 
 void erase_bar() {
   if (bar_is_shown) std::fputs("\r\033[K", stderr);
@@ -47,9 +48,13 @@ bool looks_numeric(const std::string& cell) {
 
 }  // namespace
 
+void silence() { is_silent = true; }
+
 void print(std::string_view text) {
+  if (is_silent) return;
   erase_bar();
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    if (errno == EPIPE) throw OutputClosed();
     throw Error(fmt::format("Standard output cannot be written: {}", std::strerror(errno)),
                 "Free some space, or send the output elsewhere");
   }
@@ -80,6 +85,7 @@ void print_aligned(const std::vector<std::vector<std::string>>& rows) {
 }
 
 void complain(std::string_view kind, std::string_view message) {
+  if (is_silent) return;
   erase_bar();
   std::fputs(fmt::format("quince: {}: {}\n", kind, printable(message)).c_str(), stderr);
 }
@@ -92,7 +98,7 @@ void warn(const std::vector<std::string>& warnings) {
 Progress progress_bar() {
   using Clock = std::chrono::steady_clock;
   using std::chrono::milliseconds;
-  if (isatty(STDERR_FILENO) == 0) return {};
+  if (is_silent || isatty(STDERR_FILENO) == 0) return {};
   return [next = Clock::now() + milliseconds(400)](std::string_view stage, double done) mutable {
     if (Clock::now() < next) return true;
     next = Clock::now() + milliseconds(100);

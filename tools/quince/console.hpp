@@ -1,11 +1,18 @@
 #pragma once
 
+#include <exception>
 #include <quince/core/progress.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace quince::tool {
+
+/// Thrown when the reader of standard output has gone, as `head` does. That is not a failure.
+class OutputClosed : public std::exception {};
+
+/// From now on nothing is printed: another rank does that.
+void silence();
 
 /// Writes a result to standard output as it is.
 void print(std::string_view text);

@@ -8,6 +8,7 @@
 #include <quince/io/file.hpp>
 
 #include "console.hpp"
+#include "ranks.hpp"
 
 namespace quince::tool {
 namespace {
@@ -42,6 +43,11 @@ std::string path_of_input(const std::string& input) {
   return is_shape ? input.substr(input.find(':') + 1) : input;
 }
 
+Table with_warnings_printed(Table table) {
+  warn(table.warnings());
+  return table;
+}
+
 }  // namespace
 
 void TableArguments::declare(Arguments& arguments) {
@@ -63,9 +69,12 @@ TableOptions TableArguments::options() const {
 }
 
 Table TableArguments::read(const std::string& path) const {
-  Table table = read_table(path, options());
-  warn(table.warnings());
-  return table;
+  return with_warnings_printed(read_table(path, options()));
+}
+
+Table TableArguments::read_together(const std::string& path) const {
+  if (path != "-") return read(path);
+  return with_warnings_printed(parse_table(read_on_all_ranks(path), "standard input", options()));
 }
 
 Option OutputArgument::declare(Arguments& arguments, const std::string& help) {
@@ -84,7 +93,12 @@ void OutputArgument::write(std::string_view text) const {
   is_file() ? write_file(path_, text) : print(text);
 }
 
+TableWriter OutputArgument::writer() const {
+  return is_file() ? TableWriter(path_) : TableWriter(print);
+}
+
 void check_output(const std::string& path, const std::vector<std::string>& inputs) {
+  if (team().rank > 0) return;  // It writes nothing, and may not see the same folders.
   for (const std::string& input : inputs) {
     if (!is_same_regular_file(path, path_of_input(input))) continue;
     throw Error(fmt::format("The output {} would overwrite the input {}", path, input),

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <optional>
-#include <quince/io/table.hpp>
+#include <quince/io/table_stream.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,6 +18,8 @@ class TableArguments {
   TableOptions options() const;
   /// Reads a table, or standard input for "-", and prints the reader's warnings.
   Table read(const std::string& path) const;
+  /// The same for a command that runs on every rank.
+  Table read_together(const std::string& path) const;
 
  private:
   std::string separator_;
@@ -40,6 +42,8 @@ class OutputArgument {
   void check(const std::vector<std::string>& inputs) const;
   void write(const Table& table) const;
   void write(std::string_view text) const;
+  /// For a table that is written in parts.
+  TableWriter writer() const;
 
  private:
   std::string path_;

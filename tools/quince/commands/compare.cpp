@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <filesystem>
 #include <memory>
 #include <quince/core/error.hpp>
 #include <quince/studies/compare.hpp>
@@ -10,6 +11,7 @@
 #include "console.hpp"
 #include "domain_arguments.hpp"
 #include "fit_arguments.hpp"
+#include "ranks.hpp"
 #include "table_arguments.hpp"
 
 namespace quince::tool {
@@ -46,7 +48,7 @@ Comparison compare_function(const CompareCommandLine& given, const CompareOption
 }
 
 Comparison compare_data(const CompareCommandLine& given, const CompareOptions& options) {
-  const Table table = given.table.read(given.data);
+  const Table table = given.table.read_together(given.data);
   const auto domain =
       given.domain.given() ? domain_of(given.domain.text(), given, options) : given.domain.domain();
   ColumnChoice columns = given.columns;
@@ -63,9 +65,23 @@ Comparison compare_data(const CompareCommandLine& given, const CompareOptions& o
   return domain ? compare(data, *domain, options) : compare(data, options);
 }
 
+void check_compare_files(const CompareCommandLine& given) {
+  const std::string& resume = given.options.resume;
+  given.output.check({given.data, given.domain.text(), resume});
+  if (resume.empty()) return;
+  check_output(resume, {given.data, given.domain.text()});
+  const auto place = [](const std::string& path) {
+    return std::filesystem::absolute(path).lexically_normal();
+  };
+  if (given.output.is_file() && place(resume) == place(given.output.path())) {
+    throw Error("The output would overwrite the study in " + resume, "Write to another file");
+  }
+}
+
 void run_compare(const CompareCommandLine& given) {
-  given.output.check({given.data, given.domain.text()});
+  check_compare_files(given);
   CompareOptions options = given.options;
+  options.team = team();
   options.fit = given.settings.apply({.seed = options.seed});
   options.progress = progress_bar();
   if (!given.models.empty()) options.models = given.models;
@@ -74,6 +90,7 @@ void run_compare(const CompareCommandLine& given) {
 
   const Comparison comparison =
       given.data.empty() ? compare_function(given, options) : compare_data(given, options);
+  if (team().rank > 0) return;
   if (given.json) {
     given.output.write(to_json(comparison));
   } else if (given.csv || given.output.is_file()) {
@@ -111,6 +128,9 @@ std::function<void()> set_up_compare(Arguments& arguments) {
   arguments.add("--noise-sd", options.noise_sd, "Add normal noise to the values that are fitted");
   arguments.add("--repeats", options.repeats, "Average over this many seeds");
   arguments.add("--test-points", options.test_points, "Points at which a function is tested");
+  arguments
+      .add("--resume", options.resume, "Keep each finished fit in this file, and go on from it")
+      .value_name("FILE");
   given->settings.declare(arguments);
   given->table.declare(arguments);
   arguments.add("--seed", options.seed, "Seeds the designs, the noise and the test points");
@@ -124,7 +144,8 @@ const Command compare_command(
     {.name = "compare",
      .position = 60,
      .summary = "Show error, condition number and mesh ratio of designs and models side by side",
-     .example = "quince compare --function borehole --designs auto,sobol -n 80,160 --repeats 5"},
+     .example = "quince compare --function borehole --designs auto,sobol -n 80,160 --repeats 5",
+     .uses_ranks = true},
     set_up_compare);
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <quince/core/runtime.hpp>
 #include <quince/geometry/domain.hpp>
 #include <quince/io/expression.hpp>
+#include <quince/io/limits.hpp>
 
 #include "command.hpp"
 #include "console.hpp"
@@ -19,7 +20,11 @@ struct InfoCommandLine {
 void run_info(const InfoCommandLine& given) {
   const std::vector<std::pair<std::string, std::size_t>> limits{
       {"memory_bytes", available_memory()},
+      {"points", max_points},
       {"dimensions", Domain::max_dimension},
+      {"columns", max_columns},
+      {"line_bytes", max_line_bytes},
+      {"nesting", max_nesting},
       {"expression_characters", Expression::max_length}};
   std::vector<std::vector<std::string>> lines{{"version", version()},
                                               {"instruction set", instruction_set()},

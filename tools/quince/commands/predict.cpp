@@ -1,9 +1,11 @@
 #include <memory>
+#include <quince/core/error.hpp>
 #include <quince/models/model_file.hpp>
 #include <quince/models/model_table.hpp>
 
 #include "command.hpp"
 #include "console.hpp"
+#include "ranks.hpp"
 #include "table_arguments.hpp"
 
 namespace quince::tool {
@@ -19,12 +21,21 @@ struct PredictCommandLine {
 
 void run_predict(const PredictCommandLine& given) {
   given.output.check({given.model, given.points});
-  const Model model = load(given.model);
+  const Model model = given.model == "-" ? parse_model(read_on_all_ranks("-"), "Standard input")
+                                         : load(given.model);
   TablePredictOptions options = given.options;
   options.progress = progress_bar();
-  const TablePrediction prediction = predict(model, given.table.read(given.points), options);
-  given.output.write(prediction.table);
-  warn(prediction.warnings);
+  TableReader queries(given.points, given.table.options());
+  TableWriter output = given.output.writer();
+  std::vector<std::string> warnings;
+  try {
+    warnings = predict(model, queries, output, options, team());
+  } catch (const Error&) {
+    warn(queries.warnings());  // What the reader assumed may be the cause.
+    throw;
+  }
+  warn(queries.warnings());
+  warn(warnings);
 }
 
 std::function<void()> set_up_predict(Arguments& arguments) {
@@ -47,7 +58,8 @@ const Command predict_command(
     {.name = "predict",
      .position = 50,
      .summary = "Append a model's predictions to a table of points",
-     .example = "quince predict model.json points.csv --gradient -o predicted.csv"},
+     .example = "quince predict model.json points.csv --gradient -o predicted.csv",
+     .uses_ranks = true},
     set_up_predict);
 
 }  // namespace

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <quince/io/team.hpp>
+#include <stdexcept>
+#include <string>
+
+// The ranks of a job that mpirun or srun has started.
+namespace quince::tool {
+
+/// How a run ends, on one rank or on all.
+struct Outcome {
+  int status = 0;
+  std::string message;  ///< Empty if there is nothing to say.
+};
+
+/// Thrown by the team's exchange once another rank has ended.
+class RankEnded : public std::runtime_error {
+ public:
+  RankEnded() : std::runtime_error("The ranks are out of step. Give each the same command.") {}
+};
+
+/// Joins the other ranks, if a launcher reports any. False if this process has nothing to do.
+bool join_ranks();
+
+/// One process, unless join_ranks() found more.
+const Team& team();
+
+/// Waits for the other ranks, reports the outcome of all, and gives its status. That outcome is
+/// the failure of the lowest rank that failed, if any did.
+int leave_ranks(const Outcome& own, void (*report)(const Outcome&));
+
+/// A file's bytes on every rank. Standard input, "-", reaches only rank 0, which passes it on.
+std::string read_on_all_ranks(const std::string& path);
+
+}  // namespace quince::tool
