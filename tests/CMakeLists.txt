@@ -15,6 +15,11 @@ foreach(name core compute io geometry kernels models designs studies)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
 endforeach()
 
+option(QUINCE_BUILD_FUZZERS "Build the libFuzzer targets; it needs Clang" OFF)
+if(QUINCE_BUILD_FUZZERS)
+  add_subdirectory(fuzz)
+endif()
+
 # The command is tested from Python, where SciPy and scikit-learn are independent references.
 find_program(QUINCE_TEST_PYTHON python3 HINTS /usr/bin REQUIRED
              DOC "A Python with pytest, SciPy and scikit-learn")
