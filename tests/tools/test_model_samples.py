@@ -1,0 +1,69 @@
+"""Model files that earlier releases wrote must load, and predict what they did then.
+
+Never remake a sample. To add a kind, add it to KINDS and run this file, with $QUINCE set.
+"""
+
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+SAMPLES = Path(__file__).parents[1] / "models" / "samples"
+KINDS = {
+    "gp": "--outputs y,z --trend linear --noise 1e-4",
+    "rbf": "--model rbf --kernel inverse-multiquadric --length-scale 0.5,40",
+    "sum": "--kernel matern32+gaussian --noise 1e-4",
+    "polyharmonic": "--model rbf --kernel thin-plate",
+    "gradients": "--gradients gradients.csv --length-scale 0.3,30",
+    "log-output": "--log-output --noise 1e-4",
+    "categories": "--inputs a,b,alloy --outputs z --noise 1e-4",
+    "sparse": "--kernel wendland2 --solver sparse --length-scale 0.6,60",
+    "local-gp": "--solver local --neighbors 8 --noise 1e-4",
+    "local-rbf": "--model rbf --kernel cubic --solver local --neighbors 12",
+}
+
+
+def truth(a, b):
+    return 2 + np.sin(4 * a) + (b / 100) ** 2
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_sample_predicts_as_when_it_was_written(quince, kind):
+    model, queries = SAMPLES / f"{kind}.json", SAMPLES / "queries.csv"
+    lines = quince.run("predict", model, queries, "--gradient").stdout.splitlines()
+    now = np.genfromtxt(lines, delimiter=",", names=True)
+    then = np.genfromtxt(SAMPLES / f"{kind}.csv", delimiter=",", names=True)
+    assert now.dtype.names == then.dtype.names
+    for name in then.dtype.names[3:]:
+        np.testing.assert_allclose(now[name], then[name], rtol=1e-7, atol=1e-9, err_msg=name)
+    if kind != "categories":
+        np.testing.assert_allclose(now["y_mean"], truth(now["a"], now["b"]), atol=0.3)
+
+
+def add_missing_samples(folder):
+    a, b = (np.random.default_rng(0).random((30, 2)) * [1, 100]).round(3).T
+    rows = [
+        f"{a[i]},{b[i]},{truth(a[i], b[i]):.8f},{a[i] + i % 2:.3f},{('tin', 'iron')[i % 2]}\n"
+        for i in range(len(a))
+    ]
+    (folder / "data.csv").write_text("a,b,y,z,alloy\n" + "".join(rows))
+    slopes = np.column_stack([4 * np.cos(4 * a), b / 5000])
+    np.savetxt(folder / "gradients.csv", slopes, delimiter=",", header="y_d_a,y_d_b")
+    program = os.path.abspath(os.environ["QUINCE"])
+    for kind, options in KINDS.items():
+        model = SAMPLES.resolve() / f"{kind}.json"
+        if model.exists():
+            continue
+        outputs = [] if "--outputs" in options else ["--outputs", "y"]
+        fit = [program, "fit", "data.csv", *outputs, *options.split(), "-o", model]
+        subprocess.run(fit, cwd=folder, check=True)
+        predict = [program, "predict", model, SAMPLES / "queries.csv", "--gradient"]
+        subprocess.run([*predict, "-o", model.with_suffix(".csv")], check=True)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        add_missing_samples(Path(scratch))
