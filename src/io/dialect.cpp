@@ -6,8 +6,6 @@
 #include <cmath>
 #include <map>
 #include <quince/core/error.hpp>
-#include <quince/io/limits.hpp>
-#include <span>
 
 #include "io/number.hpp"
 
@@ -17,8 +15,7 @@ namespace {
 Index digits_in_numbers(const Record& record) {
   constexpr Index longest_number = 10000;
   Index digits = 0;
-  // What is past the limits will be refused, and need not be weighed in full first.
-  for (const Field& field : std::span(record.fields).first(std::min(record.width(), max_columns))) {
+  for (const Field& field : record.fields) {
     if (std::ssize(field.text) > longest_number || !is_number(field)) continue;
     digits += std::ranges::count_if(field.text, [](char c) { return c >= '0' && c <= '9'; });
   }
@@ -64,7 +61,7 @@ Sample::Sample(std::string_view text, char separator) {
     records.push_back(record);
     if (record.is_comment) continue;
     const Index found = digits_in_numbers(record);
-    Tally& tally = by_width[record.width()];
+    Tally& tally = by_width[record.width() + record.excess];
     tally = {tally.numeric_records + (found > 0 ? 1 : 0), tally.records + 1, tally.digits + found};
     ++count;
     fields += record.width();

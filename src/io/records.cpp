@@ -3,6 +3,7 @@
 #include <fast_float/fast_float.h>
 
 #include <algorithm>
+#include <quince/io/limits.hpp>
 
 #include "io/number.hpp"
 #include "io/short_decimal.hpp"
@@ -156,6 +157,7 @@ bool RecordReader::next(Record& record) {
     record.line = line_;
     record.start = at_;
     record.has_open_quote = false;
+    record.excess = 0;
     skip_blanks();
     record.is_comment = skip_comment_mark();
     while (true) {
@@ -163,11 +165,15 @@ bool RecordReader::next(Record& record) {
       if (separator_ == ' ' && at_line_end()) break;
       const bool opens_quote = at_ != end_ && *at_ == '"' && !record.is_comment;
       if (!opens_quote || !read_quoted(record)) read_plain(record);
+      if (record.width() > max_columns) {
+        record.fields.pop_back();
+        ++record.excess;
+      }
       if (at_line_end()) break;
       ++at_;
     }
     skip_line_end();
-    if (record.filled_width() > 0) return true;
+    if (record.filled_width() + record.excess > 0) return true;
   }
   return false;
 }

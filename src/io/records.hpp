@@ -27,6 +27,8 @@ struct Record {
   /// The line starts with #, %, ! or //, which is left out of its fields.
   bool is_comment = false;
   bool has_open_quote = false;
+  /// The fields past the limit on columns, which are counted and not kept.
+  Index excess = 0;
 
   Index width() const { return std::ssize(fields); }
   /// The width without empty fields at the end.

@@ -126,6 +126,7 @@ void TableParser::read(std::string_view& text, Index most_rows, bool is_last) {
 }
 
 void TableParser::check_shape(const Record& record) const {
+  if (record.excess > 0) require_table_size(0, record.width() + record.excess, source_);
   if (record.has_open_quote) {
     throw Error(fmt::format("A quote on line {} of {} is never closed", record.line, source_),
                 "Close it, or remove it");
