@@ -6,6 +6,7 @@
 #include <quince/core/runtime.hpp>
 #include <quince/designs/design.hpp>
 #include <quince/designs/lattice.hpp>
+#include <quince/designs/nodes.hpp>
 #include <quince/designs/projections.hpp>
 #include <quince/geometry/box.hpp>
 #include <quince/geometry/measure.hpp>
@@ -16,6 +17,7 @@
 #include <quince/models/model.hpp>
 #include <quince/models/model_file.hpp>
 #include <quince/models/model_table.hpp>
+#include <quince/models/stencils.hpp>
 #include <quince/studies/compare.hpp>
 #include <quince/studies/sensitivity.hpp>
 #include <quince/studies/suggest.hpp>

@@ -1,0 +1,141 @@
+#include <fmt/core.h>
+
+#include <quince/core/error.hpp>
+#include <quince/designs/nodes.hpp>
+#include <quince/geometry/box.hpp>
+
+#include "core/checks.hpp"
+#include "designs/nodes/population.hpp"
+#include "designs/nodes/relaxation.hpp"
+#include "designs/nodes/statistics.hpp"
+#include "designs/nodes/thin_shell.hpp"
+#include "designs/nodes/voxels.hpp"
+#include "designs/sampling.hpp"
+
+namespace quince {
+namespace detail {
+namespace {
+
+/// The same set with distances in raw units, or null if they are so already.
+std::shared_ptr<const Domain> with_raw_distances(const Domain& domain) {
+  const auto* box = dynamic_cast<const Box*>(&domain);
+  if (box != nullptr && !box->isotropic()) {
+    return std::make_shared<Box>(box->ranges(), BoxOptions{.isotropic = true});
+  }
+  Points metric(3, domain.dimension());
+  metric.row(0) = domain.bounds().lower;
+  metric.row(1) = domain.bounds().upper;
+  metric.row(2) = (metric.row(0) + metric.row(1)) / 2;
+  const Points raw = domain.to_raw(metric);
+  if (raw == metric) return nullptr;
+  return inclusion_domain({raw.row(0), raw.row(1)},
+                          [&domain](const VectorView& point) { return domain.contains(point); });
+}
+
+void check_node_domain(const Domain& domain) {
+  if (domain.dimension() > max_node_dimension) {
+    throw Error(fmt::format("The domain has {} coordinates, and nodes allow up to {}",
+                            domain.dimension(), max_node_dimension),
+                "Use a design in more dimensions");
+  }
+  if (discrete_box(domain) != nullptr) {
+    throw Error("Nodes cannot keep to whole numbers or levels", "Give continuous ranges");
+  }
+  if ((domain.bounds().upper - domain.bounds().lower).minCoeff() == 0 ||
+      domain.intrinsic_dimension() < std::max<Index>(1, domain.dimension() - 1)) {
+    throw Error(fmt::format("The {} has no width in some direction", domain.kind()),
+                "Leave out the coordinates that do not vary");
+  }
+}
+
+void check_fixed_nodes(const Points& fixed, const Domain& domain) {
+  if (fixed.rows() == 0) return;
+  if (fixed.cols() != domain.dimension()) {
+    throw Error(fmt::format("The fixed nodes have {} columns, and the domain has {}", fixed.cols(),
+                            domain.dimension()),
+                "Give one column for each coordinate");
+  }
+  require_finite(fixed, "the fixed nodes");
+  // Files round the nodes of a curved boundary to either side of it.
+  const double slack = 1e-5 * (domain.bounds().upper - domain.bounds().lower).norm();
+  const std::vector<Index> firsts = first_occurrences(fixed);
+  for (Index row = 0; row < fixed.rows(); ++row) {
+    const Vector node = fixed.row(row);
+    if (firsts[row] != row) {
+      throw Error(fmt::format("Fixed nodes {} and {} are both at {}", firsts[row] + 1, row + 1,
+                              place_text(node)),
+                  "Remove one");
+    }
+    if ((domain.project(node) - node).norm() > slack) {
+      throw Error(fmt::format("Fixed node {} at {} lies outside the {}", row + 1, place_text(node),
+                              domain.kind()),
+                  "Remove it, or check the domain's units");
+    }
+  }
+}
+
+void check_node_options(const NodeOptions& options) {
+  const Index least = std::max<Index>(1, options.fixed.rows());
+  if (options.count && *options.count < least) {
+    throw Error(fmt::format("There cannot be {} nodes when {} are fixed", *options.count,
+                            options.fixed.rows()),
+                fmt::format("Ask for at least {}", least));
+  }
+  if (options.iterations < 1 || options.iterations > 1'000'000) {
+    throw Error(fmt::format("The nodes cannot take {} iterations", options.iterations),
+                "Give a number from 1 to a million");
+  }
+}
+
+/// Scales the field until the voxels hold about `count` nodes.
+Cloud layout_of_count(const Walls& walls, SpacingField& field, const NodeOptions& options,
+                      Index count) {
+  require_room_for_nodes(count, walls.domain().dimension());
+  const double exponent = 1.0 / walls.domain().intrinsic_dimension();
+  field.scale = 1 / field(walls.witnesses().row(0));  // Keeps the estimate from overflowing.
+  field.scale *= std::pow(estimate_node_count(walls, field) / count, exponent);
+  for (int attempt = 0;; ++attempt) {
+    Cloud cloud = fill_voxels(walls, field, options);
+    const double excess = std::max<double>(cloud.size(), 0.5) / count;
+    if (std::abs(excess - 1) < 0.005 || attempt == 6) return cloud;
+    field.scale *= std::pow(excess, exponent);
+  }
+}
+
+Cloud first_layout(const Walls& walls, SpacingField& field, const NodeOptions& options) {
+  if (options.count) return layout_of_count(walls, field, options, *options.count);
+  require_room_for_nodes(estimate_node_count(walls, field), walls.domain().dimension());
+  return fill_voxels(walls, field, options);
+}
+
+}  // namespace
+}  // namespace detail
+
+NodeStart parse_node_start(std::string_view name) {
+  if (name == "lattice") return NodeStart::lattice;
+  if (name == "riesz") return NodeStart::riesz;
+  detail::refuse_name("start", name, {"lattice", "riesz"});
+}
+
+NodeSet nodes(const Domain& domain, const Spacing& spacing, const NodeOptions& options) {
+  detail::check_node_domain(domain);
+  if (const auto raw = detail::with_raw_distances(domain)) return nodes(*raw, spacing, options);
+  detail::check_node_options(options);
+  detail::check_fixed_nodes(options.fixed, domain);
+  if (options.radial_spacing) {
+    return detail::nodes_in_thin_shell(domain, spacing, *options.radial_spacing, options);
+  }
+
+  const detail::Walls walls(domain);
+  detail::SpacingField field{spacing};
+  detail::Cloud cloud = detail::first_layout(walls, field, options);
+  if (cloud.size() == 0) detail::force_count(cloud, walls, 1, options.seed);
+  detail::relax_nodes(cloud, walls, field, options);
+
+  NodeSet set{.points = cloud.points(),
+              .summary = detail::summarise_nodes(cloud, walls, field, options.progress)};
+  for (const detail::Contact& contact : cloud.contacts) set.boundary.push_back(contact.on_boundary);
+  return set;
+}
+
+}  // namespace quince

@@ -1,0 +1,47 @@
+#include "designs/nodes/thin_shell.hpp"
+
+#include <fmt/core.h>
+
+#include <quince/core/error.hpp>
+
+#include "designs/nodes/field.hpp"
+
+namespace quince::detail {
+
+NodeSet nodes_in_thin_shell(const Domain& shell, const Spacing& along, double across,
+                            NodeOptions options) {
+  if (shell.kind() != "shell" || !along.constant()) {
+    throw Error("A radial spacing needs a whole shell, and a number as the spacing along it",
+                "Give a domain like shell:1,1.01 and a constant spacing, or drop the radial one");
+  }
+  if (!(across > 0 && std::isfinite(across))) {
+    throw Error(fmt::format("The radial spacing is {}", across), "Make it positive and finite");
+  }
+  const Vector on_inner_face = shell.project(Vector::Zero(shell.dimension()));
+  const double inner = on_inner_face.norm();
+  const double outer = shell.bounds().upper[0];
+  const double angle = SpacingField{along}(on_inner_face) / inner;
+  const double rate = angle / across;
+  const double stretched = std::exp(rate * (outer - inner));
+  if (!(stretched > 1 && stretched < 1e6)) {
+    throw Error(
+        fmt::format("These spacings stretch the shell to radii from 1 to {:.3g}", stretched),
+        "Bring the two spacings closer together, to keep that between 1 and a million");
+  }
+
+  const Points fixed = options.fixed;
+  for (auto point : options.fixed.rowwise()) {
+    point *= std::clamp(std::exp(rate * (point.norm() - inner)), 1.0, stretched) / point.norm();
+  }
+  options.radial_spacing.reset();
+  NodeSet set = nodes(
+      *parse_domain(fmt::format("shell:1,{}", stretched)),
+      [angle](const VectorView& point) { return angle * point.norm(); }, options);
+  for (auto point : set.points.rowwise()) {
+    point *= std::clamp(inner + std::log(point.norm()) / rate, inner, outer) / point.norm();
+  }
+  if (fixed.rows() > 0) set.points.topRows(fixed.rows()) = fixed;
+  return set;
+}
+
+}  // namespace quince::detail

@@ -1,0 +1,112 @@
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <quince/core/progress.hpp>
+#include <quince/geometry/domain.hpp>
+#include <string>
+#include <string_view>
+#include <vector>
+
+// Nodes of a prescribed spacing, for solving PDEs without a mesh. See docs/nodes.md.
+namespace quince {
+
+/// ρ(x): the distance wanted from a node at x to its nearest neighbour, in raw units.
+class QUINCE_API Spacing {
+ public:
+  /// The same everywhere.
+  Spacing(double value);
+
+  /// A function of the point. It is called inside the domain only, from several threads at once.
+  template <std::invocable<const VectorView&> Function>
+  Spacing(Function function) : function_(std::move(function)) {}
+
+  /// A formula in the coordinates with these `names`. If there are `points`, then d1, ..., d9 are
+  /// the distances to the nearest of them, the second nearest, and so on: "(d1 + d2) / 20".
+  Spacing(const std::string& formula, const std::vector<std::string>& names,
+          const PointsView& points = Points());
+
+  double operator()(const VectorView& point) const { return function_(point); }
+
+  /// The value, if it is known to be the same everywhere.
+  std::optional<double> constant() const { return constant_; }
+
+ private:
+  std::function<double(const VectorView&)> function_;
+  std::optional<double> constant_;
+};
+
+/// The domain where `contains` holds, within `bounds`. It is called from several threads at once.
+QUINCE_API std::shared_ptr<const Domain> inclusion_domain(
+    Bounds bounds, std::function<bool(const VectorView&)> contains);
+
+/// The pattern that fills each voxel before the nodes repel each other.
+enum class NodeStart {
+  lattice,  ///< An irrational lattice.
+  riesz,    ///< A minimiser of the periodic Riesz energy.
+};
+
+/// Reads "lattice" or "riesz".
+QUINCE_API NodeStart parse_node_start(std::string_view name);
+
+struct NodeOptions {
+  /// Scales the spacing so that there are exactly this many nodes, the fixed ones included.
+  std::optional<Index> count;
+  /// Nodes of the domain that stay where they are. They come first in the result.
+  Points fixed;
+  NodeStart start = NodeStart::riesz;
+  /// The steps of descent. More of them narrow the spread of the spacing.
+  Index iterations = 60;
+  /// For a shell and a constant spacing: the spacing across the shell. The other one then holds
+  /// along its inner face, and grows with the radius.
+  std::optional<double> radial_spacing;
+  std::uint64_t seed = 0;
+  Progress progress;
+};
+
+/// How well some of the nodes meet the spacing. Δk is the distance to the k-th nearest node.
+/// A figure that needs more nodes than there are is NaN.
+struct NodeStatistics {
+  /// The mean, the extremes and four percentiles.
+  struct Distribution {
+    double mean, min, p1, p5, p95, p99, max;
+  };
+
+  Index nodes = 0;
+  Distribution spacing_ratio{};     ///< ρ / Δ1: asked for, over achieved.
+  Distribution nearest_distance{};  ///< Δ1.
+  Distribution hole_radius{};       ///< The radius of one empty ball beside each node, over ρ.
+  double neighbor_ratio_4_1 = 0;    ///< The mean of Δ4 / Δ1.
+  double neighbor_ratio_12_2 = 0;   ///< The mean of Δ12 / Δ2.
+};
+
+struct NodeSummary {
+  Index dimension = 0;
+  Index fixed = 0;
+  /// The factor by which NodeOptions::count changed the spacing.
+  double spacing_scale = 1;
+  /// With a radial spacing, these are taken where the shell is stretched to one resolution.
+  NodeStatistics all;
+  NodeStatistics boundary;
+  std::vector<std::string> warnings;
+};
+
+struct NodeSet {
+  Points points;
+  /// Whether each node lies on the boundary.
+  std::vector<bool> boundary;
+  NodeSummary summary;
+};
+
+/// Fills a domain of up to six dimensions and its boundary with nodes, in O(n log n) time.
+/// Distances are in raw units, even in a Box.
+QUINCE_API NodeSet nodes(const Domain& domain, const Spacing& spacing,
+                         const NodeOptions& options = {});
+
+/// The object that `quince nodes --json` prints.
+QUINCE_API std::string to_json(const NodeSummary& summary);
+
+}  // namespace quince

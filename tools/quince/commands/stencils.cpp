@@ -1,0 +1,117 @@
+#include <memory>
+#include <quince/models/stencils.hpp>
+
+#include "command.hpp"
+#include "console.hpp"
+#include "table_arguments.hpp"
+
+namespace quince::tool {
+namespace {
+
+struct StencilArguments {
+  std::string nodes;
+  std::string centres;
+  std::vector<std::string> inputs;
+  std::string approximated;
+  std::string kernel = "cubic";
+  std::optional<std::string> trend;
+  std::string conditions;
+  StencilOptions options;
+  TableArguments table;
+  OutputArgument output;
+  bool json = false;
+};
+
+void print_stencil_summary(const Stencils& result) {
+  const StencilSummary& summary = result.summary;
+  std::vector<std::vector<std::string>> lines{
+      {"operator", summary.operator_name},
+      {"rows", std::to_string(result.weights.rows())},
+      {"kernel", summary.kernel},
+      {"trend", summary.trend == no_trend ? "none" : "degree " + std::to_string(summary.trend)},
+      {"neighbors", std::to_string(summary.neighbors)}};
+  if (summary.condition_numbers.size() > 0) {
+    Index worst = 0;
+    const double largest = summary.condition_numbers.maxCoeff(&worst);
+    lines.push_back({"condition number", rounded(summary.condition_numbers.mean()) +
+                                             " on average, and " + rounded(largest) + " in row " +
+                                             std::to_string(worst + 1)});
+  }
+  print_aligned(lines);
+}
+
+Stencils stencils_of_tables(const StencilArguments& given) {
+  const StencilOperator approximated(given.approximated);
+  const Table table = given.table.read(given.nodes);
+  const Table coordinates = table.select_columns(
+      given.inputs.empty() ? table.coordinate_columns() : table.columns(given.inputs));
+  const auto points_in = [&](const Table& source) {
+    return source.numbers(source.coordinate_columns(coordinates.names()));
+  };
+  if (given.centres.empty()) return stencils(points_in(coordinates), approximated, given.options);
+  return stencils_at(points_in(given.table.read(given.centres)), points_in(coordinates),
+                     approximated, given.options);
+}
+
+void run_stencils(StencilArguments given) {
+  if (given.json && !given.output.is_file()) {
+    throw UsageError("--json prints the summary. Give -o FILE for the matrix.");
+  }
+  given.options.kernel = Kernel(given.kernel);
+  if (given.trend) given.options.trend = parse_trend(*given.trend);
+  given.options.condition_numbers = given.json || !given.conditions.empty();
+  given.options.progress = progress_bar();
+  given.output.check({given.nodes, given.centres});
+  if (!given.conditions.empty()) {
+    if (given.conditions == "-" || given.conditions == given.output.path()) {
+      throw UsageError("--condition-numbers needs a file of its own.");
+    }
+    check_output(given.conditions, {given.nodes, given.centres, given.output.path()});
+  }
+
+  const Stencils result = stencils_of_tables(given);
+  warn(result.summary.warnings);
+  given.output.write(to_matrix_market(result.weights));
+  if (!given.conditions.empty()) {
+    write_table(given.conditions, Table(result.summary.condition_numbers, {"condition_number"}));
+  }
+  if (given.json) return print(to_json(result));
+  if (given.output.is_file()) print_stencil_summary(result);
+}
+
+std::function<void()> set_up_stencils(Arguments& arguments) {
+  const auto given = std::make_shared<StencilArguments>();
+  arguments.add("NODES", given->nodes, "A table of nodes, or - for standard input").required();
+  arguments
+      .add("--operator", given->approximated,
+           "laplacian, value, or a derivative like dx, dxy, dzz or dx1x4")
+      .required();
+  arguments.add("--kernel", given->kernel, "cubic, quintic, phs:K, gaussian, or another of fit's");
+  arguments.add("--trend", given->trend,
+                "The degree up to which polynomials are exact, or none (default: quadratic)");
+  arguments.add(
+      "--neighbors", given->options.neighbors,
+      "The nodes in a stencil, its own included (default: about twice the trend's terms)");
+  arguments.add("--length-scale", given->options.length_scale,
+                "For a kernel that has one (default: half of each stencil's radius)");
+  arguments.add("--at", given->centres, "Centre the stencils on these points, and not on the nodes")
+      .value_name("FILE");
+  arguments.add("--inputs", given->inputs, "The coordinates, by name or position (default: all)");
+  arguments.add("--condition-numbers", given->conditions, "Write each row's condition number here")
+      .value_name("FILE");
+  arguments.flag("--json", given->json, "With -o, print a summary with condition numbers as JSON");
+  given->output.declare(arguments,
+                        "Write the Matrix Market matrix to this file, and print a summary");
+  given->table.declare(arguments);
+  return [given] { run_stencils(*given); };
+}
+
+const Command stencils_command(
+    {.name = "stencils",
+     .position = 80,
+     .summary = "Write the sparse matrix of a differential operator on scattered nodes (RBF-FD)",
+     .example = "quince stencils nodes.csv --operator laplacian --trend 4 -o laplacian.mtx"},
+    set_up_stencils);
+
+}  // namespace
+}  // namespace quince::tool
