@@ -17,7 +17,9 @@ Array = NDArray[np.float64]
 
 # A made-up relief of ridges and basins, from 6 km under the sea to 3 km over it, in Earth radii and
 # exaggerated a hundredfold.
-RELIEF = "0.978 + 0.05 * sin(3*x + 1) * cos(4*y) * sin(3*z + 2) + 0.02 * sin(11*x) * sin(13*y + 9*z)"
+RELIEF = (
+    "0.978 + 0.05 * sin(3*x + 1) * cos(4*y) * sin(3*z + 2) + 0.02 * sin(11*x) * sin(13*y + 9*z)"
+)
 
 
 def written(bench: Bench, name: str, points: Array) -> Path:

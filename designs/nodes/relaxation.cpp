@@ -54,7 +54,7 @@ class Relaxation {
     if (steps < 10) return;
     // Settling lowers the crowding by about 3%, except on a curve.
     const double excess = std::pow(crowding / (on_curve() ? 1 : 1.03), intrinsic_);
-    const double fitting = cloud_.fixed + (cloud_.size() - cloud_.fixed) / excess;
+    const double fitting = std::max(1.0, cloud_.fixed + (cloud_.size() - cloud_.fixed) / excess);
     std::optional<Index> wanted = options_.count;
     if (!wanted && stage > 0 && !on_curve()) wanted = std::llround(fitting);
     repopulate(cloud_, walls_, field_, repulsion, wanted, options_.seed + stage);
@@ -73,7 +73,7 @@ class Relaxation {
     for (Index step = 0; step < steps; ++step) {
       const bool braking = last && step >= steps - 3;
       const double crowding = repulsion.step(range_, braking ? 0.3 : momentum());
-      if (!on_curve() && step >= 3) {
+      if (!on_curve() && (last || step >= 4)) {
         range_ = std::clamp(range_ - 0.3 * (crowding - 1), 1.02, long_range());
       }
       reporter_.advance();
