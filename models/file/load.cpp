@@ -39,7 +39,8 @@ Matrix decode_columns(const Json& json) {
 }
 
 Kernel decode_kernel(const std::string& name, const std::vector<Kernel>& custom) {
-  if (const std::size_t plus = name.rfind('+'); plus != std::string::npos && plus < 1000) {
+  expect(name.size() < 1000, "a kernel's name is too long");
+  if (const std::size_t plus = name.rfind('+'); plus != std::string::npos) {
     return decode_kernel(name.substr(0, plus), custom) +
            decode_kernel(name.substr(plus + 1), custom);
   }

@@ -174,11 +174,13 @@ Solved patch_solve(SharedProblem problem, const Hyperparameters& parameters,
   return solved;
 }
 
+// NOLINTBEGIN(performance-unnecessary-value-param): every solver has this signature.
 std::shared_ptr<const Posterior> patch_restore(SharedProblem problem,
                                                const Hyperparameters& parameters,
                                                Solution solution) {
   require_sizes(solution, 0, 0);
   return std::make_shared<PatchPosterior>(std::move(problem), parameters);
 }
+// NOLINTEND(performance-unnecessary-value-param)
 
 }  // namespace quince::detail
