@@ -19,5 +19,6 @@
 #include <quince/models/model_table.hpp>
 #include <quince/models/stencils.hpp>
 #include <quince/studies/compare.hpp>
+#include <quince/studies/report.hpp>
 #include <quince/studies/sensitivity.hpp>
 #include <quince/studies/suggest.hpp>

@@ -2,11 +2,13 @@
 
 #include <memory>
 #include <quince/models/model_file.hpp>
+#include <quince/studies/report.hpp>
 
 #include "command.hpp"
 #include "console.hpp"
 #include "fit_arguments.hpp"
 #include "fit_report.hpp"
+#include "report_argument.hpp"
 #include "table_arguments.hpp"
 
 namespace quince::tool {
@@ -23,6 +25,7 @@ struct FitCommandLine {
   FitArguments settings;
   TableArguments table;
   OutputArgument output;
+  ReportArgument report;
   std::uint64_t seed = 0;
   bool json = false;
 };
@@ -36,7 +39,9 @@ Dataset read_data(const FitCommandLine& given, const std::optional<Model>& from)
 }
 
 void run_fit(const FitCommandLine& given) {
-  given.output.check({given.data, given.test, given.gradients});
+  const std::vector<std::string> inputs{given.data, given.test, given.gradients};
+  given.output.check(inputs);
+  given.report.check(inputs, given.output);
   std::optional<Model> from;
   if (!given.from.empty()) from = load(given.from);
   FitOptions options = given.settings.apply(from ? from->options() : FitOptions{});
@@ -53,6 +58,7 @@ void run_fit(const FitCommandLine& given) {
   Model model = fit(given.model.value_or(from ? from->summary().model : "gp"), data, options);
   if (test) model = model.tested(*test, options.progress);
   if (!given.output.path().empty()) given.output.write(to_json(model));
+  given.report.write([&] { return to_html(model); });
   if (given.output.path() == "-") return warn(model.summary().warnings);
   print_summary(model.summary(), given.json);
 }
@@ -80,6 +86,7 @@ std::function<void()> set_up_fit(Arguments& arguments) {
                 fmt::format("One of these, or a sum like matern12+gaussian (default: matern52): {}",
                             fmt::join(Kernel::names(), ", ")));
   given->settings.declare(arguments);
+  given->report.declare(arguments);
   given->table.declare(arguments);
   arguments.add("--seed", given->seed, "Seeds the rows that the search starts on");
   arguments.flag("--json", given->json, "Print JSON");

@@ -4,10 +4,12 @@
 #include <quince/designs/projections.hpp>
 #include <quince/geometry/box.hpp>
 #include <quince/geometry/measure.hpp>
+#include <quince/studies/report.hpp>
 
 #include "command.hpp"
 #include "console.hpp"
 #include "domain_arguments.hpp"
+#include "report_argument.hpp"
 #include "table_arguments.hpp"
 
 namespace quince::tool {
@@ -19,6 +21,7 @@ struct MeasureArguments {
   DomainArguments domain;
   TableArguments table;
   OutputArgument output;
+  ReportArgument report;
   MeasureOptions options;
   std::string norm = "2";
   bool prefixes = false;
@@ -101,7 +104,9 @@ void write_prefixes(const Points& points, const Domain& domain, const MeasureArg
 void run_measure(MeasureArguments given) {
   given.options.norm = parse_norm(given.norm);
   given.options.progress = progress_bar();
-  given.output.check({given.points, given.domain.text()});
+  const std::vector<std::string> inputs{given.points, given.domain.text()};
+  given.output.check(inputs);
+  given.report.check(inputs, given.output);
   std::shared_ptr<const Domain> domain = given.domain.domain();
 
   const Table table = given.table.read(given.points);
@@ -125,6 +130,7 @@ void run_measure(MeasureArguments given) {
   if (given.discrepancy) discrepancy = centered_discrepancy(points, *domain);
   const Uniformity uniformity = measure(points, *domain, given.options);
   warn_of_faults(uniformity, uniformity.covering_radius.tight, given);
+  given.report.write([&] { return to_html(uniformity, points, *domain, given.options.norm); });
   if (given.json || given.output.is_file())
     return given.output.write(to_json(uniformity, projections, discrepancy));
   print_uniformity(uniformity, names);
@@ -155,6 +161,7 @@ std::function<void()> set_up_measure(Arguments& arguments) {
       .excludes(prefixes);
   arguments.flag("--json", given->json, "Print JSON").excludes(prefixes);
   given->output.declare(arguments, "Write the JSON, or the CSV of --prefixes, to this file");
+  given->report.declare(arguments).excludes(prefixes);
   given->table.declare(arguments);
   return [given] { run_measure(*given); };
 }

@@ -1,0 +1,79 @@
+#include "studies/report/axis.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace quince::detail {
+namespace {
+
+/// The least of 1, 2 or 5 times a power of ten that is at least `rough`.
+double round_step(double rough) {
+  const double power = std::pow(10, std::floor(std::log10(rough)));
+  for (const double factor : {1, 2, 5}) {
+    if (factor * power >= rough) return factor * power;
+  }
+  return 10 * power;
+}
+
+std::string tick_text(double value, int digits) {
+  std::string text = fmt::format("{:.{}g}", value, digits);
+  for (const std::string_view padding : {"e+0", "e+", "e-0"}) {
+    const std::size_t at = text.find(padding);
+    if (at != std::string::npos) text.replace(at, padding.size(), padding[1] == '-' ? "e-" : "e");
+  }
+  return text;
+}
+
+}  // namespace
+
+Axis Axis::around(std::string label, const Vector& values, bool log) {
+  double low = HUGE_VAL;
+  double high = -HUGE_VAL;
+  for (const double value : values) {
+    const double place = log ? std::log(value) : value;
+    if (!std::isfinite(place)) continue;
+    low = std::min(low, place);
+    high = std::max(high, place);
+  }
+  if (low > high) low = high = 0;
+  const bool varies = high - low > 1e-12 * std::abs(high);
+  const double margin =
+      varies ? 0.05 * (high - low) : (log || low == 0 ? 0.5 : 0.1 * std::abs(low));
+  if (log) return {std::move(label), std::exp(low - margin), std::exp(high + margin), true};
+  return {std::move(label), low - margin, high + margin};
+}
+
+double Axis::fraction(double value) const {
+  return log ? std::log(value / low) / std::log(high / low) : (value - low) / (high - low);
+}
+
+std::vector<Axis::Tick> Axis::ticks(int most) const {
+  std::vector<Tick> result;
+  if (label.empty()) return result;
+  if (log && high > 8 * low) {
+    const double decades = std::log10(high / low);
+    const int stride = static_cast<int>(std::ceil(decades / most));
+    for (int power = static_cast<int>(std::floor(std::log10(low))); power <= std::log10(high);
+         ++power) {
+      for (const double factor : {1, 2, 5}) {
+        const double value = factor * std::pow(10, power);
+        const bool wanted = factor == 1 ? power % stride == 0 : 3 * decades < most + 1;
+        if (wanted && value >= low && value <= high) result.push_back({value, tick_text(value, 4)});
+      }
+    }
+    return result;
+  }
+  const double step = round_step((high - low) / most);
+  const double largest = std::max(std::abs(low), std::abs(high));
+  const int digits =
+      std::max(largest < 1e7 ? 7 : 2, 2 + static_cast<int>(std::log10(largest / step)));
+  for (int k = 0; k <= most; ++k) {
+    const double value = (std::ceil(low / step) + k) * step + 0.0;
+    if (value <= high) result.push_back({value, tick_text(value, digits)});
+  }
+  return result;
+}
+
+}  // namespace quince::detail

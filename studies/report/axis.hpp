@@ -1,0 +1,29 @@
+#pragma once
+
+#include <quince/core/types.hpp>
+#include <string>
+#include <vector>
+
+namespace quince::detail {
+
+struct Axis {
+  std::string label;
+  double low = 0;
+  double high = 1;
+  bool log = false;
+
+  /// An axis that shows, with a margin, every value that can be shown.
+  static Axis around(std::string label, const Vector& values, bool log = false);
+
+  /// 0 at the low end and 1 at the high one; not finite for a value that cannot be shown.
+  double fraction(double value) const;
+
+  struct Tick {
+    double value;
+    std::string text;
+  };
+  /// Round values, no more than about `most`. An axis without a label has none.
+  std::vector<Tick> ticks(int most) const;
+};
+
+}  // namespace quince::detail

@@ -1,0 +1,139 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <quince/studies/report.hpp>
+
+#include "models/scores.hpp"
+#include "studies/report/page.hpp"
+#include "studies/report/plot.hpp"
+
+namespace quince {
+namespace detail {
+namespace {
+
+constexpr Index most_slices = 12;
+
+void add_left_out(Page& page, const Setting& setting, const FittedOutput& output) {
+  const Problem& problem = *output.posed.problem;
+  const Solved solved =
+      output.solver->solve(output.posed.problem, output.parameters, output.posterior.get());
+  std::vector<Index> scored;
+  for (Index run = 0; run < problem.runs(); ++run) {
+    if (!std::isnan(solved.loo_residuals[run])) scored.push_back(run);
+  }
+  const std::vector<Index> drawn = drawn_rows(std::ssize(scored));
+  Vector observed(drawn.size());
+  Moments left_out{Vector(drawn.size()), Vector(setting.is_gp() ? drawn.size() : 0)};
+  for (Index k = 0; k < observed.size(); ++k) {
+    const Index run = scored[drawn[k]];
+    observed[k] = setting.data.y(output.posed.rows[run], output.posed.index);
+    left_out.mean[k] = problem.values[run * problem.sites_per_run] - solved.loo_residuals[run];
+    if (setting.is_gp()) left_out.variance[k] = solved.loo_variances[run];
+  }
+  const Vector predicted = unscale(setting, output.posed.scaling, std::move(left_out)).mean;
+
+  Vector both(2 * observed.size());
+  both << observed, predicted;
+  const Axis along = Axis::around("predicted without the row", both);
+  const Vector ends{{along.low, along.high}};
+  Plot agreement(along, Axis::around("observed", both));
+  agreement.line(ends, ends, {4, 1});
+  agreement.dots(predicted, observed);
+  both << observed - predicted, predicted - observed;
+  Plot residuals(along, Axis::around("observed - predicted", both));
+  residuals.line(ends, Vector::Zero(2), {4, 1});
+  residuals.dots(predicted, observed - predicted);
+  page.paragraph(
+      fmt::format("Leave-one-out predictions of {} of the {} rows.", drawn.size(), problem.runs()));
+  page.row({agreement.svg(), residuals.svg()});
+}
+
+/// The row nearest the middle of the data, which unlike the middle itself is a possible run.
+Points central_row(const Setting& setting) {
+  const Points scaled = setting.inputs.apply(setting.data.x);
+  Index row = 0;
+  (scaled.rowwise() - scaled.colwise().mean()).rowwise().squaredNorm().minCoeff(&row);
+  return setting.data.x.row(row);
+}
+
+void add_slices(Page& page, const Model& model, const Setting& setting, Index output) {
+  constexpr Index steps = 101;
+  const Dataset& data = setting.data;
+  const Points centre = central_row(setting);
+  std::vector<int> inputs = setting.inputs.active_inputs();
+  inputs.resize(std::min(std::ssize(inputs), most_slices));
+  const Index count = std::ssize(inputs);
+
+  Points queries = centre.replicate(steps * count, 1);
+  std::vector<std::string> place;
+  for (Index k = 0; k < count; ++k) {
+    const auto column = data.x.col(inputs[k]);
+    queries.col(inputs[k]).segment(k * steps, steps) =
+        Vector::LinSpaced(steps, column.minCoeff(), column.maxCoeff());
+    place.push_back(data.inputs[inputs[k]] + " = " + figure_text(centre(inputs[k]), 6));
+  }
+  const Prediction prediction = model.predict(queries, {.output = output});
+  Matrix band = prediction.mean.replicate(1, 2);
+  if (setting.is_gp()) band += prediction.sd * Eigen::RowVector2d(-2, 2);
+
+  std::vector<std::string> pictures;
+  for (Index k = 0; k < count; ++k) {
+    const Vector x = queries.col(inputs[k]).segment(k * steps, steps);
+    Plot plot(Axis::around(data.inputs[inputs[k]], x),
+              Axis::around(data.outputs[output], band.middleRows(k * steps, steps).reshaped()), 230,
+              150);
+    Points outline(2 * steps, 2);
+    outline << x, band.col(0).segment(k * steps, steps), x.reverse(),
+        band.col(1).segment(k * steps, steps).reverse();
+    plot.shade(outline.col(0), outline.col(1));
+    plot.line(x, prediction.mean.segment(k * steps, steps));
+    pictures.push_back(plot.svg());
+  }
+  page.paragraph(fmt::format("The mean{} along {} of the {} inputs, through the row at {}.",
+                             setting.is_gp() ? " ± 2 sd" : "", count, data.x.cols(),
+                             fmt::join(place, ", ")));
+  page.row(pictures);
+}
+
+void add_output_figures(Page& page, const OutputSummary& output) {
+  std::vector<std::vector<std::string>> rows{
+      {"", "RMSE", "largest error", "Q²", "95% intervals cover"}};
+  const auto add = [&](const std::string& name, const Scores& scores) {
+    rows.push_back({name, figure_text(scores.rmse), figure_text(scores.max_error),
+                    figure_text(scores.q2, 6), figure_text(scores.coverage95, 3)});
+  };
+  add("leave-one-out", output.loo);
+  if (output.test) add("test", *output.test);
+  page.paragraph(fmt::format("Kernel {}, noise {}, jitter {}, condition number {}. {}",
+                             output.kernel, figure_text(output.noise), figure_text(output.jitter),
+                             figure_text(output.condition_number, 2), output.approximation));
+  page.table(rows);
+}
+
+}  // namespace
+}  // namespace detail
+
+std::string to_html(const Model& model) {
+  using namespace detail;
+  const ModelState& state = ModelState::of(model);
+  const FitSummary& summary = state.summary;
+  Page page(state.setting->is_gp() ? "Gaussian process" : "RBF interpolant");
+  page.paragraph(fmt::format(
+      "Fitted to {} rows by the {} solver. Their mesh ratio is {}.", summary.design.points,
+      summary.solver,
+      bracket_figure(summary.design.mesh_ratio.lower, summary.design.mesh_ratio.upper)));
+  if (!summary.warnings.empty()) {
+    page.heading("Warnings");
+    page.list(summary.warnings);
+  }
+  for (const FittedOutput& output : state.outputs) {
+    page.heading(summary.outputs[output.posed.index].name);
+    add_output_figures(page, summary.outputs[output.posed.index]);
+    add_left_out(page, *state.setting, output);
+    add_slices(page, model, *state.setting, output.posed.index);
+  }
+  return page.finish();
+}
+
+}  // namespace quince

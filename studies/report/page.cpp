@@ -1,0 +1,85 @@
+#include "studies/report/page.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace quince::detail {
+namespace {
+
+constexpr std::string_view style_sheet = R"(
+body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; background: #fff;
+       max-width: 1120px; margin: 2em auto; padding: 0 1em; }
+h1 { font-size: 1.5em; } h2 { font-size: 1.15em; margin-top: 1.6em; break-after: avoid; }
+.row { display: flex; flex-wrap: wrap; gap: 4px 16px; margin: 0.6em 0; }
+.row > svg { max-width: 100%; height: auto; break-inside: avoid; }
+.row > span svg { vertical-align: middle; margin-right: 4px; }
+svg text { font-size: 12px; fill: #1a1a1a; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin: 0.8em 0; }
+th, td { padding: 2px 14px 2px 0; text-align: left; border-bottom: 1px solid #ddd; }
+@media print { body { font-size: 11px; margin: 0; } .row > svg { zoom: 0.6; } }
+)";
+
+}  // namespace
+
+std::string escaped(std::string_view text) {
+  std::string result;
+  for (const char letter : text) {
+    const auto byte = static_cast<unsigned char>(letter);
+    if (std::string_view("<>&\"'").find(letter) != std::string_view::npos) {
+      result += fmt::format("&#{};", byte);
+    } else if (byte < 0x20 || byte == 0x7F) {
+      result += fmt::format("\\x{:02x}", byte);
+    } else {
+      result += letter;
+    }
+  }
+  return result;
+}
+
+std::string figure_text(double value, int digits) {
+  return std::isnan(value) ? "–" : fmt::format("{:.{}g}", value, digits);
+}
+
+std::string bracket_figure(double lower, double upper) {
+  const std::string high = figure_text(upper);
+  return figure_text(lower) == high ? high : figure_text(lower) + " to " + high;
+}
+
+Page::Page(std::string_view title)
+    : html_(fmt::format("<!DOCTYPE html>\n<html lang='en'>\n<head>\n<meta charset='utf-8'>\n"
+                        "<meta name='viewport' content='width=device-width'>\n<title>{0}</title>\n"
+                        "<style>{1}</style>\n</head>\n<body>\n<h1>{0}</h1>\n",
+                        escaped(title), style_sheet)) {}
+
+void Page::heading(std::string_view text) { html_ += "<h2>" + escaped(text) + "</h2>\n"; }
+
+void Page::paragraph(std::string_view text) { html_ += "<p>" + escaped(text) + "</p>\n"; }
+
+void Page::list(const std::vector<std::string>& items) {
+  html_ += "<ul>\n";
+  for (const std::string& item : items) html_ += "<li>" + escaped(item) + "</li>\n";
+  html_ += "</ul>\n";
+}
+
+void Page::table(const std::vector<std::vector<std::string>>& rows) {
+  html_ += "<table>\n";
+  for (const auto& cells : rows) {
+    html_ += "<tr>";
+    for (const std::string& cell : cells) {
+      const std::size_t span = &cell == &cells.back() ? rows[0].size() + 1 - cells.size() : 1;
+      html_ += fmt::format("<{0}{1}>{2}</{0}>", &cells == rows.data() ? "th" : "td",
+                           span > 1 ? fmt::format(" colspan='{}'", span) : "", escaped(cell));
+    }
+    html_ += "</tr>\n";
+  }
+  html_ += "</table>\n";
+}
+
+void Page::row(const std::vector<std::string>& markup) {
+  html_ += "<div class='row'>\n";
+  for (const std::string& item : markup) html_ += item + '\n';
+  html_ += "</div>\n";
+}
+
+}  // namespace quince::detail

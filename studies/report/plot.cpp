@@ -1,0 +1,134 @@
+#include "studies/report/plot.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "models/problem.hpp"
+#include "studies/report/page.hpp"
+
+namespace quince::detail {
+namespace {
+
+constexpr std::array<std::string_view, 7> colours{"#0072b2", "#d55e00", "#009e73", "#cc79a7",
+                                                  "#000000", "#e69f00", "#56b4e9"};
+constexpr std::array<std::string_view, 8> shapes{"m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
+                                                 "m-3.5-3.5h7v7h-7z",
+                                                 "m0-5l4.5 8h-9z",
+                                                 "m0-5l5 5-5 5-5-5z",
+                                                 "m0 5l4.5-8h-9z",
+                                                 "m-5 0l8 4.5v-9z",
+                                                 "m5 0l-8 4.5v-9z",
+                                                 "m-4-4h8l-8 8h8z"};
+constexpr std::array<std::string_view, 5> dash_patterns{"none", "7 3", "2 3", "9 3 2 3", "13 5"};
+constexpr std::string_view shading = "#cfe3f1";
+
+std::string line_markup(const std::string& steps, Look look) {
+  return fmt::format(
+      "<polyline points='{}' fill='none' stroke='{}' stroke-width='1.6' stroke-dasharray='{}'/>",
+      steps, colours[look.colour % colours.size()],
+      dash_patterns[look.dashes % dash_patterns.size()]);
+}
+
+std::string marker_step(Look look) {
+  return "M{:.1f} {:.1f}" + std::string(shapes[look.colour % shapes.size()]);
+}
+
+std::string marker_markup(const std::string& steps, Look look) {
+  return fmt::format("<path d='{}' fill='{}'/>", steps, colours[look.colour % colours.size()]);
+}
+
+}  // namespace
+
+std::string legend_entry(Look look, std::string_view name, bool with_line) {
+  return fmt::format("<span><svg width='40' height='12'>{}{}</svg>{}</span>",
+                     with_line ? line_markup("0,6 40,6", look) : "",
+                     marker_markup(fmt::format(fmt::runtime(marker_step(look)), 20.0, 6.0), look),
+                     escaped(name));
+}
+
+std::vector<Index> drawn_rows(Index count) { return sampled_runs(count, 5000); }
+
+Plot::Plot(Axis x, Axis y, double width, double height)
+    : x_(std::move(x)), y_(std::move(y)), width_(width), height_(height) {}
+
+std::string Plot::path(const Vector& x, const Vector& y, std::string_view step) const {
+  std::string steps;
+  for (Index i = 0; i < x.size(); ++i) {
+    if (std::isfinite(across(x[i]) + down(y[i])))
+      steps += fmt::format(fmt::runtime(step), across(x[i]), down(y[i]));
+  }
+  return steps;
+}
+
+void Plot::dots(const Vector& x, const Vector& y) {
+  const double size = std::clamp(0.3 * std::sqrt(width_ * height_ / (1.0 + x.size())), 1.5, 5.0);
+  marks_ += fmt::format("<path d='{}' stroke='{}' stroke-width='{:.1f}' stroke-linecap='round'/>",
+                        path(x, y, "M{:.1f} {:.1f}h0"), colours[0], size);
+}
+
+void Plot::line(const Vector& x, const Vector& y, Look look) {
+  marks_ += line_markup(path(x, y, "{:.1f},{:.1f} "), look);
+}
+
+void Plot::markers(const Vector& x, const Vector& y, Look look) {
+  marks_ += marker_markup(path(x, y, marker_step(look)), look);
+}
+
+void Plot::shade(const Vector& x, const Vector& y) {
+  marks_ += fmt::format("<polygon points='{}' fill='{}'/>", path(x, y, "{:.1f},{:.1f} "), shading);
+}
+
+void Plot::shade_where(const std::function<bool(double, double)>& holds) {
+  const auto value_at = [](const Axis& axis, double t) {
+    return axis.log ? axis.low * std::pow(axis.high / axis.low, t)
+                    : std::lerp(axis.low, axis.high, t);
+  };
+  std::string steps;
+  for (int row = 0; row < height_; ++row) {
+    const double y = value_at(y_, 1 - (row + 0.5) / height_);
+    for (int column = 0; column < width_; ++column) {
+      const int first = column;
+      while (column < width_ && holds(value_at(x_, (column + 0.5) / width_), y)) ++column;
+      if (column > first) steps += fmt::format("M{} {}H{}v1H{}z", first, row, column, first);
+    }
+  }
+  marks_ += fmt::format("<path d='{}' fill='{}'/>", steps, shading);
+}
+
+std::string Plot::svg() const {
+  constexpr double left = 72;
+  constexpr double top = 8;
+  std::string grid;
+  std::string labels;
+  for (const Axis::Tick& tick : x_.ticks(std::max(3, static_cast<int>(width_ / 55)))) {
+    grid += fmt::format("M{:.1f} 0V{:.1f}", across(tick.value), height_);
+    labels += fmt::format("<text x='{:.1f}' y='{:.1f}' text-anchor='middle'>{}</text>",
+                          across(tick.value), height_ + 15, tick.text);
+  }
+  for (const Axis::Tick& tick : y_.ticks(std::max(3, static_cast<int>(height_ / 35)))) {
+    grid += fmt::format("M0 {:.1f}H{:.1f}", down(tick.value), width_);
+    labels += fmt::format("<text x='-5' y='{:.1f}' text-anchor='end'>{}</text>",
+                          down(tick.value) + 4, tick.text);
+  }
+  labels +=
+      fmt::format("<text x='{:.1f}' y='{:.1f}' text-anchor='middle' font-weight='600'>{}</text>",
+                  width_ / 2, height_ + 34, escaped(x_.label));
+  labels += fmt::format(
+      "<text transform='translate({} {:.1f}) rotate(-90)' text-anchor='middle' "
+      "font-weight='600'>{}</text>",
+      12 - left, height_ / 2, escaped(y_.label));
+  // The inner picture clips the marks to the frame.
+  return fmt::format(
+      "<svg width='{0:.0f}' height='{1:.0f}' viewBox='{2} {3} {0:.0f} {1:.0f}' role='img' "
+      "aria-label='{4}'>"
+      "<svg width='{5:.1f}' height='{6:.1f}'>{7}</svg><path d='{8}' stroke='#000' "
+      "stroke-opacity='0.1'/>"
+      "<rect width='{5:.1f}' height='{6:.1f}' fill='none' stroke='#666'/>{9}</svg>",
+      left + width_ + 16, top + height_ + 42, -left, -top,
+      escaped(y_.label + " against " + x_.label), width_, height_, marks_, grid, labels);
+}
+
+}  // namespace quince::detail

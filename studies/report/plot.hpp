@@ -1,0 +1,52 @@
+#pragma once
+
+#include <functional>
+#include <string_view>
+
+#include "studies/report/axis.hpp"
+
+namespace quince::detail {
+
+/// How a series looks. Each of Okabe and Ito's colours has a shape of its own, so that series can
+/// be told apart without colour vision and in print.
+struct Look {
+  Index colour = 0;
+  Index dashes = 0;  ///< 0 is a solid line.
+};
+
+/// The look's line and marker, and its name, as markup for a legend.
+std::string legend_entry(Look look, std::string_view name, bool with_line = true);
+
+/// At most a few thousand of 0, ..., count - 1: what a picture can show and stay quick.
+std::vector<Index> drawn_rows(Index count);
+
+/// One picture in SVG. Values that its axes cannot show are left out.
+class Plot {
+ public:
+  /// The sizes are those of the frame, in pixels.
+  Plot(Axis x, Axis y, double width = 230, double height = 220);
+
+  void dots(const Vector& x, const Vector& y);
+  void line(const Vector& x, const Vector& y, Look look = {});
+  void markers(const Vector& x, const Vector& y, Look look);
+  /// Shades the inside of a closed outline.
+  void shade(const Vector& x, const Vector& y);
+  /// Shades the places at which a function holds.
+  void shade_where(const std::function<bool(double x, double y)>& holds);
+
+  std::string svg() const;
+
+ private:
+  double across(double x) const { return width_ * x_.fraction(x); }
+  double down(double y) const { return height_ * (1 - y_.fraction(y)); }
+  /// `step` formats each point that can be shown.
+  std::string path(const Vector& x, const Vector& y, std::string_view step) const;
+
+  Axis x_;
+  Axis y_;
+  double width_;
+  double height_;
+  std::string marks_;
+};
+
+}  // namespace quince::detail
