@@ -15,8 +15,9 @@ TEST(PolygonFile, GivesTheSameHoledSquareInEveryForm) {
   const std::string rings = "[[[0,0],[0,4],[4,4],[4,0],[0,0]], [[1,1,9],[3,1,9],[3,3,9],[1,3,9]]]";
   const std::vector<std::string> forms = {
       holed_square,
-      "\xef\xbb\xbfSRID=28992;multipolygon z(((0 0 1,0 4 1,4 4 1,4 0 1),\r\n(1 1 1,1 3 1,3 3 1,3 1 "
-      "1)))",
+      ("\xef\xbb\xbfSRID=28992;multipolygon z(((0 0 1,0 4 1,4 4 1,4 0 1),\r\n(1 1 1,1 3 1,3 3 1,3 "
+       "1 "
+       "1)))"),
       "id,WKT\n1,\"" + holed_square + "\"\n",
       R"({"type": "Polygon", "coordinates": )" + rings + "}",
       R"({"type": "FeatureCollection", "features": [{"type": "Feature", "geometry": null},

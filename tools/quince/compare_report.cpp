@@ -15,9 +15,12 @@ std::string scientific(double value, int decimals) {
   return std::isnan(value) ? "-" : fmt::format("{:.{}e}", value, decimals);
 }
 
-/// An upper bound that is further from the lower one than the digits shown is marked as a bound.
-std::string upper_bound(double lower, double upper, const std::string& text) {
-  return (upper > 1.001 * lower ? "<" : "") + text;
+/// Whether a bracket is wider than the digits shown.
+bool is_wide(double lower, double upper) { return upper > 1.001 * lower; }
+
+std::string bracket_cell(double lower, double upper, std::string_view form) {
+  const std::string high = fmt::format(fmt::runtime(form), upper);
+  return is_wide(lower, upper) ? fmt::format(fmt::runtime(form), lower) + ".." + high : high;
 }
 
 }  // namespace
@@ -39,14 +42,13 @@ void print_comparison(const Comparison& comparison) {
     const auto& ratio = row.uniformity.mesh_ratio;
     const auto& radius = row.uniformity.covering_radius;
     if (row.error.empty()) {
-      line.insert(
-          line.end(),
-          {scientific(row.rmse, 2), scientific(row.rmse_sd, 1), scientific(row.max_error, 2),
-           (row.jitter > 0 ? "*" : "") + scientific(row.condition_number, 1),
-           upper_bound(ratio.lower, ratio.upper, fmt::format("{:.2f}", ratio.upper)),
-           fmt::format("{:#.3g}", row.uniformity.separation_radius),
-           upper_bound(radius.lower, radius.upper, fmt::format("{:#.3g}", radius.upper)),
-           fmt::format("{:.3f}", row.seconds)});
+      line.insert(line.end(), {scientific(row.rmse, 2), scientific(row.rmse_sd, 1),
+                               scientific(row.max_error, 2),
+                               (row.jitter > 0 ? "*" : "") + scientific(row.condition_number, 1),
+                               bracket_cell(ratio.lower, ratio.upper, "{:.2f}"),
+                               fmt::format("{:#.3g}", row.uniformity.separation_radius),
+                               bracket_cell(radius.lower, radius.upper, "{:#.3g}"),
+                               fmt::format("{:.3f}", row.seconds)});
     }
     line.resize(width, "-");
   }
@@ -56,9 +58,9 @@ void print_comparison(const Comparison& comparison) {
   print_aligned(lines);
   print("\nq: separation radius. h: covering radius. Mesh ratio: h / q.\n");
   if (any([](const CompareRow& row) {
-        return row.uniformity.covering_radius.upper > 1.001 * row.uniformity.covering_radius.lower;
+        return is_wide(row.uniformity.covering_radius.lower, row.uniformity.covering_radius.upper);
       })) {
-    print("<: a proven upper bound, from a search that was cut short. --json gives the bracket.\n");
+    print("a..b: proven bounds. The search for h was cut short, or a condition allows no proof.\n");
   }
   if (any([](const CompareRow& row) { return row.jitter > 0; })) {
     print("*: with jitter on the diagonal. --json gives its size.\n");

@@ -43,7 +43,7 @@ std::size_t width_of(const std::string& text) {
 }
 
 bool looks_numeric(const std::string& cell) {
-  return cell == "inf" || cell.find_first_not_of("0123456789.e+-%<*") == std::string::npos;
+  return cell == "inf" || cell.find_first_not_of("0123456789.e+-%*") == std::string::npos;
 }
 
 }  // namespace

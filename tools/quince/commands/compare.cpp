@@ -5,6 +5,7 @@
 #include <memory>
 #include <quince/core/error.hpp>
 #include <quince/studies/compare.hpp>
+#include <quince/studies/report.hpp>
 
 #include "command.hpp"
 #include "compare_report.hpp"
@@ -12,6 +13,7 @@
 #include "domain_arguments.hpp"
 #include "fit_arguments.hpp"
 #include "ranks.hpp"
+#include "report_argument.hpp"
 #include "table_arguments.hpp"
 
 namespace quince::tool {
@@ -28,6 +30,7 @@ struct CompareCommandLine {
   FitArguments settings;
   TableArguments table;
   OutputArgument output;
+  ReportArgument report;
   bool json = false;
   bool csv = false;
 };
@@ -67,7 +70,9 @@ Comparison compare_data(const CompareCommandLine& given, const CompareOptions& o
 
 void check_compare_files(const CompareCommandLine& given) {
   const std::string& resume = given.options.resume;
-  given.output.check({given.data, given.domain.text(), resume});
+  const std::vector<std::string> inputs{given.data, given.domain.text(), resume};
+  given.output.check(inputs);
+  given.report.check(inputs, given.output);
   if (resume.empty()) return;
   check_output(resume, {given.data, given.domain.text()});
   const auto place = [](const std::string& path) {
@@ -99,6 +104,7 @@ void run_compare(const CompareCommandLine& given) {
     print_comparison(comparison);
   }
   warn_of_failures(comparison);
+  given.report.write([&] { return to_html(comparison); });
 }
 
 std::function<void()> set_up_compare(Arguments& arguments) {
@@ -132,6 +138,7 @@ std::function<void()> set_up_compare(Arguments& arguments) {
       .add("--resume", options.resume, "Keep each finished fit in this file, and go on from it")
       .value_name("FILE");
   given->settings.declare(arguments);
+  given->report.declare(arguments);
   given->table.declare(arguments);
   arguments.add("--seed", options.seed, "Seeds the designs, the noise and the test points");
   const Option json = arguments.flag("--json", given->json, "Print JSON");
