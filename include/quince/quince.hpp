@@ -13,7 +13,9 @@
 #include <quince/geometry/triangle.hpp>
 #include <quince/io/expression.hpp>
 #include <quince/io/file.hpp>
+#include <quince/io/limits.hpp>
 #include <quince/io/table.hpp>
+#include <quince/io/table_stream.hpp>
 #include <quince/models/model.hpp>
 #include <quince/models/model_file.hpp>
 #include <quince/models/model_table.hpp>
