@@ -4,6 +4,7 @@ with variable density", at full size, and the comparison of stencils in its Sect
 import json
 import sys
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,12 +14,12 @@ from scipy.spatial.distance import cdist
 sys.path.insert(0, str(Path(__file__).parents[1] / "peers"))
 from harness import Bench, main  # noqa: E402
 
-Array = NDArray[np.float64]
+Array: TypeAlias = NDArray[np.float64]
 
-# A made-up relief of ridges and basins, from 6 km under the sea to 3 km over it, in Earth radii and
+# A made-up relief of ridges and basins, from 5 km under the sea to 4 km over it, in Earth radii and
 # exaggerated a hundredfold.
 RELIEF = (
-    "0.978 + 0.05 * sin(3*x + 1) * cos(4*y) * sin(3*z + 2) + 0.02 * sin(11*x) * sin(13*y + 9*z)"
+    "0.9895 + 0.05 * sin(3*x + 1) * cos(4*y) * sin(3*z + 2) + 0.02 * sin(11*x) * sin(13*y + 9*z)"
 )
 
 

@@ -9,6 +9,7 @@ import subprocess
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 from harness import Bench, main, timed
@@ -17,7 +18,7 @@ from rbf.pde.fd import weight_matrix
 from rbf.pde.nodes import min_energy_nodes, poisson_disc_nodes
 from scipy.spatial import ConvexHull, KDTree
 
-Array = NDArray[np.float64]
+Array: TypeAlias = NDArray[np.float64]
 Outline = tuple[Array, NDArray[np.int32]]
 Generator = Callable[[Outline, float, int], Array]
 SHARE = float(os.environ.get("QUINCE_NODES_SHARE", "1"))

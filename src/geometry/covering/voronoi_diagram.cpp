@@ -64,6 +64,7 @@ const std::vector<VoronoiDiagram::Id>& VoronoiDiagram::insert(Planar point, Id n
   fresh_ = {{low, -1}, {{high.x, low.y}, -1}, {high, -1}, {{low.x, high.y}, -1}};
 
   pending_.assign(sites_.empty() ? 0 : 1, nearest);
+  // NOLINTNEXTLINE(modernize-loop-convert): the list grows while it is read.
   for (std::size_t turn = 0; turn < pending_.size(); ++turn) {
     const Id other = pending_[turn];
     Site& site = sites_[other];

@@ -13,6 +13,7 @@ struct MeshEdge {
   Index low;
   Index high;
   Index triangle;
+  // NOLINTNEXTLINE(modernize-use-nullptr): it means the 0 that the compiler compares with.
   auto operator<=>(const MeshEdge&) const = default;
 };
 
