@@ -1,7 +1,6 @@
 """The local GP beside GPBoost's Vecchia model, and its growth up to a million rows."""
 
 import json
-import os
 import subprocess
 import time
 from pathlib import Path
@@ -15,17 +14,21 @@ from real_data import part_of
 
 def measured_fit(bench: Bench, *arguments: object) -> tuple[float, float, float]:
     """The seconds, peak megabytes and test RMSE of one whole `quince fit`."""
-    command = [bench.build / "bin" / "quince", "fit", "--json", *arguments]
-    report = bench.scratch / "report.json"
+    # A child's peak counts that of the process which forked it, so that must be a small one.
+    command = [
+        "/usr/bin/time",
+        "-f",
+        "%M",
+        bench.build / "bin" / "quince",
+        "fit",
+        "--json",
+        *arguments,
+    ]
     start = time.perf_counter()
-    with report.open("w") as stream:
-        process = subprocess.Popen(list(map(str, command)), stdout=stream)
-        _, status, usage = os.wait4(process.pid, 0)
+    result = subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True)
     seconds = time.perf_counter() - start
-    if status != 0:
-        raise SystemExit("The fit failed.")
-    rmse = json.loads(report.read_text())["outputs"][0]["test"]["rmse"]
-    return seconds, usage.ru_maxrss / 1e3, rmse
+    rmse = json.loads(result.stdout)["outputs"][0]["test"]["rmse"]
+    return seconds, int(result.stderr.split()[-1]) / 1e3, rmse
 
 
 def peer_fit(train: Path, test: Path, cov_function: str) -> tuple[float, float]:

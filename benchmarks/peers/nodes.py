@@ -50,14 +50,16 @@ def min_energy(cube: Outline, least: float, count: int) -> Array:
     return np.array(min_energy_nodes(count, cube, lambda x: graded(x, 1) ** -dimension)[0])
 
 
-def race_nodes(bench: Bench, peer: Generator, dimension: int, size: int) -> None:
+def race_nodes(bench: Bench, peer: Generator, dimension: int, size: int, *options: str) -> None:
     command, least = node_command(bench, dimension, size)
+    command += options
     count = json.loads(bench.quince(*command))["nodes"]
     corners = np.indices([2] * dimension).reshape(dimension, -1).T.astype(float)
     cube = (corners, ConvexHull(corners).simplices)
     theirs: list[Array] = []
     bench.race(
-        f"Graded nodes in {dimension} dimensions, the whole command against {peer.__name__}",
+        f"Graded nodes in {dimension} dimensions, the whole command against {peer.__name__} "
+        + " ".join(options),
         timed(lambda: bench.quince(*command)),
         timed(lambda: theirs.append(peer(cube, least, count))),
         1,
@@ -71,6 +73,12 @@ def nodes(bench: Bench) -> None:
     race_nodes(bench, poisson_disc, 3, 1_000)
     race_nodes(bench, min_energy, 2, 30_000)
     race_nodes(bench, min_energy, 3, 30_000)
+
+
+def quick_nodes(bench: Bench) -> None:
+    """With few steps, which still give a narrower spread than the peer's."""
+    for dimension in (2, 3):
+        race_nodes(bench, min_energy, dimension, 30_000, "--iterations", "12")
 
 
 def weights(bench: Bench) -> None:
@@ -111,4 +119,4 @@ def growth(bench: Bench) -> None:
 
 
 if __name__ == "__main__":
-    main({"nodes": nodes, "weights": weights, "growth": growth})
+    main({"nodes": nodes, "quick-nodes": quick_nodes, "weights": weights, "growth": growth})
