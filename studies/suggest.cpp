@@ -10,6 +10,7 @@
 #include "core/parallel.hpp"
 #include "core/random.hpp"
 #include "core/reporter.hpp"
+#include "designs/rows.hpp"
 #include "geometry/neighbor_search.hpp"
 #include "models/queries.hpp"
 #include "studies/coordinates.hpp"
@@ -20,12 +21,6 @@ namespace detail {
 namespace {
 
 constexpr double unusable = -HUGE_VAL;
-
-Points joined(const Points& top, const Points& bottom) {
-  Points both(top.rows() + bottom.rows(), bottom.cols());
-  both << top, bottom;
-  return both;
-}
 
 /// A batch of points as it grows. Points here have the model's inputs as columns, in raw units.
 class Batch {
@@ -47,7 +42,7 @@ class Batch {
   const Points& data() const { return setting_.data.x; }
   /// The pending points, then those that were added.
   const Points& running() const { return running_; }
-  void add(const Points& point) { running_ = joined(running_, point); }
+  void add(const Points& point) { running_ = stacked(running_, point); }
 
   Points inputs_at(const Points& metric) const {
     return snapped(domain_, domain_.to_raw(metric))(Eigen::all, order_);
@@ -63,7 +58,7 @@ class Batch {
   }
   /// Of the running points and then these.
   Matrix covariance(const Points& points) const {
-    return output_.posterior->covariance({setting_.inputs.apply(joined(running_, points))});
+    return output_.posterior->covariance({setting_.inputs.apply(stacked(running_, points))});
   }
 
   /// Whether a point is in the domain, and clear of every row that is there or running.
@@ -139,7 +134,7 @@ class Improvement {
  public:
   Improvement(const Batch& batch, Goal goal)
       : batch_(batch), sign_(goal == Goal::maximize ? 1 : -1) {
-    const Points known = joined(batch.running(), batch.data());
+    const Points known = stacked(batch.running(), batch.data());
     Index row = 0;
     best_ = (sign_ * batch.mean(known)).maxCoeff(&row);
     best_point_ = known.row(row);
@@ -210,7 +205,7 @@ void improve(Batch& batch, Goal goal, Random& random) {
 
   Points starts = candidates(order, Eigen::all);
   const Points incumbent = batch.coordinates_of(improvement.best_point());
-  if (domain.contains(incumbent.transpose())) starts = joined(starts, domain.to_metric(incumbent));
+  if (domain.contains(incumbent.transpose())) starts = stacked(starts, domain.to_metric(incumbent));
   double best_score = unusable;
   Points best;
   for (Index k = 0; k < starts.rows(); ++k) {
