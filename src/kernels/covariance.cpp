@@ -113,11 +113,11 @@ Covariance::Scaled Covariance::scale(const Sites& sites) const {
   return scaled;
 }
 
-void Covariance::fill(double* tile, const Scaled& a, Index i, const Scaled& b, Index j) const {
+void Covariance::fill(double* values, const Scaled& a, Index i, const Scaled& b, Index j) const {
   for (std::size_t term = 0; term < scales_.size(); ++term) {
     const TermTile entries(*this, term, a, i, b, j, 0);
     const auto combine = term == 0 ? compute::set_scaled : compute::add_scaled;
-    combine(tile, scales_[term].variance, entries.values(), tile_area);
+    combine(values, scales_[term].variance, entries.values(), tile_area);
   }
 }
 

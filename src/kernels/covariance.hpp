@@ -51,7 +51,7 @@ class Covariance {
   Scaled scale(const Sites& sites) const;
 
   /// Writes the tile between panel i of a and panel j of b.
-  void fill(double* tile, const Scaled& a, Index i, const Scaled& b, Index j) const;
+  void fill(double* values, const Scaled& a, Index i, const Scaled& b, Index j) const;
 
   /// The whole matrix between two sets of sites.
   Matrix matrix(const Sites& a, const Sites& b) const;
