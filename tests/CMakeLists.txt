@@ -23,9 +23,13 @@ endif()
 # The command is tested from Python, where SciPy and scikit-learn are independent references.
 find_program(QUINCE_TEST_PYTHON python3 HINTS /usr/bin REQUIRED
              DOC "A Python with pytest, SciPy and scikit-learn")
-add_test(NAME tools COMMAND ${QUINCE_TEST_PYTHON} -B -m pytest -q -p no:cacheprovider
-                            ${CMAKE_CURRENT_SOURCE_DIR}/tools)
+set(pytest -B -m pytest -q -p no:cacheprovider)
+add_test(NAME tools COMMAND ${QUINCE_TEST_PYTHON} ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/tools)
 set_tests_properties(tools PROPERTIES ENVIRONMENT QUINCE=$<TARGET_FILE:quince_tool>)
+if(QUINCE_BUILD_PYTHON)
+  add_test(NAME python COMMAND ${Python_EXECUTABLE} ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  set_tests_properties(python PROPERTIES ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
+endif()
 
 # Compiled here so that they meet the warnings and the linters; test_install.py runs them.
 file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/*.cpp)

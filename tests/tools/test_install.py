@@ -1,13 +1,17 @@
 """The installed package, used from outside the build."""
 
+import json
 import math
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+SOURCE = Path(__file__).resolve().parents[2]
+EXAMPLES = SOURCE / "examples"
+BUILD = Path(os.environ["QUINCE"]).resolve().parents[1]
 
 
 def output_of(*command, **options):
@@ -19,7 +23,7 @@ def output_of(*command, **options):
 @pytest.fixture(scope="module")
 def prefix(tmp_path_factory):
     first = tmp_path_factory.mktemp("package") / "first"
-    output_of("cmake", "--install", Path(os.environ["QUINCE"]).parents[1], "--prefix", first)
+    output_of("cmake", "--install", BUILD, "--prefix", first)
     return first.rename(first.with_name("moved"))
 
 
@@ -39,3 +43,41 @@ def test_the_examples_run_when_built_for_this_processor(prefix, tmp_path):
     assert "gp on 60 rows" in output_of(
         prefix / "bin" / "quince", "inspect", tmp_path / "model.json"
     )
+
+
+@pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="It needs Debian's tools")
+def test_the_debian_package_runs_and_depends_on_what_it_loads(tmp_path):
+    output_of("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path)
+    (package,) = tmp_path.glob("quince_*.deb")
+    output_of("dpkg-deb", "--extract", package, tmp_path / "root")
+    usr = tmp_path / "root" / "usr"
+    assert "mesh ratio" in output_of(usr / "bin" / "quince", "compare", "-n", "10", env={})
+    assert "General Public License" in (usr / "share/doc/quince/NOTICE").read_text()
+
+    field = output_of("dpkg-deb", "--field", package, "Depends")
+    depends = {entry.split()[0] for entry in field.split(",")}
+    for library in ("libmuparser", "libfmt", "libhwy", "libgomp", "libtinyobjloader"):
+        assert any(name.startswith(library) for name in depends), field
+    assert {name for name in depends if name.endswith("-dev")} == {"libeigen3-dev"}
+
+
+def test_fetch_content_adds_only_the_library_and_leaves_the_callers_flags(tmp_path):
+    output_of(
+        "cmake",
+        "-GNinja",
+        f"-S{Path(__file__).with_name('fetch_content')}",
+        f"-B{tmp_path}",
+        f"-DFETCHCONTENT_SOURCE_DIR_QUINCE={SOURCE}",
+        "-DQUINCE_REPOSITORY=unused",
+        "-DQUINCE_COMMIT=unused",
+        "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON",
+        env={"PATH": os.environ["PATH"]},
+    )
+    commands = {
+        Path(entry["file"]).relative_to(SOURCE): entry["command"].split()
+        for entry in json.loads((tmp_path / "compile_commands.json").read_text())
+    }
+    own = commands.pop(Path("examples/surrogate.cpp"))
+    assert [word for word in own if word.startswith(("-O", "-W", "-f", "-D", "-m", "-g"))] == []
+    assert {path.parts[0] for path in commands} == {"src", "models", "designs", "studies"}
+    assert "Total Tests: 0" in output_of("ctest", "--test-dir", tmp_path, "--show-only")

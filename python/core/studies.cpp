@@ -1,0 +1,85 @@
+#include <quince/geometry/box.hpp>
+#include <quince/io/file.hpp>
+#include <quince/studies/report.hpp>
+#include <quince/studies/sensitivity.hpp>
+#include <quince/studies/suggest.hpp>
+
+#include "bindings.hpp"
+#include "interpreter.hpp"
+
+namespace quince::python {
+namespace {
+
+CompareOptions compare_options(const Keywords& given) {
+  CompareOptions options{.fit = fit_options(given)};
+  std::vector<std::string> kernels;
+  given.read("designs", options.designs);
+  given.read("n", options.sizes);
+  given.read("models", options.models);
+  given.read("kernels", kernels);
+  given.read("length_factor", options.length_factor);
+  given.read("noise_sd", options.noise_sd);
+  given.read("repeats", options.repeats);
+  given.read("test_points", options.test_points);
+  given.read("seed", options.seed);
+  given.read("resume", options.resume);
+  if (given.has("kernels")) options.kernels = std::vector<Kernel>(kernels.begin(), kernels.end());
+  return options;
+}
+
+Comparison compare_function(const py::object& given, const Domain& domain,
+                            const py::kwargs& keywords) {
+  CompareOptions options = compare_options(Keywords(keywords));
+  const TestFunction function = py::isinstance<py::str>(given)
+                                    ? test_function(py::str(given), domain.names())
+                                    : point_function(given);
+  return unlocked(options, [&] { return compare(function, domain, options); });
+}
+
+Comparison compare_data(const Dataset& data, const Domain* domain, const py::kwargs& keywords) {
+  CompareOptions options = compare_options(Keywords(keywords));
+  return unlocked(options, [&] {
+    return domain != nullptr ? compare(data, *domain, options) : compare(data, options);
+  });
+}
+
+py::array suggest_points(const Model& model, const Domain& domain, const py::kwargs& keywords) {
+  const Keywords given(keywords);
+  SuggestOptions options;
+  Index count = 0;
+  given.read("n", count);
+  given.parse("goal", options.goal, parse_goal);
+  given.read("pending", options.pending);
+  given.read("output", options.output);
+  given.read("seed", options.seed);
+  return to_array(
+      unlocked(options, [&] { return suggest(GaussianProcess(model), domain, count, options); }));
+}
+
+std::string sobol_indices(const Model& model, const Domain* domain, const py::kwargs& keywords) {
+  const Keywords given(keywords);
+  SensitivityOptions options;
+  given.read("samples", options.samples);
+  given.read("seed", options.seed);
+  return to_json(unlocked(options, [&] {
+    if (domain != nullptr) return sensitivity(model, *domain, options);
+    return sensitivity(model, Box::around(model.data().x, model.data().inputs), options);
+  }));
+}
+
+}  // namespace
+
+void bind_studies(py::module_& core) {
+  py::class_<Comparison>(core, "Comparison")
+      .def("json", [](const Comparison& comparison) { return to_json(comparison); })
+      .def("report", [](const Comparison& comparison, const std::string& path) {
+        write_file(path, to_html(comparison));
+      });
+  core.def("usual_domain", usual_domain);
+  core.def("compare_function", compare_function);
+  core.def("compare_data", compare_data);
+  core.def("suggest", suggest_points);
+  core.def("sensitivity", sobol_indices);
+}
+
+}  // namespace quince::python

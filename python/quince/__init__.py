@@ -1,0 +1,44 @@
+"""Quasi-uniform designs, kernel interpolation and Gaussian processes.
+
+Place the runs of an experiment with `design`, judge them with `measure`, fit a `GaussianProcess`
+or an `RBF`, and choose the next runs with `suggest`. `compare` sets designs and kernels side by
+side. `nodes` and `stencils` discretise PDEs without a mesh.
+
+Domains, methods and kernels are the strings that the command takes: see `quince design --help`
+and `quince fit --help`. An option like --length-scale is the keyword `length_scale`.
+"""
+
+from . import _core
+from ._designs import design, make_design
+from ._errors import Error, QuinceWarning
+from ._measure import measure
+from ._models import RBF, GaussianProcess, load
+from ._nodes import nodes, stencils
+from ._record import Record
+from ._studies import compare, sensitivity, suggest
+from ._threads import set_threads, threads
+
+__version__: str = _core.version()
+
+__all__ = [
+    "RBF",
+    "Error",
+    "GaussianProcess",
+    "QuinceWarning",
+    "Record",
+    "compare",
+    "design",
+    "load",
+    "make_design",
+    "measure",
+    "nodes",
+    "sensitivity",
+    "set_threads",
+    "stencils",
+    "suggest",
+    "threads",
+]
+
+# Pickles and tracebacks then hold the public names, and outlive a move between private modules.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -1,0 +1,119 @@
+"""Where to run an experiment."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from typing import Any, ParamSpec
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._errors import Error
+from ._inputs import Array, Words, as_domain, optional_points, points_in_domain
+from ._record import Record, reported
+
+Arguments = ParamSpec("Arguments")
+
+
+def make_design(
+    domain: str | None,
+    n: int,
+    *,
+    method: str = "auto",
+    seed: int = 0,
+    extend: ArrayLike | None = None,
+    candidates: ArrayLike | None = None,
+    where: Words = (),
+    isotropic: bool = False,
+    assess: bool = False,
+    relax: float | None = None,
+    beta: float | str | None = None,
+    norm: float | str = 2,
+    scramble: bool = True,
+    shift: str = "none",
+    prime: int | None = None,
+    generator: Sequence[int] | None = None,
+    score_projections: bool = False,
+    angle: float | None = None,
+    kernel: str | None = None,
+    length_scale: float | None = None,
+) -> Record:
+    """Place n points, and say how they were made.
+
+    The record has `points`, their coordinates' `names`, the `rows` (from 0) that were picked from
+    the candidates, and the `summary` that `quince design --json` prints.
+
+    Args:
+        domain: Like "cube:3" or "box:t=300..400,rate=1e-4..1:log". With candidates it may be
+            None, for their bounding box.
+        n: How many points, with those to extend.
+        method: One of those that `quince design --help` lists.
+        seed: For the methods that draw random numbers.
+        extend: Points that have been run already. They come first, unchanged.
+        candidates: Pick among these rows.
+        where: Conditions on the domain, like "x1 + x2 <= 1".
+        isotropic: Take a box's distances in raw units, and not with each range mapped to [0, 1].
+        assess: Measure the points too, into the summary's `design`.
+        relax: For greedy, accept this share of the largest distance.
+        beta: For greedy-interior, a number, "dimension" or "size".
+        norm: For greedy and greedy-interior, 1, 2 or "inf".
+        scramble: For sobol and halton.
+        shift: For lattices, "none", "center" or "random".
+        prime: For rank1 and kronecker, the prime whose roots are used.
+        generator: For rank1, your own generating vector.
+        score_projections: For korobov, also score the worst two-dimensional projection.
+        angle: For kronecker in a triangle, the rotation in radians.
+        kernel: For p-greedy.
+        length_scale: For p-greedy, in the domain's distances.
+    """
+    if candidates is not None:
+        pool, region = points_in_domain(candidates, "candidates", domain, where, isotropic)
+    elif domain is not None:
+        pool, region = None, as_domain(domain, where, isotropic)
+    else:
+        raise Error("There is nowhere to place points", "Give a domain, or candidates")
+    points, rows, summary = _core.design(
+        region,
+        pool,
+        n=n,
+        method=method,
+        seed=seed,
+        extend=optional_points(extend, "extend", region.names),
+        assess=assess,
+        relax=relax,
+        beta=beta,
+        norm=norm,
+        scramble=scramble,
+        shift=shift,
+        prime=prime,
+        generator=generator,
+        score_projections=score_projections,
+        angle=angle,
+        kernel=kernel,
+        length_scale=length_scale,
+    )
+    return Record(
+        points=points, names=region.names, rows=np.array(rows, np.intp), summary=reported(summary)
+    )
+
+
+def _arguments_of(
+    source: Callable[Arguments, Record],
+) -> Callable[[Callable[..., Array]], Callable[Arguments, Array]]:
+    """Gives a function another's arguments, for type checkers and for help()."""
+
+    def decorate(function: Callable[..., Array]) -> Callable[Arguments, Array]:
+        signature = inspect.signature(source).replace(return_annotation=Array)
+        vars(function)["__signature__"] = signature
+        _, heading, arguments = (source.__doc__ or "").partition("Args:")
+        function.__doc__ = f"{function.__doc__}\n\n    {heading}{arguments}"
+        return function
+
+    return decorate
+
+
+@_arguments_of(make_design)
+def design(*arguments: Any, **options: Any) -> Array:
+    """Place n points in a domain: one row a point, in raw units. `make_design` also says how."""
+    points: Array = make_design(*arguments, **options).points
+    return points

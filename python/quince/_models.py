@@ -1,0 +1,138 @@
+"""The two estimators, and their file."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, overload
+
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._errors import Error, warn
+from ._inputs import Array
+from ._record import parsed
+from ._surrogate import Bounds, Surrogate, Values
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class GaussianProcess(Surrogate):
+    """Gaussian process regression, or kriging, as a scikit-learn estimator.
+
+    Parameters are in the data's own units. Each of `length_scale`, `variance` and `noise` is
+    fitted unless it is given; `..._start` starts its search and `..._bounds=(low, high)` limits it.
+
+    Args:
+        kernel: One of those that `quince fit --help` lists, a sum like "matern12+gaussian", or
+            "auto".
+        trend: "none", "constant", "linear", "quadratic" or a degree. By default constant.
+        length_scale: One value, or one for each input.
+        variance: Of the kernel; for a sum, one for each term.
+        noise: The variance of the noise.
+        isotropic: One length scale on raw distances, in place of one for each input.
+        log_output: Fit the logarithm of the outputs.
+        objective: What the search maximises: "ml", "reml" or "loo".
+        solver: "auto", "dense", "sparse" (Wendland kernels) or "local".
+        neighbors: The rows in a neighbourhood of the local or sparse solver.
+        starts: How many starts the search has.
+        seed: Seeds the rows that the search starts on.
+
+    Attributes:
+        summary_: What `quince fit --json` prints: parameters, leave-one-out errors, the condition
+            number, the design's mesh ratio, and warnings.
+        n_features_in_: The number of inputs.
+        feature_names_in_: Their names, if X had any.
+    """
+
+    _kind = "gp"
+
+    variance: Values = None
+    variance_start: Values = None
+    variance_bounds: Bounds = None
+    objective: str = "ml"
+
+    @overload
+    def predict(self, X: ArrayLike) -> Array: ...
+    @overload
+    def predict(
+        self, X: ArrayLike, *, return_std: Literal[True], with_noise: bool = ...
+    ) -> tuple[Array, Array]: ...
+    @overload
+    def predict(
+        self, X: ArrayLike, *, return_cov: Literal[True], with_noise: bool = ...
+    ) -> tuple[Array, Array]: ...
+    @overload
+    def predict(
+        self,
+        X: ArrayLike,
+        *,
+        return_std: bool = ...,
+        return_cov: bool = ...,
+        with_noise: bool = ...,
+    ) -> Array | tuple[Array, Array]: ...
+    def predict(
+        self,
+        X: ArrayLike,
+        *,
+        return_std: bool = False,
+        return_cov: bool = False,
+        with_noise: bool = False,
+    ) -> Array | tuple[Array, Array]:
+        """The mean at each row of X. If y had columns, each result has a last axis for them.
+
+        Args:
+            X: One row a query. A data frame's columns are matched by name.
+            return_std: Return the standard deviations too.
+            return_cov: Return the joint covariance too.
+            with_noise: Make those the spread of a new observation, not of the underlying function.
+        """
+        if return_std and return_cov:
+            raise Error("return_std and return_cov are both set", "Ask for one of them")
+        if return_std:
+            mean, sd = self._predicted(X, ["mean", "sd"], sd=True, with_noise=with_noise)
+            return mean, sd
+        queries = self._queries(X)
+        mean = self._predicted(queries, ["mean"], with_noise=with_noise)[0]
+        if not return_cov:
+            return mean
+        covariances = [
+            self._model.covariance(queries, output=k, with_noise=with_noise)
+            for k in self._outputs()
+        ]
+        return mean, self._joined(covariances, axis=2)
+
+    def sample(self, X: ArrayLike, n: int = 1, *, seed: int = 0, with_noise: bool = False) -> Array:
+        """n joint draws of the function at the rows of X, with a last axis for the draws."""
+        queries = self._queries(X)
+        draws = [
+            self._model.sample(queries, n=n, seed=seed, output=k, with_noise=with_noise)
+            for k in self._outputs()
+        ]
+        warn(message for draw in draws for message in draw["warnings"])
+        return self._joined([draw["values"] for draw in draws])
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class RBF(Surrogate):
+    """Radial basis function interpolation, as a scikit-learn estimator.
+
+    Its arguments and attributes are those of `GaussianProcess`, without a variance or an
+    objective: length scales minimise the leave-one-out error. It also takes kernels like "cubic"
+    and "thin-plate". It interpolates unless it is given `noise`, which is SciPy's `smoothing`.
+    """
+
+    _kind = "rbf"
+
+    def power(self, X: ArrayLike) -> Array:
+        """The power function: |error| ≤ power · the function's norm in the native space."""
+        return self._predicted(X, ["power"], power=True)[0]
+
+
+def load(path: str | os.PathLike[str]) -> GaussianProcess | RBF:
+    """Read a fitted model that `save` or `quince fit -o` wrote. The file holds no code."""
+    model = _core.parse_model(Path(path).read_bytes(), os.fsencode(path))
+    summary = parsed(model.summary())
+    estimator: GaussianProcess | RBF = GaussianProcess() if summary.model == "gp" else RBF()
+    estimator.set_params(**model.settings())
+    numbered = [f"x{j + 1}" for j in range(len(summary.inputs))]
+    estimator._adopt(model, named=summary.inputs != numbered, flat=len(summary.outputs) == 1)
+    return estimator

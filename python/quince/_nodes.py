@@ -1,0 +1,115 @@
+"""Nodes and stencils, for PDEs without a mesh."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._errors import Error
+from ._inputs import Array, Words, as_domain, coordinates, optional_points
+from ._record import Record, reported
+
+
+def nodes(
+    domain: str,
+    spacing: float | str | Callable[[Array], float] | None = None,
+    *,
+    n: int | None = None,
+    where: Words = (),
+    fixed: ArrayLike | None = None,
+    distance_to: ArrayLike | None = None,
+    radial_spacing: float | None = None,
+    start: str = "riesz",
+    iterations: int | None = None,
+    seed: int = 0,
+) -> Record:
+    """Fill a domain and its boundary with nodes of a given spacing.
+
+    The record has `points`, their coordinates' `names`, the mask `boundary`, and the `summary`
+    that `quince nodes --json` prints.
+
+    Args:
+        domain: Like "ball:2" or "mesh:part.stl".
+        spacing: The distance from a node to its nearest, in raw units: a number, an expression
+            like "0.02 + 0.05 * abs(x)", or a function of one point. A function is called from
+            several threads, and is much slower than an expression.
+        n: Scale the spacing to give exactly this many nodes.
+        where: Conditions on the domain, like "x + y <= 1".
+        fixed: Nodes that come first and stay where they are.
+        distance_to: Points whose nearest, second nearest, ... are d1, d2, ... in the expression.
+        radial_spacing: The spacing across a shell. The other then holds along its inner face.
+        start: The pattern that the nodes start from, "riesz" or "lattice".
+        iterations: Steps of descent. More give evener nodes.
+        seed: Another seed gives other nodes.
+    """
+    if spacing is None and n is None:
+        raise Error("The nodes have no spacing", "Give a spacing, or n for evenly spaced nodes")
+    if distance_to is not None and not isinstance(spacing, str):
+        raise Error("distance_to needs an expression", "Give a spacing like '(d1 + d2) / 20'")
+    region = as_domain(domain, where, isotropic=True)
+    points, boundary, summary = _core.nodes(
+        region,
+        1 if spacing is None else spacing,
+        n=n,
+        fixed=optional_points(fixed, "fixed", region.names),
+        distance_to=optional_points(distance_to, "distance_to", region.names),
+        radial_spacing=radial_spacing,
+        start=start,
+        iterations=iterations,
+        seed=seed,
+    )
+    return Record(
+        points=points,
+        names=region.names,
+        boundary=np.array(boundary, bool),
+        summary=reported(summary),
+    )
+
+
+def stencils(
+    nodes: ArrayLike,
+    operator: str,
+    *,
+    at: ArrayLike | None = None,
+    kernel: str = "cubic",
+    trend: int | str | None = None,
+    neighbors: int | None = None,
+    length_scale: float | None = None,
+    condition_numbers: bool = False,
+) -> Record:
+    """The RBF-FD weights of a differential operator.
+
+    The record has `weights`, a `scipy.sparse.csr_array` that takes a function's values at the
+    nodes to the operator's; each row's `condition_numbers`, or None; and the `summary` that
+    `quince stencils --json` prints.
+
+    Args:
+        nodes: One row a node.
+        operator: "laplacian", "value", or a derivative like "dx", "dxy" or "dx1x4".
+        at: Centre the stencils on these points, and not on the nodes.
+        kernel: Like "cubic", "phs:7" or "gaussian".
+        trend: The degree up to which polynomials are exact, or "none". By default 2.
+        neighbors: The nodes in a stencil, its own included.
+        length_scale: For a kernel that has one. By default half of each stencil's radius.
+        condition_numbers: Find them too, at several times the cost.
+    """
+    from scipy.sparse import csr_array  # Slow to import, and needed only here.
+
+    points, names = coordinates(nodes, "nodes")
+    parts, conditions, text = _core.stencils(
+        points,
+        optional_points(at, "at", names),
+        operator,
+        kernel=kernel,
+        trend=trend,
+        neighbors=neighbors,
+        length_scale=length_scale,
+        condition_numbers=condition_numbers,
+    )
+    summary = reported(text)
+    return Record(
+        weights=csr_array(parts, shape=(summary.rows, summary.nodes)),
+        condition_numbers=conditions if condition_numbers else None,
+        summary=summary,
+    )

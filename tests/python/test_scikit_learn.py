@@ -1,0 +1,51 @@
+"""The estimators inside scikit-learn, and without it."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from sklearn.model_selection import GridSearchCV, cross_val_score
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import check_estimator
+
+import quince
+
+pytestmark = pytest.mark.filterwarnings("ignore::quince.QuinceWarning")
+both = pytest.mark.parametrize("estimator", [quince.GaussianProcess, quince.RBF])
+
+X = np.random.default_rng(0).random((60, 2))
+Y = np.sin(4 * X[:, 0]) + X[:, 1]
+
+
+@both
+@pytest.mark.filterwarnings("ignore:.*does not inherit from")
+def test_check_estimator(estimator):
+    check_estimator(estimator())
+
+
+@both
+def test_a_pipeline_is_cross_validated(estimator):
+    assert cross_val_score(make_pipeline(StandardScaler(), estimator()), X, Y).min() > 0.99
+
+
+def test_a_grid_search_finds_the_smooth_kernel():
+    search = GridSearchCV(quince.RBF(), {"kernel": ["linear", "quintic"]}).fit(X, Y)
+    assert repr(search.best_estimator_) == "RBF(kernel='quintic')"
+
+
+def test_scikit_learn_and_pandas_are_not_needed():
+    program = """
+import sys
+sys.modules["sklearn"] = sys.modules["pandas"] = None
+import quince
+model = quince.RBF(kernel="cubic")
+try:
+    model.predict([[1]])
+except ValueError as error:
+    print(error)
+print(model.fit([[0], [1], [2], [3]], [0, 2, 4, 6]).predict([[1.5]]).round(9))
+"""
+    result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert result.stdout == "This RBF is not fitted yet. Call fit first.\n[3.]\n", result.stderr
