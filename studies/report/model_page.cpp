@@ -123,10 +123,7 @@ std::string to_html(const Model& model) {
       "Fitted to {} rows by the {} solver. Their mesh ratio is {}.", summary.design.points,
       summary.solver,
       bracket_figure(summary.design.mesh_ratio.lower, summary.design.mesh_ratio.upper)));
-  if (!summary.warnings.empty()) {
-    page.heading("Warnings");
-    page.list(summary.warnings);
-  }
+  page.warnings(summary.warnings);
   for (const FittedOutput& output : state.outputs) {
     page.heading(summary.outputs[output.posed.index].name);
     add_output_figures(page, summary.outputs[output.posed.index]);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <quince/io/text.hpp>
 
 namespace quince::detail {
 namespace {
@@ -24,12 +25,9 @@ th, td { padding: 2px 14px 2px 0; text-align: left; border-bottom: 1px solid #dd
 
 std::string escaped(std::string_view text) {
   std::string result;
-  for (const char letter : text) {
-    const auto byte = static_cast<unsigned char>(letter);
+  for (const char letter : printable(text)) {
     if (std::string_view("<>&\"'").find(letter) != std::string_view::npos) {
-      result += fmt::format("&#{};", byte);
-    } else if (byte < 0x20 || byte == 0x7F) {
-      result += fmt::format("\\x{:02x}", byte);
+      result += fmt::format("&#{};", static_cast<int>(letter));
     } else {
       result += letter;
     }
@@ -56,7 +54,9 @@ void Page::heading(std::string_view text) { html_ += "<h2>" + escaped(text) + "<
 
 void Page::paragraph(std::string_view text) { html_ += "<p>" + escaped(text) + "</p>\n"; }
 
-void Page::list(const std::vector<std::string>& items) {
+void Page::warnings(const std::vector<std::string>& items) {
+  if (items.empty()) return;
+  heading("Warnings");
   html_ += "<ul>\n";
   for (const std::string& item : items) html_ += "<li>" + escaped(item) + "</li>\n";
   html_ += "</ul>\n";

@@ -22,7 +22,8 @@ class Page {
 
   void heading(std::string_view text);
   void paragraph(std::string_view text);
-  void list(const std::vector<std::string>& items);
+  /// A list under its own heading, if there are any.
+  void warnings(const std::vector<std::string>& items);
   /// The first row is the header. A row that is too short gives its last cell the rest.
   void table(const std::vector<std::vector<std::string>>& rows);
   /// Pictures or legend entries side by side, as many as fit.

@@ -54,6 +54,14 @@ std::vector<Index> drawn_rows(Index count) { return sampled_runs(count, 5000); }
 Plot::Plot(Axis x, Axis y, double width, double height)
     : x_(std::move(x)), y_(std::move(y)), width_(width), height_(height) {}
 
+Plot Plot::to_scale(Axis x, Axis y, double across, double up, double pixels) {
+  const double longest = std::max(across, up);
+  const auto length = [&](double side) {
+    return longest > 0 ? std::max(120.0, pixels * side / longest) : pixels;
+  };
+  return {std::move(x), std::move(y), length(across), length(up)};
+}
+
 std::string Plot::path(const Vector& x, const Vector& y, std::string_view step) const {
   std::string steps;
   for (Index i = 0; i < x.size(); ++i) {
@@ -63,10 +71,24 @@ std::string Plot::path(const Vector& x, const Vector& y, std::string_view step) 
   return steps;
 }
 
-void Plot::dots(const Vector& x, const Vector& y) {
-  const double size = std::clamp(0.3 * std::sqrt(width_ * height_ / (1.0 + x.size())), 1.5, 5.0);
-  marks_ += fmt::format("<path d='{}' stroke='{}' stroke-width='{:.1f}' stroke-linecap='round'/>",
-                        path(x, y, "M{:.1f} {:.1f}h0"), colours[0], size);
+void Plot::dots(const Vector& x, const Vector& y, Look look, Index crowd) {
+  const double room = width_ * height_ / (1.0 + std::max(crowd, x.size()));
+  marks_ += fmt::format("<path d='{}' stroke='{}' stroke-width='{:.1f}' stroke-linecap='{}'/>",
+                        path(x, y, "M{:.1f} {:.1f}h0"), colours[look.colour % colours.size()],
+                        std::clamp(0.3 * std::sqrt(room), 1.5, 5.0),
+                        look.colour == 0 ? "round" : "square");
+}
+
+void Plot::bars(double left, double right, const Vector& heights) {
+  const auto edge = [&](Index k) { return across(left + (right - left) * k / heights.size()); };
+  std::string steps;
+  for (Index k = 0; k < heights.size(); ++k) {
+    if (heights[k] <= 0) continue;
+    // A bar of one in a million must still show.
+    steps += fmt::format("M{:.1f} {:.1f}V{:.1f}H{:.1f}V{:.1f}z", edge(k), down(0),
+                         std::min(down(heights[k]), down(0) - 2), edge(k + 1), down(0));
+  }
+  marks_ += fmt::format("<path d='{}' fill='{}'/>", steps, colours[0]);
 }
 
 void Plot::line(const Vector& x, const Vector& y, Look look) {

@@ -26,7 +26,14 @@ class Plot {
   /// The sizes are those of the frame, in pixels.
   Plot(Axis x, Axis y, double width = 230, double height = 220);
 
-  void dots(const Vector& x, const Vector& y);
+  /// A picture of a region with these sides, true to them unless that would leave a sliver.
+  static Plot to_scale(Axis x, Axis y, double across, double up, double pixels);
+
+  /// Round in the first colour, and otherwise square. Their size suits a picture of `crowd` dots
+  /// in all; by default, of these alone.
+  void dots(const Vector& x, const Vector& y, Look look = {}, Index crowd = 0);
+  /// Bars of equal width that rise from 0, side by side from `left` to `right`.
+  void bars(double left, double right, const Vector& heights);
   void line(const Vector& x, const Vector& y, Look look = {});
   void markers(const Vector& x, const Vector& y, Look look);
   /// Shades the inside of a closed outline.

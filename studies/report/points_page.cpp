@@ -58,13 +58,8 @@ Points hole_outline(const Scene& scene, double radius, Norm norm) {
 }
 
 std::string plane_picture(const Scene& scene, double radius, Norm norm) {
-  // True to the domain's distances, unless that would leave a sliver.
   const Vector sides = scene.domain.bounds().upper - scene.domain.bounds().lower;
-  const double longest = sides.maxCoeff();
-  const auto pixels = [&](Index j) {
-    return longest > 0 ? std::max(120.0, 560 * sides[j] / longest) : 560;
-  };
-  Plot plot(scene.axis(0), scene.axis(1), pixels(0), pixels(1));
+  Plot plot = Plot::to_scale(scene.axis(0), scene.axis(1), sides[0], sides[1], 560);
   Vector place(2);
   plot.shade_where([&](double x, double y) {
     place << x, y;

@@ -69,6 +69,18 @@ def test_measure_marks_the_closest_pair_and_the_hole(quince):
     np.testing.assert_allclose(hole, [[dots[:, 0].max(), dots[:, 1].min()]], atol=60)
 
 
+def test_nodes_shows_each_node_of_the_plane_and_a_slice_of_space(quince):
+    for domain in ("ball:2", "ball:3"):
+        nodes = quince.table("nodes", "--domain", domain, "-n", 400, "--report", "r.html")
+        page = Page(quince.folder / "r.html")
+        assert {"spacing asked / achieved", "on the boundary"} <= set(page.texts)
+        inside, boundary = (len(places) for places in page.dots)
+        if domain == "ball:2":
+            assert (inside, boundary) == (400 - nodes[:, -1].sum(), nodes[:, -1].sum())
+        else:
+            assert 10 < boundary < inside + boundary < 100
+
+
 def test_many_points_in_many_dimensions_make_a_small_page(quince):
     points = quince.write("p.csv", "a,b,c", np.random.default_rng(0).random((20000, 3)))
     quince.run("measure", points, "--report", "r.html")

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <quince/designs/nodes.hpp>
 #include <quince/models/model.hpp>
 #include <quince/studies/compare.hpp>
 
@@ -16,5 +17,10 @@ QUINCE_API std::string to_html(const Model& model);
 /// their pairwise projections. `uniformity` is what measure() gave for them in this `norm`.
 QUINCE_API std::string to_html(const Uniformity& uniformity, const PointsView& points,
                                const Domain& domain, Norm norm = Norm::two);
+
+/// A slice through the nodes, and histograms of their spacing. The other arguments are those from
+/// which nodes() made them. O(n log n).
+QUINCE_API std::string to_html(const NodeSet& set, const Domain& domain, const Spacing& spacing,
+                               const NodeOptions& options = {});
 
 }  // namespace quince

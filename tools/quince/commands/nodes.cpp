@@ -1,9 +1,11 @@
 #include <memory>
 #include <quince/designs/nodes.hpp>
+#include <quince/studies/report.hpp>
 
 #include "command.hpp"
 #include "console.hpp"
 #include "domain_arguments.hpp"
+#include "report_argument.hpp"
 #include "table_arguments.hpp"
 
 namespace quince::tool {
@@ -18,6 +20,7 @@ struct NodeArguments {
   NodeOptions options;
   TableArguments table;
   OutputArgument output;
+  ReportArgument report;
   bool json = false;
 };
 
@@ -56,7 +59,9 @@ void run_nodes(NodeArguments given) {
   }
   given.options.start = parse_node_start(given.start);
   given.options.progress = progress_bar();
-  given.output.check({given.domain.text(), given.fixed, given.distance_to});
+  const std::vector<std::string> inputs{given.domain.text(), given.fixed, given.distance_to};
+  given.output.check(inputs);
+  given.report.check(inputs, given.output);
   given.domain.options().isotropic = true;
   const std::shared_ptr<const Domain> domain = given.domain.domain();
   const auto points_in = [&](const std::string& path) {
@@ -74,6 +79,7 @@ void run_nodes(NodeArguments given) {
   Vector flags(set.points.rows());
   std::ranges::copy(set.boundary, flags.data());
   table.append("boundary", flags);
+  given.report.write([&] { return to_html(set, *domain, spacing, given.options); });
   given.output.write(table);
   if (given.json) return print(to_json(set.summary));
   if (given.output.is_file()) print_node_summary(set.summary);
@@ -92,7 +98,8 @@ std::function<void()> set_up_nodes(Arguments& arguments) {
            "Points whose nearest, second nearest, ... are d1, d2, ... away, for use in --spacing")
       .value_name("FILE")
       .needs(spacing);
-  arguments.add("-n", given->options.count, "Scale the spacing to give exactly this many nodes");
+  arguments.add("-n,--points", given->options.count,
+                "Scale the spacing to give exactly this many nodes");
   arguments.add("--fixed", given->fixed, "Nodes that come first and stay where they are")
       .value_name("FILE");
   arguments
@@ -106,6 +113,7 @@ std::function<void()> set_up_nodes(Arguments& arguments) {
   arguments.flag("--json", given->json, "With -o, print the summary as JSON");
   given->output.declare(arguments,
                         "Write the nodes to this file (CSV, or .npy), and print a summary");
+  given->report.declare(arguments);
   given->table.declare(arguments);
   return [given] { run_nodes(*given); };
 }
