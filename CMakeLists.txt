@@ -32,10 +32,11 @@ target_include_directories(quince PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}
                                          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(quince PUBLIC Eigen3::Eigen)
 set_target_properties(quince PROPERTIES LINKER_LANGUAGE CXX)
-# A wheel cannot hold the links between a library's versioned names.
+# Options structs grow, so a minor release needs a recompile. A wheel cannot hold the links between
+# a library's versioned names.
 if(NOT SKBUILD)
   set_target_properties(quince PROPERTIES VERSION ${PROJECT_VERSION}
-                                          SOVERSION ${PROJECT_VERSION_MAJOR})
+                        SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 endif()
 
 if(LINUX)

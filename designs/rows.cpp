@@ -8,13 +8,6 @@
 
 namespace quince::detail {
 
-Points stacked(const PointsView& top, const PointsView& bottom) {
-  Points all(top.rows() + bottom.rows(), bottom.cols());
-  if (top.rows() > 0) all.topRows(top.rows()) = top;
-  all.bottomRows(bottom.rows()) = bottom;
-  return all;
-}
-
 Points rows_at(const PointsView& points, const std::vector<Index>& rows) {
   Points chosen(std::ssize(rows), points.cols());
   for (Index i = 0; i < chosen.rows(); ++i) chosen.row(i) = points.row(rows[i]);

@@ -3,10 +3,9 @@
 #include <quince/core/types.hpp>
 #include <vector>
 
-namespace quince::detail {
+#include "core/stacked.hpp"
 
-/// The rows of `top`, which may have none, and then those of `bottom`.
-Points stacked(const PointsView& top, const PointsView& bottom);
+namespace quince::detail {
 
 Points rows_at(const PointsView& points, const std::vector<Index>& rows);
 

@@ -199,17 +199,19 @@ std::vector<std::string> diagnose_queries(const Setting& setting, const PointsVi
   Index outside = 0;
   Index first = 0;
   for (Index i = queries.rows() - 1; i >= 0; --i) {
-    const auto query = queries.row(i).transpose().array();
-    if ((query >= setting.reach.lower.array() && query <= setting.reach.upper.array()).all())
-      continue;
+    if (setting.reaches(queries.row(i))) continue;
     ++outside;
     first = i;
   }
   if (outside == 0) return {};
-  return {fmt::format(
-      "Queries lie outside the range of the data: {} of {}, first query {}. The model extrapolates "
+  return {extrapolation_warning(outside, queries.rows(), fmt::format("at query {}", first + 1))};
+}
+
+std::string extrapolation_warning(Index outside, Index queries, std::string_view first) {
+  return fmt::format(
+      "Queries lie outside the range of the data: {} of {}, the first {}. The model extrapolates "
       "there; add runs if they matter.",
-      outside, queries.rows(), first + 1)};
+      outside, queries, first);
 }
 
 }  // namespace quince::detail

@@ -12,4 +12,7 @@ std::vector<std::string> diagnose_output(const Setting& setting, const FittedOut
 
 std::vector<std::string> diagnose_queries(const Setting& setting, const PointsView& queries);
 
+/// `first` says where the first such query is.
+std::string extrapolation_warning(Index outside, Index queries, std::string_view first);
+
 }  // namespace quince::detail

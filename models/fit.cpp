@@ -6,6 +6,7 @@
 #include <quince/geometry/box.hpp>
 
 #include "core/checks.hpp"
+#include "core/stacked.hpp"
 #include "models/describe.hpp"
 #include "models/diagnosis.hpp"
 #include "models/estimate.hpp"
@@ -65,17 +66,13 @@ void add_output(ModelState& state, Estimate estimate, const FittedOutput* earlie
   state.outputs.push_back(std::move(output));
 }
 
-template <class Rows>
-Rows stacked(const Rows& top, const Rows& bottom, std::string_view what) {
+Points with_new_rows(const PointsView& top, const PointsView& bottom, std::string_view what) {
   if (top.cols() != bottom.cols()) {
     throw Error(fmt::format("The new rows have {} columns of {}, and the model has {}",
                             bottom.cols(), what, top.cols()),
                 "Give rows like those that the model was fitted to");
   }
-  Rows both(top.rows() + bottom.rows(), top.cols());
-  both.topRows(top.rows()) = top;
-  both.bottomRows(bottom.rows()) = bottom;
-  return both;
+  return stacked(top, bottom);
 }
 
 }  // namespace
@@ -109,10 +106,10 @@ Model Model::with_rows(const Dataset& rows) const {
   using namespace detail;
   const Setting& before = *state_->setting;
   Dataset all = before.data;
-  all.x = stacked(all.x, rows.x, "inputs");
-  all.y = stacked(all.y, rows.y, "outputs");
-  all.noise = stacked(all.noise, rows.noise, "noise");
-  all.gradients = stacked(all.gradients, rows.gradients, "gradients");
+  all.x = with_new_rows(all.x, rows.x, "inputs");
+  all.y = with_new_rows(all.y, rows.y, "outputs");
+  all.noise = with_new_rows(all.noise, rows.noise, "noise");
+  all.gradients = with_new_rows(all.gradients, rows.gradients, "gradients");
   all.source.clear();
   all.lines.clear();
 

@@ -61,11 +61,8 @@ Points mean_gradient(const Setting& setting, const FittedOutput& output, const S
 
 void require_finite_prediction(const Prediction& prediction) {
   for (Index i = 0; i < prediction.mean.size(); ++i) {
-    if (std::isfinite(prediction.mean[i] + (prediction.sd.size() > 0 ? prediction.sd[i] : 0))) {
-      continue;
-    }
-    throw Error(fmt::format("The prediction at query {} overflows", i + 1),
-                "Check its units: it lies very far from the data");
+    const double sd = prediction.sd.size() > 0 ? prediction.sd[i] : 0;
+    if (!std::isfinite(prediction.mean[i] + sd)) throw PredictionOverflow(i);
   }
 }
 
@@ -75,6 +72,11 @@ bool is_rough(const Problem& problem) {
 }
 
 }  // namespace
+
+PredictionOverflow::PredictionOverflow(Index query)
+    : Error(fmt::format("The prediction at query {} overflows", query + 1),
+            "Check its units: it lies very far from the data"),
+      query_(query) {}
 
 const FittedOutput& ModelState::output(Index index) const {
   if (index >= 0 && index < std::ssize(outputs)) return outputs[index];

@@ -7,11 +7,11 @@
 #include <quince/core/error.hpp>
 #include <quince/models/model_table.hpp>
 
-#include "io/check_team.hpp"
+#include "core/check_team.hpp"
 #include "models/columns.hpp"
 #include "models/diagnosis.hpp"
+#include "models/queries.hpp"
 #include "models/rows.hpp"
-#include "models/state.hpp"
 
 namespace quince {
 namespace {
@@ -77,7 +77,7 @@ class TablePredictor {
     task.leftCols(queries.cols()) = queries;
     for (Index i = 0; i < queries.rows(); ++i) {
       task(i, queries.cols()) = static_cast<double>(table.line(rows[i]));
-      if (!is_within_reach(queries.row(i).transpose())) outside_.add(table.line(rows[i]));
+      if (!setting_.reaches(queries.row(i))) outside_.add(table.line(rows[i]));
     }
     queries_ += queries.rows();
 
@@ -112,10 +112,8 @@ class TablePredictor {
                                 incomplete_.describe(), source_));
     }
     if (outside_.count() > 0) {
-      all.push_back(fmt::format(
-          "Queries lie outside the range of the data: {} of {}, the first on line {} of {}. The "
-          "model extrapolates there; add runs if they matter.",
-          outside_.count(), queries_, outside_.first(), source_));
+      all.push_back(detail::extrapolation_warning(
+          outside_.count(), queries_, fmt::format("on line {} of {}", outside_.first(), source_)));
     }
     all.insert(all.end(), notes_.begin(), notes_.end());
     return all;
@@ -142,12 +140,6 @@ class TablePredictor {
     return names;
   }
 
-  bool is_within_reach(const VectorView& query) const {
-    return (query.array() >= setting_.reach.lower.array() &&
-            query.array() <= setting_.reach.upper.array())
-        .all();
-  }
-
   void note(const std::vector<std::string>& warnings) {
     for (const std::string& warning : warnings) {
       if (std::ranges::count(notes_, warning) == 0) notes_.push_back(warning);
@@ -158,12 +150,9 @@ class TablePredictor {
   Prediction predict_output(const PointsView& task, const PredictOptions& how) const {
     try {
       return model_.predict(task.leftCols(task.cols() - 1), how);
-    } catch (const Error& error) {
-      constexpr std::string_view overflow = "The prediction at query ";
-      if (!error.cause().starts_with(overflow)) throw;
-      const Index row = std::stol(error.cause().substr(overflow.size())) - 1;
+    } catch (const detail::PredictionOverflow& error) {
       throw Error(fmt::format("The prediction for line {:.0f} of {} overflows",
-                              task(row, task.cols() - 1), source_),
+                              task(error.query(), task.cols() - 1), source_),
                   error.remedy());
     }
   }

@@ -16,6 +16,10 @@ struct Setting {
   Bounds reach;  ///< The data's bounding box, and the margin that a design in a box leaves.
 
   bool is_gp() const { return kind == ModelKind::gp; }
+  /// Whether a query in raw units is no extrapolation.
+  bool reaches(const VectorView& query) const {
+    return (query.array() >= reach.lower.array() && query.array() <= reach.upper.array()).all();
+  }
   Criterion criterion() const;
   /// Whether the noise is left to the search.
   bool fits_noise() const;

@@ -5,8 +5,8 @@
 #include <quince/geometry/box.hpp>
 #include <span>
 
+#include "core/check_team.hpp"
 #include "core/checks.hpp"
-#include "io/check_team.hpp"
 #include "studies/runner.hpp"
 
 namespace quince {

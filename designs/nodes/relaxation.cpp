@@ -25,7 +25,7 @@ class Relaxation {
         reporter_(options.progress, "repelling nodes", steps_) {}
 
   void run() {
-    const Index stages = std::clamp<Index>(steps_ / 30, 2, 6);
+    const Index stages = steps_ < 20 ? 1 : std::clamp<Index>(steps_ / 30, 2, 6);
     const Index steps = (steps_ + 2 * stages - 1) / (2 * stages);
     for (Index stage = 0; stage < stages; ++stage) spread(steps, stage);
     if (options_.count) force_count(cloud_, walls_, *options_.count, options_.seed + stages);

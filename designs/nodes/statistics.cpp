@@ -30,6 +30,9 @@ std::vector<NodeFigures> figures_of_nodes(const Cloud& cloud, const Walls& walls
     for (Index node = begin; node < end; ++node) figures[node].spacing = field(cloud.at(node));
   });
   const NeighborSearch search(cloud.points());
+  const Index count = std::max<Index>(13, 2 << cloud.dimension);
+  // Away from the boundary, that many nodes lie within about this many spacings.
+  const double guess = 0.67 * std::pow(1.2 * count, 1.0 / walls.domain().intrinsic_dimension());
   Reporter reporter(progress, "measuring nodes", cloud.size());
   parallel_chunks(cloud.size(), node_block, [&](Index begin, Index end) {
     Random random(0, begin);
@@ -37,7 +40,7 @@ std::vector<NodeFigures> figures_of_nodes(const Cloud& cloud, const Walls& walls
     std::vector<std::int32_t> others;
     for (Index node = begin; node < end; ++node) {
       NodeFigures& own = figures[node];
-      search.nearest(cloud.at(node), std::max<Index>(13, 2 << cloud.dimension), found);
+      search.nearest(cloud.at(node), count, found, guess * own.spacing);
       const auto distance = [&](Index k) {
         return k < std::ssize(found) ? found[k].distance : no_figure;
       };
@@ -53,7 +56,9 @@ std::vector<NodeFigures> figures_of_nodes(const Cloud& cloud, const Walls& walls
       }
       Place hole = voronoi_vertex(cloud, walls, node, others, 2 * own.spacing, random);
       pull_in(cloud, walls, node, hole);
-      own.hole = search.nearest(hole, 2.5 * own.spacing).distance / own.spacing;
+      const double within =
+          std::min((hole - cloud.at(node)).norm() * (1 + 1e-9), 2.5 * own.spacing);
+      own.hole = search.nearest(hole, within).distance / own.spacing;
     }
     reporter.advance(end - begin);
   });

@@ -19,7 +19,7 @@ void set_normal(Contact& contact, const Place& outward) {
 bool needs_probing(const Domain& domain) {
   if (&domain.unrestricted() != &domain) return true;
   return domain.intrinsic_dimension() == domain.dimension() &&
-         dynamic_cast<const ProbedRegion*>(domain.region().get()) != nullptr;
+         dynamic_cast<const ProbedRegion*>(DomainAccess::region(domain).get()) != nullptr;
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "compute/pairs.hpp"
 #include "compute/products.hpp"
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
@@ -49,8 +50,21 @@ Vector DensePosterior::mean_at(const Sites& sites, PanelMatrix* cross) const {
   return mean.head(sites.size()) + monomials_.evaluate(sites) * solution_.trend;
 }
 
+Moments DensePosterior::predict_one(const Sites& site, const DenseSystem* system) const {
+  Vector cross = covariance_.first_row(covariance_.scale(site), scaled_);
+  Moments moments{monomials_.evaluate(site) * solution_.trend, Vector(system != nullptr ? 1 : 0)};
+  moments.mean[0] += compute::ordered_dot(cross.data(), solution_.weights.data(), cross.size());
+  if (system == nullptr) return moments;
+  const double explained = system->explained_variance(std::move(cross), site);
+  moments.variance[0] = std::max(covariance_.prior_variance() - explained, 0.0);
+  return moments;
+}
+
 Moments DensePosterior::predict(const Sites& sites, bool with_variance) const {
   const DenseSystem* system = with_variance ? &factor()->system : nullptr;
+  if (sites.size() == 1 && sites.derivatives.empty() && scaled_.derivatives.empty()) {
+    return predict_one(sites, system);
+  }
   Moments moments{Vector(sites.size()), Vector(with_variance ? sites.size() : 0)};
   parallel_chunks(sites.size(), 4 * tile, [&](Index begin, Index end) {
     const Sites block = sites.slice(begin, end);

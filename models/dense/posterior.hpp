@@ -35,6 +35,9 @@ class DensePosterior : public Posterior {
   /// The mean at some sites. Their covariances with the data go to `cross`, unless it is null.
   Vector mean_at(const Sites& sites, compute::PanelMatrix* cross) const;
 
+  /// One value, without the empty rows of a tile. `system` is null if no variance is wanted.
+  Moments predict_one(const Sites& site, const DenseSystem* system) const;
+
   SharedProblem problem_;
   Hyperparameters parameters_;
   Solution solution_;

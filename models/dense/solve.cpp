@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "compute/cholesky.hpp"
-#include "compute/products.hpp"
+
 #include "compute/spectrum.hpp"
 #include "core/parallel.hpp"
 #include "models/dense/dense.hpp"
@@ -29,9 +29,10 @@ std::shared_ptr<const DenseFactor> leading_factor(const Problem& problem,
 }
 
 Matrix inverse_blocks(const compute::PanelMatrix& lower, Index side) {
+  if (side == 1) return compute::inverse_diagonal(lower);
   compute::PanelMatrix upper = compute::PanelMatrix::upper(lower.rows());
   compute::invert_factor(lower, upper);
-  if (side == 1) return compute::squared_row_norms(upper);
+
   Matrix blocks = Matrix::Zero(lower.rows(), side);
   parallel_for(lower.rows(), [&](Index i) {
     for (Index c = 0; c < side; ++c) {

@@ -112,4 +112,12 @@ DenseSystem::Whitened DenseSystem::whiten(PanelMatrix cross, const Sites& sites)
   return {std::move(cross), trend.topRows(sites.size())};
 }
 
+double DenseSystem::explained_variance(Vector cross, const Sites& site) const {
+  const Vector basis = trend_.evaluate(site).transpose();
+  if (shift_.size() > 0) cross -= shift_ * basis;
+  const Vector whitened = compute::solve_lower(lower_, cross);
+  return whitened.squaredNorm() -
+         (r_inverse_.transpose() * basis - q_.transpose() * whitened).squaredNorm();
+}
+
 }  // namespace quince::detail

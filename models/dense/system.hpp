@@ -41,6 +41,9 @@ class DenseSystem {
   /// From the rows of prior covariances between `sites` and the problem's sites.
   Whitened whiten(compute::PanelMatrix cross, const Sites& sites) const;
 
+  /// What the data takes off the prior variance of one site, from its row of prior covariances.
+  double explained_variance(Vector cross, const Sites& site) const;
+
   const Problem& problem() const { return *problem_; }
   const TrendBasis& trend() const { return trend_; }
   const Covariance& covariance() const { return *covariance_; }

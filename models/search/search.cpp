@@ -122,6 +122,7 @@ SearchResult search_parameters(const ParameterSpace& space, const SharedProblem&
   double total_work = 0;
   for (const Index size : sizes) total_work += size;
   Reporter reporter(options.progress, "fitting", total_work);
+  reporter.advance(0);  // Other threads may take all the starts of a small fit.
 
   const auto make_stage = [&](Index size, const Vector& near) {
     const SharedProblem part =

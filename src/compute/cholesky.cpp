@@ -64,6 +64,21 @@ bool factor_diagonal_block(PanelMatrix& l, Span block) {
   return true;
 }
 
+void for_each_block_of_rows(const PanelMatrix& l, const std::function<void(Span)>& task) {
+  const Span all{0, l.panels()};
+  const Index side = block_side(l.panels());
+  parallel_for(block_count(all, side), [&](Index b) { task(nth_block(all, side, b)); });
+}
+
+/// Writes these panels of L⁻ᵀ.
+void invert_rows(const PanelMatrix& l, PanelMatrix& u, Span rows) {
+  for (Index p = rows.begin; p < rows.end; ++p) {
+    u.strip(p).setZero();
+    u.strip(p).diagonal().head(u.rows_in(p)).setOnes();
+  }
+  solve_panels(u, rows, l);
+}
+
 Matrix padded_copy(const MatrixView& b) {
   Matrix copy = Matrix::Zero(padded(b.rows()), b.cols());
   copy.topRows(b.rows()) = b;
@@ -110,16 +125,21 @@ bool cholesky(PanelMatrix& l, const TileSource& source, Index kept) {
 }
 
 void invert_factor(const PanelMatrix& l, PanelMatrix& u) {
-  const Span all{0, l.panels()};
-  const Index side = block_side(l.panels());
-  parallel_for(block_count(all, side), [&](Index b) {
-    const Span rows = nth_block(all, side, b);
+  for_each_block_of_rows(l, [&](Span rows) { invert_rows(l, u, rows); });
+}
+
+Vector inverse_diagonal(const PanelMatrix& l) {
+  Vector diagonal = Vector::Zero(l.columns());
+  for_each_block_of_rows(l, [&](Span rows) {
+    [[maybe_unused]] const FlushSubnormals flush;
+    PanelMatrix u = PanelMatrix::upper_part(l.rows(), rows.begin, rows.end);
+    invert_rows(l, u, rows);
     for (Index p = rows.begin; p < rows.end; ++p) {
-      u.strip(p).setZero();
-      u.strip(p).diagonal().head(u.rows_in(p)).setOnes();
+      const auto strip = u.strip(p);
+      add_row_products(&diagonal[p * tile], strip.data(), strip.data(), strip.cols());
     }
-    solve_panels(u, rows, l);
   });
+  return diagonal.head(l.rows());
 }
 
 void whiten_rows(const PanelMatrix& l, PanelMatrix& rows) {

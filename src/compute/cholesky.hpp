@@ -19,6 +19,9 @@ bool cholesky(PanelMatrix& l, const TileSource& source, Index kept = 0);
 /// Fills `u`, an upper PanelMatrix, with L⁻ᵀ, so that K⁻¹ = U Uᵀ. n³/3 operations.
 void invert_factor(const PanelMatrix& l, PanelMatrix& u);
 
+/// The diagonal of K⁻¹, in as many operations and without the memory for U.
+Vector inverse_diagonal(const PanelMatrix& l);
+
 /// Replaces each row b of `rows`, which has l's padded width, by L⁻¹ b. On this thread.
 void whiten_rows(const PanelMatrix& l, PanelMatrix& rows);
 

@@ -30,6 +30,26 @@ void squared_distances(double* result, const double* a, const double* b, Index d
   }
 }
 
+void squared_distances_to(double* result, const double* a, Index panels, const double* b,
+                          Index dimension) {
+  for (Index p = 0; p < panels; ++p, a += dimension * tile, result += tile) {
+    for (Index i = 0; i < tile; i += lanes) {
+      Vec sum = hn::Zero(tag);
+      for (Index k = 0; k < dimension; ++k) {
+        const Vec difference = hn::Sub(hn::LoadU(tag, a + k * tile + i), hn::Set(tag, b[k * tile]));
+        sum = hn::MulAdd(difference, difference, sum);
+      }
+      hn::StoreU(sum, tag, result + i);
+    }
+  }
+}
+
+double ordered_dot(const double* a, const double* b, Index count) {
+  Vec sum = hn::Zero(tag);
+  for (Index k = 0; k < count; ++k) sum = hn::MulAdd(hn::Set(tag, a[k]), hn::Set(tag, b[k]), sum);
+  return hn::GetLane(sum);
+}
+
 double sum_of_products(const double* a, const double* b) {
   double rows[tile] = {};
   compute::add_row_products(rows, a, b, tile);
@@ -68,6 +88,17 @@ namespace quince::compute {
 HWY_EXPORT(squared_distances);
 void squared_distances(double* result, const double* a, const double* b, Index dimension) {
   HWY_DYNAMIC_DISPATCH(squared_distances)(result, a, b, dimension);
+}
+
+HWY_EXPORT(squared_distances_to);
+void squared_distances_to(double* result, const double* a, Index panels, const double* b,
+                          Index dimension) {
+  HWY_DYNAMIC_DISPATCH(squared_distances_to)(result, a, panels, b, dimension);
+}
+
+HWY_EXPORT(ordered_dot);
+double ordered_dot(const double* a, const double* b, Index count) {
+  return HWY_DYNAMIC_DISPATCH(ordered_dot)(a, b, count);
 }
 
 HWY_EXPORT(sum_of_products);

@@ -8,6 +8,13 @@ namespace quince::compute {
 /// The tile of |a_i - b_j|². Coordinates are subtracted before they are squared.
 void squared_distances(double* result, const double* a, const double* b, Index dimension);
 
+/// |a_i - b|² for the rows of `panels` strips that follow each other, and the first row of strip b.
+void squared_distances_to(double* result, const double* a, Index panels, const double* b,
+                          Index dimension);
+
+/// Σ_k a_k b_k, rounded as one row of add_strip_times is.
+double ordered_dot(const double* a, const double* b, Index count);
+
 /// Σ_ij a_ij b_ij over two tiles.
 double sum_of_products(const double* a, const double* b);
 

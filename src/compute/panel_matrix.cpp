@@ -6,8 +6,9 @@
 
 namespace quince::compute {
 
-PanelMatrix::PanelMatrix(Shape shape, Index rows, Index columns)
+PanelMatrix::PanelMatrix(Shape shape, Index rows, Index columns, Index first_panel)
     : shape_(shape), rows_(rows), columns_(columns) {
+  skipped_ = offset(first_panel, begin(first_panel));
   constexpr std::size_t huge_page = 2U << 20U;
   const std::size_t bytes = sizeof(double) * offset(panels(), begin(panels()));
   const std::size_t alignment = bytes >= 2 * huge_page ? huge_page : alignof(Tile);

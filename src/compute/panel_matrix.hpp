@@ -21,6 +21,11 @@ class PanelMatrix {
   static PanelMatrix lower(Index size) { return {Shape::lower, size, padded(size)}; }
   static PanelMatrix upper(Index size) { return {Shape::upper, size, padded(size)}; }
 
+  /// Only the panels from `first` up to `end` of an upper triangle, under their own numbers.
+  static PanelMatrix upper_part(Index size, Index first, Index end) {
+    return {Shape::upper, std::min(size, end * tile), padded(size), first};
+  }
+
   /// A copy of an Eigen matrix, padded with zeros.
   template <class Derived>
   static PanelMatrix from(const Eigen::DenseBase<Derived>& source) {
@@ -62,17 +67,18 @@ class PanelMatrix {
     void operator()(double* data) const { std::free(data); }
   };
 
-  PanelMatrix(Shape shape, Index rows, Index columns);
+  PanelMatrix(Shape shape, Index rows, Index columns, Index first_panel = 0);
 
   Index offset(Index panel, Index column) const {
     const Index triangle = tile * (panel * (panel + 1) / 2);
     if (shape_ == Shape::lower) return tile * (triangle + column);
-    return tile * (panel * columns_ + column - (shape_ == Shape::upper ? triangle : 0));
+    return tile * (panel * columns_ + column - (shape_ == Shape::upper ? triangle : 0)) - skipped_;
   }
 
   Shape shape_ = Shape::full;
   Index rows_ = 0;
   Index columns_ = 0;
+  Index skipped_ = 0;  ///< The entries of the panels before the first that is stored.
   std::unique_ptr<double, Free> data_;
 };
 

@@ -94,7 +94,7 @@ double discs_round_polygon(const Outline& outline, double area, double radius) {
 GreedyPacking greedy_packing(const Domain& domain, Index count, const PackingOptions& options) {
   check_packing(domain, count, options);
   const Points first = first_points(domain, count, options);
-  const auto region = domain.region();
+  const auto region = DomainAccess::region(domain);
   const bool proven = region->proven_superset() == nullptr;
   Reporter reporter(options.progress, "Greedy packing", count - first.rows());
   const auto tracker = make_tracker({region.get(), options.norm, options.beta, true}, first,
@@ -134,7 +134,7 @@ double greedy_recovery_bound(const Domain& domain, double separation_radius, Nor
   if (separation_radius <= 0) return unbounded;
   if (separation_radius == unbounded) return 0;
   const Domain& whole = domain.unrestricted();
-  const auto region = whole.region();
+  const auto region = DomainAccess::region(whole);
   double balls = balls_round_box(whole.bounds(), separation_radius, norm);
   if (norm == Norm::two) {
     const double scale = 1 + region->outer_radius() / separation_radius;

@@ -174,7 +174,7 @@ Uniformity measure(const PointsView& points, const Domain& domain, const Measure
   }
   const Points sorted = tree.points()(tree.spatial_order(), Eigen::all);
   const detail::GrowingSearch search(std::move(tree), options.norm);
-  const auto region = domain.region();
+  const auto region = detail::DomainAccess::region(domain);
   detail::record(detail::search_region(*region, {sorted.data(), &search}, budget, options), domain,
                  options, uniformity);
   return uniformity;
@@ -191,7 +191,7 @@ std::vector<Uniformity> measure_prefixes(const PointsView& points, const Domain&
   detail::Budget budget = detail::budget_for(options, points.rows());
   detail::Budget probing{std::min(budget.steps, detail::max_probing_steps), budget.deadline};
   detail::Reporter reporter(options.progress, "Measuring prefixes", points.rows());
-  const auto region = domain.region();
+  const auto region = detail::DomainAccess::region(domain);
   const auto track = [&](const detail::Region* part) {
     return detail::make_tracker({part, options.norm}, metric, detail::search_tolerance(options),
                                 reporter);

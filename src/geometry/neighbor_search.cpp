@@ -124,15 +124,22 @@ Neighbor NeighborSearch::nearest(const VectorView& query, double radius) const {
   return best;
 }
 
-void NeighborSearch::nearest(const VectorView& query, Index count,
-                             std::vector<Neighbor>& found) const {
+void NeighborSearch::nearest(const VectorView& query, Index count, std::vector<Neighbor>& found,
+                             double guess) const {
   found.clear();
   if (count <= 0) return;
-  tree_->search(query.data(), unbounded, [&](Neighbor other) {
-    found.insert(std::upper_bound(found.begin(), found.end(), other, comes_before), other);
-    if (std::ssize(found) > count) found.pop_back();
-    return std::ssize(found) == count ? found.back().distance : unbounded;
+  tree_->search(query.data(), guess, [&](Neighbor other) {
+    if (std::ssize(found) < count) {
+      found.push_back(other);
+    } else if (!comes_before(other, found.back())) {
+      return found.back().distance;
+    }
+    auto place = found.end() - 1;
+    for (; place != found.begin() && comes_before(other, place[-1]); --place) *place = place[-1];
+    *place = other;
+    return std::ssize(found) == count ? found.back().distance : guess;
   });
+  if (std::ssize(found) < count && guess < unbounded) nearest(query, count, found);
 }
 
 void NeighborSearch::within(const VectorView& query, double radius,

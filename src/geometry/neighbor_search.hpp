@@ -36,7 +36,9 @@ class NeighborSearch {
   Neighbor nearest(const VectorView& query, double radius = unbounded) const;
 
   /// Replaces `found` by the `count` nearest rows (or all, if there are fewer), nearest first.
-  void nearest(const VectorView& query, Index count, std::vector<Neighbor>& found) const;
+  /// A `guess` at a radius that just holds them only makes it quicker.
+  void nearest(const VectorView& query, Index count, std::vector<Neighbor>& found,
+               double guess = unbounded) const;
 
   /// Replaces `found` by the rows at a distance of at most `radius`, in the tree's order.
   void within(const VectorView& query, double radius, std::vector<Neighbor>& found) const;

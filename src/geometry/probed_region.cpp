@@ -47,7 +47,7 @@ ProbedRegion::ProbedRegion(const Domain& domain, std::shared_ptr<const Domain> e
                            const PointsView& samples)
     : Region(domain),
       enclosing_(std::move(enclosing)),
-      enclosing_region_(enclosing_->region()),
+      enclosing_region_(DomainAccess::region(*enclosing_)),
       samples_(samples),
       probes_(probe_pattern(domain.dimension())) {}
 

@@ -74,4 +74,13 @@ class Region {
   const Domain& domain_;
 };
 
+/// What a Domain keeps from its users.
+struct DomainAccess {
+  static std::unique_ptr<Region> region(const Domain& domain) { return domain.region(); }
+  static const Points& surveyed_points(const Domain& domain) { return domain.surveyed_points(); }
+  static Vector nearest_surveyed_point(const Domain& domain, const VectorView& point) {
+    return domain.nearest_surveyed_point(point);
+  }
+};
+
 }  // namespace quince::detail

@@ -127,19 +127,24 @@ void RecordReader::read_plain(Record& record) {
   record.fields.push_back({without_blanks({start, stop})});
 }
 
-// The number is parsed in place, so that its digits are passed over only once.
-inline bool RecordReader::read_number(double& number, char decimal_mark) {
-  const char* stop = parse_short_decimal(at_, end_, decimal_mark, number);
-  at_ = stop != nullptr ? stop : parse_other_number(at_, end_, decimal_mark, number);
-  return at_ != nullptr;
-}
-
+// The usual line has no blanks, and only numbers like -12.345. It is read without looking for more.
 [[gnu::flatten]] bool RecordReader::next_numbers(std::vector<double>& numbers, char decimal_mark) {
   if (numbers.empty() || decimal_mark == separator_) return false;
   RecordReader ahead = *this;
   for (double& number : numbers) {
-    ahead.skip_blanks();
-    if (!ahead.read_number(number, decimal_mark)) return false;
+    const char* stop = parse_short_decimal(ahead.at_, end_, decimal_mark, number);
+    if (stop != nullptr && *stop == separator_ && separator_ != no_separator) {
+      ahead.at_ = stop + 1;
+      continue;
+    }
+    if (stop == nullptr) {
+      const char* start = ahead.at_;
+      ahead.skip_blanks();
+      if (ahead.at_ != start) stop = parse_short_decimal(ahead.at_, end_, decimal_mark, number);
+      if (stop == nullptr) stop = parse_other_number(ahead.at_, end_, decimal_mark, number);
+      if (stop == nullptr) return false;
+    }
+    ahead.at_ = stop;
     if (separator_ != ' ') ahead.skip_blanks();
     if (!ahead.at_field_end()) return false;
     if (!ahead.at_line_end()) ++ahead.at_;

@@ -53,7 +53,6 @@ class RecordReader {
   Index line() const { return line_; }
 
  private:
-  bool read_number(double& number, char decimal_mark);
   bool at_line_end() const { return at_ == end_ || *at_ == '\n' || *at_ == '\r'; }
   bool at_field_end() const;
   void skip_blanks();

@@ -17,19 +17,42 @@ inline constexpr auto powers_of_ten = [] {
   return powers;
 }();
 
+/// The value of eight bytes from 0 to 9, of which the lowest is the leading digit.
+inline std::uint64_t join_digits(std::uint64_t word) {
+  word = (word * (1 + (10U << 8U)) >> 8U) & 0x00FF00FF00FF00FFU;
+  word = (word * (1 + (100U << 16U)) >> 16U) & 0x0000FFFF0000FFFFU;
+  return word * (1 + (std::uint64_t{10000} << 32U)) >> 32U;
+}
+
 /// Appends to `value` the digits that start the next eight bytes, and counts them.
 inline int append_digits(const char* at, std::uint64_t& value) {
   constexpr std::uint64_t each_byte = 0x0101010101010101U;
   std::uint64_t word = 0;
   std::memcpy(&word, at, sizeof(word));
   word ^= '0' * each_byte;
-  const int count = std::countr_zero(((word + 0x76 * each_byte) | word) & 0x80 * each_byte) / 8;
-  word = word << (32 - 4 * count) << (32 - 4 * count);  // In two steps, since it may be by 64.
-  word = (word * 10 + (word >> 8U)) & 0x00FF00FF00FF00FFU;
-  word = (word * 100 + (word >> 16U)) & 0x0000FFFF0000FFFFU;
-  value = value * powers_of_ten[count] + ((word * 10000 + (word >> 32U)) & 0xFFFFFFFFU);
+  const std::uint64_t others = ((word + 0x76 * each_byte) | word) & 0x80 * each_byte;
+  if (others == 0) {
+    value = value * powers_of_ten[8] + join_digits(word);
+    return 8;
+  }
+  const int count = std::countr_zero(others) / 8;
+  value = value * powers_of_ten[count] + join_digits(word << 8U << (56 - 8 * count));
   return count;
 }
+
+/// The same for the next two bytes. If both are digits, more may follow.
+inline int append_last_digits(const char* at, std::uint64_t& value) {
+  const unsigned first = static_cast<unsigned char>(at[0] - '0');
+  const unsigned second = static_cast<unsigned char>(at[1] - '0');
+  const auto has_first = static_cast<unsigned>(first < 10);
+  const unsigned has_second = has_first & static_cast<unsigned>(second < 10);
+  const unsigned count = has_first + has_second;
+  value =
+      value * powers_of_ten[count] + (first & -has_first) + ((9 * first + second) & -has_second);
+  return static_cast<int>(count);
+}
+
+inline bool is_decimal_digit(char letter) { return letter >= '0' && letter <= '9'; }
 
 /// Reads digits, a mark and more digits, at most 19 in all, correctly rounded, and gives their
 /// end. For anything else, and near the end of the text, it gives null.
@@ -41,14 +64,15 @@ inline const char* parse_short_decimal(const char* at, const char* end, char mar
   at += sign;
   std::uint64_t digits = 0;
   int whole = 0;
-  for (; whole < most_digits && *at >= '0' && *at <= '9'; ++whole)
+  for (; whole < most_digits && is_decimal_digit(*at); ++whole)
     digits = 10 * digits + (*at++ - '0');
   if (*at++ != mark) return nullptr;
   int decimals = append_digits(at, digits);
   if (decimals == 8) decimals += append_digits(at + 8, digits);
-  if (decimals == 16) decimals += append_digits(at + 16, digits);
+  if (decimals == 16) decimals += append_last_digits(at + 16, digits);
   at += decimals;
-  if (decimals == 0 || whole + decimals > most_digits || *at == 'e' || *at == 'E') return nullptr;
+  if (decimals == 0 || whole + decimals > most_digits) return nullptr;
+  if (is_decimal_digit(*at) || *at == 'e' || *at == 'E') return nullptr;
 
   std::uint64_t bits = 0;
   if (whole + decimals <= 15) {  // Both are exact as doubles, so there is one rounding.

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <quince/core/error.hpp>
 #include <quince/io/table_stream.hpp>
+#include <quince/io/text.hpp>
 #include <utility>
 
 #include "core/parallel.hpp"
@@ -22,16 +23,7 @@ void append_text_cell(std::string& csv, const std::string& text, bool must_quote
                       text.find_first_of("#%!/") == 0;
   if (quoted) csv += '"';
   if (detail::looks_like_formula(text)) csv += '\'';
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    auto byte = static_cast<unsigned char>(text[i]);
-    const bool is_c1 = byte == 0xC2 && i + 1 < text.size() && (text[i + 1] & 0xE0) == 0x80;
-    if (is_c1) byte = static_cast<unsigned char>(text[++i]);
-    if (is_c1 || byte == 0x7F || (byte < 0x20 && byte != '\n' && byte != '\t')) {
-      csv += fmt::format("\\x{:02x}", byte);
-    } else {
-      csv.append(byte == '"' ? 2 : 1, text[i]);
-    }
-  }
+  for (const char letter : printable(text, "\n\t")) csv.append(letter == '"' ? 2 : 1, letter);
   if (quoted) csv += '"';
 }
 

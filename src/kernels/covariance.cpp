@@ -121,6 +121,23 @@ void Covariance::fill(double* values, const Scaled& a, Index i, const Scaled& b,
   }
 }
 
+Vector Covariance::first_row(const Scaled& a, const Scaled& b) const {
+  const Index panels = b.points[0].panels();
+  Vector row = Vector::Zero(panels * tile);
+  Tile squared;
+  Tile values;
+  for (std::size_t term = 0; term < scales_.size(); ++term) {
+    for (Index p = 0; p < panels; p += tile) {
+      const Index count = std::min(tile, panels - p);
+      compute::squared_distances_to(squared.data(), b.points[term].at(p, 0), count,
+                                    a.points[term].at(0, 0), dimension());
+      functions_[term].evaluate(squared.data(), count * tile, std::array{values.data()});
+      compute::add_scaled(&row[p * tile], scales_[term].variance, values.data(), count * tile);
+    }
+  }
+  return row.head(b.points[0].rows());
+}
+
 Matrix Covariance::matrix(const Sites& a, const Sites& b) const {
   const Scaled rows = scale(a);
   const Scaled columns = scale(b);

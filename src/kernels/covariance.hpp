@@ -53,6 +53,10 @@ class Covariance {
   /// Writes the tile between panel i of a and panel j of b.
   void fill(double* values, const Scaled& a, Index i, const Scaled& b, Index j) const;
 
+  /// The first row that fill() would give between a and all of b, at a 24th of the cost. Neither
+  /// may hold derivatives.
+  Vector first_row(const Scaled& a, const Scaled& b) const;
+
   /// The whole matrix between two sets of sites.
   Matrix matrix(const Sites& a, const Sites& b) const;
 

@@ -70,6 +70,7 @@ TEST(Cholesky, FactorInverseAndSolvesMeetTheirEquations) {
       const Matrix dense = lower_triangle(l);
       EXPECT_TRUE((dense * (dense.transpose() * b)).isApprox(k * b, 1e-13)) << n;
       EXPECT_TRUE((k * (inverse_from(l) * b)).isApprox(b, 1e-12)) << n;
+      EXPECT_TRUE(inverse_diagonal(l).isApprox(inverse_from(l).diagonal(), 1e-12)) << n;
       EXPECT_TRUE((k * solve_upper(l, solve_lower(l, b))).isApprox(b, 1e-12)) << n;
       EXPECT_TRUE(multiply_factored(l, b.col(0)).isApprox(k * b.col(0), 1e-13)) << n;
 

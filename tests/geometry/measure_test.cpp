@@ -79,7 +79,7 @@ TEST(Measure, VoronoiDiagramsAndCellsAgreeOnPolygons) {
     // Some lie outside, and on a lattice they are cocircular, repeated and on the edges.
     Points points = 5 * Box::cube(2).sample(1 + static_cast<Index>(seed), seed).array() - 0.5;
     if (seed % 2 == 0) points = (2 * points).array().round() / 2;
-    const auto region = domain->region();
+    const auto region = detail::DomainAccess::region(*domain);
     const auto cells = detail::make_cell_tracker({region.get()}, 1e-11, reporter);
     cells->add(points);
     detail::Budget budget{10'000'000};

@@ -47,6 +47,10 @@ TEST(NeighborSearch, AgreesWithBruteForceInEveryNorm) {
       EXPECT_THAT(rows_found(found), ::testing::UnorderedElementsAreArray(expected));
       expected = rows_by_distance(points, queries.row(i), norm, unbounded);
       expected.resize(7);
+      for (const double guess : {0.5, 2.0}) {
+        search.nearest(queries.row(i), 7, found, guess);
+        EXPECT_EQ(rows_found(found), expected);
+      }
       search.nearest(queries.row(i), 7, found);
       EXPECT_EQ(rows_found(found), expected);
       EXPECT_EQ(search.nearest(queries.row(i)).row, expected[0]);

@@ -10,6 +10,7 @@
 #include <quince/geometry/triangle.hpp>
 
 #include "core/random.hpp"
+#include "core/stacked.hpp"
 #include "geometry/distance.hpp"
 #include "geometry/greedy_packing.hpp"
 #include "support/refusal.hpp"
@@ -32,12 +33,7 @@ inline Vector point_at(const std::vector<double>& values) {
   return Eigen::Map<const Vector>(values.data(), std::ssize(values));
 }
 
-inline Points stacked(const Points& top, const Points& bottom) {
-  Points both(top.rows() + bottom.rows(), top.cols());
-  both.topRows(top.rows()) = top;
-  both.bottomRows(bottom.rows()) = bottom;
-  return both;
-}
+using detail::stacked;
 
 /// The m^d grid of the unit cube that includes its faces.
 inline Points full_grid(Index side, Index dimension) {

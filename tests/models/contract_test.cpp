@@ -64,6 +64,18 @@ class Contract : public ::testing::TestWithParam<Variant> {
   static Model searched() { return fitted(data(), {.kernel = GetParam().kernel, .noise = {{0}}}); }
 };
 
+TEST_P(Contract, PredictsOnePointAsAmongOthers) {
+  const Model model = fitted(data(), fixed());
+  const PredictOptions options{.power = GetParam().model == "rbf"};
+  const Prediction all = model.predict(queries(), options);
+  for (Index i = 0; i < all.mean.size(); ++i) {
+    const Prediction one = model.predict(queries().row(i), options);
+    EXPECT_NEAR(one.mean[0], all.mean[i], 1e-13);
+    EXPECT_NEAR((options.power ? one.power : one.sd)[0], (options.power ? all.power : all.sd)[i],
+                1e-8);
+  }
+}
+
 TEST_P(Contract, Interpolates) {
   const Prediction prediction = fitted(data(), fixed()).predict(data().x, {.gradient = true});
   EXPECT_LT(largest_gap(prediction.mean, data().y), 1e-8);

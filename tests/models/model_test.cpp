@@ -13,7 +13,7 @@ TEST(Diagnosis, AGoodFitHasNoWarnings) {
   EXPECT_THAT(model.summary().warnings, ::testing::IsEmpty());
   EXPECT_THAT(model.predict(uniform_points(100, 2, 1)).warnings, ::testing::IsEmpty());
   EXPECT_THAT(model.predict(Points{{0.5, 0.5}, {0.5, 2}}).warnings,
-              warns_of("1 of 2, first query 2"));
+              warns_of("1 of 2, the first at query 2"));
 }
 
 TEST(Diagnosis, TellsAnIdleInputFromALinearOne) {

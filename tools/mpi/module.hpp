@@ -1,6 +1,6 @@
 #pragma once
 
-#include <quince/io/team.hpp>
+#include <quince/core/team.hpp>
 
 namespace quince::tool {
 

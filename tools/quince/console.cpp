@@ -10,6 +10,7 @@
 #include <cstdio>
 #include <cstring>
 #include <quince/core/error.hpp>
+#include <quince/io/text.hpp>
 
 namespace quince::tool {
 namespace {
@@ -20,22 +21,6 @@ bool is_silent = false;
 void erase_bar() {
   if (bar_is_shown) std::fputs("\r\033[K", stderr);
   bar_is_shown = false;
-}
-
-/// Users' text with its control characters spelled out, so that they cannot drive the terminal.
-std::string printable(std::string_view text) {
-  std::string result;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    auto byte = static_cast<unsigned char>(text[i]);
-    const bool c1_control = byte == 0xC2 && i + 1 < text.size() && (text[i + 1] & 0xE0) == 0x80;
-    if (c1_control) byte = static_cast<unsigned char>(text[++i]);
-    if (c1_control || byte < 0x20 || byte == 0x7F) {
-      result += fmt::format("\\x{:02x}", byte);
-    } else {
-      result += text[i];
-    }
-  }
-  return result;
 }
 
 std::size_t width_of(const std::string& text) {

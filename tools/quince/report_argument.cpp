@@ -1,6 +1,5 @@
 #include "report_argument.hpp"
 
-#include <filesystem>
 #include <quince/io/file.hpp>
 
 namespace quince::tool {
@@ -13,10 +12,7 @@ Option ReportArgument::declare(Arguments& arguments) {
 void ReportArgument::check(const std::vector<std::string>& inputs,
                            const OutputArgument& output) const {
   if (path_.empty()) return;
-  const auto place = [](const std::string& path) {
-    return std::filesystem::absolute(path).lexically_normal();
-  };
-  if (path_ == "-" || (output.is_file() && place(path_) == place(output.path()))) {
+  if (path_ == "-" || output.names(path_)) {
     throw UsageError("--report needs a file of its own.");
   }
   check_output(path_, inputs);

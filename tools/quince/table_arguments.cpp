@@ -85,6 +85,13 @@ void OutputArgument::check(const std::vector<std::string>& inputs) const {
   if (is_file()) check_output(path_, inputs);
 }
 
+bool OutputArgument::names(const std::string& path) const {
+  const auto place = [](const std::string& name) {
+    return std::filesystem::absolute(name).lexically_normal();
+  };
+  return is_file() && place(path) == place(path_);
+}
+
 void OutputArgument::write(const Table& table) const {
   is_file() ? write_table(path_, table) : print(to_csv(table));
 }

@@ -40,6 +40,8 @@ class OutputArgument {
 
   /// Call it before the work, with all the command's inputs: see check_output.
   void check(const std::vector<std::string>& inputs) const;
+  /// Whether it would write to this path, which need not exist yet.
+  bool names(const std::string& path) const;
   void write(const Table& table) const;
   void write(std::string_view text) const;
   /// For a table that is written in parts.

@@ -59,9 +59,10 @@ class QUINCE_API Box final : public Domain {
   std::optional<Vector> from_cube(const VectorView& unit) const override;
   Vector project(const VectorView& point) const override;
   std::optional<Vector> nearest_boundary_point(const VectorView& point) const override;
-  std::unique_ptr<detail::Region> region() const override;
 
  private:
+  std::unique_ptr<detail::Region> region() const override;
+
   Box(BoxOptions options, std::vector<Range> checked_ranges);
 
   std::vector<Range> ranges_;

@@ -12,6 +12,7 @@
 namespace quince {
 namespace detail {
 class Region;
+struct DomainAccess;
 struct Survey;
 }  // namespace detail
 
@@ -86,20 +87,20 @@ class QUINCE_API Domain {
   /// The domain without its conditions: itself, unless DomainOptions::where cut it from another.
   virtual const Domain& unrestricted() const;
 
-  /// The shape as the library's own searches see it. Not for users to call or override.
-  virtual std::unique_ptr<detail::Region> region() const;
-
  protected:
   /// Without `names` the coordinates are x, y, z, or x1, x2, ... beyond three dimensions.
   explicit Domain(Bounds bounds, std::vector<std::string> names = {});
   Domain(const Domain&) = default;
   Domain& operator=(const Domain&) = default;
 
+ private:
+  friend struct detail::DomainAccess;
+
+  /// The shape as the library's own searches see it.
+  virtual std::unique_ptr<detail::Region> region() const;
   /// The seeded points of the domain behind the defaults. An empty domain is refused.
   const Points& surveyed_points() const;
   Vector nearest_surveyed_point(const VectorView& point) const;
-
- private:
   const detail::Survey& survey() const;
 
   Bounds bounds_;

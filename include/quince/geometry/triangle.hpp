@@ -32,9 +32,10 @@ class QUINCE_API Triangle final : public Domain {
   Vector centroid() const override;
   std::optional<Vector> from_cube(const VectorView& unit) const override;
   std::optional<Vector> nearest_boundary_point(const VectorView& point) const override;
-  std::unique_ptr<detail::Region> region() const override;
 
  private:
+  std::unique_ptr<detail::Region> region() const override;
+
   explicit Triangle(Points vertices);
 
   Points vertices_;

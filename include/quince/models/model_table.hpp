@@ -1,8 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <quince/core/team.hpp>
 #include <quince/io/table_stream.hpp>
-#include <quince/io/team.hpp>
 #include <quince/models/model.hpp>
 
 // A model applied to tables, whose columns it finds by name.

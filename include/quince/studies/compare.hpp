@@ -1,8 +1,8 @@
 #pragma once
 
+#include <quince/core/team.hpp>
 #include <quince/geometry/measure.hpp>
 #include <quince/io/table.hpp>
-#include <quince/io/team.hpp>
 #include <quince/models/dataset.hpp>
 #include <quince/models/options.hpp>
 #include <quince/studies/test_function.hpp>

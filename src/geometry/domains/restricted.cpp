@@ -74,9 +74,9 @@ class Restricted final : public Domain {
     const Vector start = whole_->project(point);
     const bool inside = meets_conditions_metric(start);
     const Thickened solid(*this, *whole_, 2 * (bounds().upper - bounds().lower));
-    const std::optional<Vector> found =
-        probe_boundary(solid, start, inside ? start : nearest_surveyed_point(start),
-                       distance_between(bounds().lower, bounds().upper));
+    const std::optional<Vector> found = probe_boundary(
+        solid, start, inside ? start : DomainAccess::nearest_surveyed_point(*this, start),
+        distance_between(bounds().lower, bounds().upper));
     std::optional<Vector> own = inside ? whole_->nearest_boundary_point(start) : std::nullopt;
     if (!found) return own;
     const Vector cut = whole_->project(*found);
@@ -84,10 +84,10 @@ class Restricted final : public Domain {
   }
 
   std::unique_ptr<Region> region() const override {
-    return std::make_unique<ProbedRegion>(*this, whole_, surveyed_points());
+    return std::make_unique<ProbedRegion>(*this, whole_, DomainAccess::surveyed_points(*this));
   }
 
-  void require_not_empty() const { surveyed_points(); }
+  void require_not_empty() const { DomainAccess::surveyed_points(*this); }
 
  private:
   /// A condition that is undefined at a point, as log(x) > 0 is for x < 0, does not hold there.

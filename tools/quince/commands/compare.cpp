@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <filesystem>
 #include <memory>
 #include <quince/core/error.hpp>
 #include <quince/studies/compare.hpp>
@@ -75,10 +74,7 @@ void check_compare_files(const CompareCommandLine& given) {
   given.report.check(inputs, given.output);
   if (resume.empty()) return;
   check_output(resume, {given.data, given.domain.text()});
-  const auto place = [](const std::string& path) {
-    return std::filesystem::absolute(path).lexically_normal();
-  };
-  if (given.output.is_file() && place(resume) == place(given.output.path())) {
+  if (given.output.names(resume)) {
     throw Error("The output would overwrite the study in " + resume, "Write to another file");
   }
 }

@@ -167,7 +167,8 @@ std::function<void()> set_up_design(Arguments& arguments) {
   const Option candidates =
       arguments.add("--candidates", given->candidates, "Pick rows of this table")
           .value_name("FILE");
-  arguments.add("--inputs", given->inputs, "The columns that are coordinates, by name or position");
+  arguments.add("--inputs", given->inputs, "The columns that are coordinates, by name or position")
+      .value_name("A,B");
   given->output.declare(arguments);
   const Option json =
       arguments.flag("--json", given->json, "With -o, print how the points were made");

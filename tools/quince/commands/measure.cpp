@@ -142,8 +142,10 @@ std::function<void()> set_up_measure(Arguments& arguments) {
   const auto given = std::make_shared<MeasureArguments>();
   arguments.add("POINTS", given->points, "A table of points, or - for standard input").required();
   given->domain.declare(arguments, "the points' bounding box");
-  arguments.add("--inputs", given->inputs,
-                "The columns to use, by name or position (default: the domain's, or all)");
+  arguments
+      .add("--inputs", given->inputs,
+           "The columns to use, by name or position (default: the domain's, or all)")
+      .value_name("A,B");
   arguments.add("--norm", given->norm, "1, 2 or inf; only a box allows 1 and inf");
   arguments.add("--tolerance", given->options.tolerance,
                 "The relative width at which the bracket on the covering radius is tight");

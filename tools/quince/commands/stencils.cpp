@@ -96,7 +96,8 @@ std::function<void()> set_up_stencils(Arguments& arguments) {
                 "For a kernel that has one (default: half of each stencil's radius)");
   arguments.add("--at", given->centres, "Centre the stencils on these points, and not on the nodes")
       .value_name("FILE");
-  arguments.add("--inputs", given->inputs, "The coordinates, by name or position (default: all)");
+  arguments.add("--inputs", given->inputs, "The coordinates, by name or position (default: all)")
+      .value_name("A,B");
   arguments.add("--condition-numbers", given->conditions, "Write each row's condition number here")
       .value_name("FILE");
   arguments.flag("--json", given->json, "With -o, print a summary with condition numbers as JSON");

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include <quince/core/error.hpp>
-#include <quince/io/team.hpp>
+#include <quince/core/team.hpp>
 
 namespace quince::detail {
 
