@@ -1,12 +1,27 @@
 find_package(CLI11 REQUIRED)
+
+# How both programs print, and how they end on a signal.
+file(GLOB shared_sources quince/console.cpp quince/signals.cpp)
+add_library(quince_console OBJECT ${shared_sources})
+target_include_directories(quince_console PUBLIC quince)
+target_link_libraries(quince_console PUBLIC quince::quince fmt::fmt)
+# The programs leave the work to the library, so a quick build is worth more than optimised code.
+target_compile_options(quince_console PUBLIC -O1)
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS quince/*.cpp)
+list(REMOVE_ITEM sources ${shared_sources})
 add_executable(quince_tool ${sources})
 set_target_properties(quince_tool PROPERTIES OUTPUT_NAME quince)
-target_include_directories(quince_tool PRIVATE quince)
-target_link_libraries(quince_tool PRIVATE quince::quince CLI11::CLI11 fmt::fmt)
-# The tool only parses and prints, so a quick build is worth more than optimised code.
-target_compile_options(quince_tool PRIVATE -O1)
-target_link_libraries(quince_tool PRIVATE ${CMAKE_DL_LIBS})
+target_link_libraries(quince_tool PRIVATE quince_console CLI11::CLI11 ${CMAKE_DL_LIBS})
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS reproduce/*.cpp)
+add_executable(quince_reproduce ${sources})
+target_include_directories(quince_reproduce PRIVATE reproduce)
+target_link_libraries(quince_reproduce PRIVATE quince_console)
+file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(quince_reproduce PROPERTIES OUTPUT_NAME quince-reproduce
+                                                  INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+install(TARGETS quince_reproduce)
 
 # The command loads this module only when it is started on several ranks.
 option(QUINCE_WITH_MPI "Spread compare and predict over MPI ranks, if MPI is found" ON)
