@@ -1,6 +1,7 @@
 #include <benchmark/benchmark.h>
 
 #include "core/random.hpp"
+#include "models/dense/system.hpp"
 #include "models/pose.hpp"
 #include "models/search/space.hpp"
 
@@ -58,6 +59,22 @@ void rbf_fit(benchmark::State& state) {
     benchmark::DoNotOptimize(fit_rbf(data, {.kernel = Kernel("cubic")}));
 }
 
+/// The weights alone, without the leave-one-out scores, the condition number and the mesh ratio.
+void rbf_solve(benchmark::State& state) {
+  const Kernel cubic("cubic");
+  const Dataset data = noisy_runs(state.range(0));
+  for ([[maybe_unused]] auto iteration : state) {
+    const Setting setting = checked_setting(ModelKind::rbf, data, {.kernel = cubic});
+    std::vector<std::string> warnings;
+    const PosedOutput posed = pose_output(setting, 0, cubic, {}, warnings);
+    DenseSystem system(posed.problem);
+    if (!system.factor(ParameterSpace(setting, posed).result({}, 1))) {
+      return state.SkipWithError("The matrix is singular");
+    }
+    benchmark::DoNotOptimize(system.solve(posed.problem->values));
+  }
+}
+
 void rbf_values(benchmark::State& state) {
   const Model model = fit_rbf(noisy_runs(state.range(0)), {.kernel = Kernel("cubic")});
   const Points queries = noisy_runs(20000, 1).x;
@@ -73,6 +90,7 @@ BENCHMARK_CAPTURE(kernel_matrix, gaussian, "gaussian")->Apply(wall_time);
 BENCHMARK_CAPTURE(kernel_matrix, wendland2, "wendland2")->Apply(wall_time);
 BENCHMARK(likelihood)->Arg(100)->Arg(200)->Arg(500)->Arg(2000)->Arg(4000)->Apply(wall_time);
 BENCHMARK(whole_fit)->Arg(100)->Arg(500)->Arg(2000)->Apply(wall_time);
+BENCHMARK(rbf_solve)->Arg(5000)->Apply(wall_time);
 BENCHMARK(rbf_fit)->Arg(5000)->Apply(wall_time);
 BENCHMARK(rbf_values)->Arg(5000)->Apply(wall_time);
 BENCHMARK(prediction)->Args({100, 1})->Args({500, 20000})->Args({2000, 20000})->Apply(wall_time);

@@ -7,7 +7,7 @@ import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +15,10 @@ SECONDS_PER_UNIT = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0}
 
 # Runs the work once and returns the seconds that count.
 Timer = Callable[[], float]
+
+
+class NoDataError(Exception):
+    """A case needs a real data set, and no folder was named."""
 
 
 @dataclass(frozen=True)
@@ -25,11 +29,21 @@ class Bench:
     data: Path | None
     repeats: int
     scratch: Path
+    time_limit: int
 
     def quince(self, *arguments: object) -> str:
         """Runs the command and returns what it printed."""
         command = [str(self.build / "bin" / "quince"), *map(str, arguments)]
         return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+    def measured(self, *arguments: object) -> tuple[str, float, float]:
+        """The same, with the seconds and the peak megabytes of the whole process."""
+        # A child's peak counts that of the process which forked it, so that must be a small one.
+        command = ["/usr/bin/time", "-f", "%M", self.build / "bin" / "quince", *arguments]
+        start = time.perf_counter()
+        result = subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True)
+        seconds = time.perf_counter() - start
+        return result.stdout, seconds, int(result.stderr.split()[-1]) * 1024 / 1e6
 
     def library(self, program: str, case: str, **environment: object) -> float:
         """Seconds for one iteration of a case of a Google Benchmark program."""
@@ -45,7 +59,7 @@ class Bench:
 
     def data_file(self, name: str) -> Path:
         if self.data is None:
-            raise SystemExit(f"This case reads {name}. Give its folder with --data.")
+            raise NoDataError(f"it reads {name}. Give its folder with --data.")
         return self.data / name
 
     def race(self, title: str, ours: Timer, peer: Timer, repeats: int | None = None) -> None:
@@ -54,10 +68,14 @@ class Bench:
         ratios = [theirs / mine for mine, theirs in pairs]
         mine, theirs = (statistics.median(side) for side in zip(*pairs, strict=True))
         print(
-            f"{title}: Quince {mine:.4g} s, peer {theirs:.4g} s, ratio "
-            f"{statistics.median(ratios):.3g} ({min(ratios):.3g} to {max(ratios):.3g})",
-            flush=True,
+            f"{title}: Quince {mine:.4g} s, peer {theirs:.4g} s, ratio {spread(ratios)}", flush=True
         )
+
+
+def spread(ratios: Sequence[float]) -> str:
+    """The median, and the range if there are several."""
+    extremes = f" ({min(ratios):.3g} to {max(ratios):.3g})" if len(ratios) > 1 else ""
+    return f"{statistics.median(ratios):.3g}{extremes}"
 
 
 def timed(work: Callable[[], object]) -> Timer:
@@ -77,11 +95,17 @@ def main(cases: Mapping[str, Callable[[Bench], None]]) -> None:
     parser.add_argument("cases", nargs="*", help=f"any of: {', '.join(cases)}")
     parser.add_argument("--build", type=Path, default=Path("build/check"))
     parser.add_argument("--data", type=Path, help="the folder of real data sets")
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--time-limit", type=int, default=120, help="seconds for one exact fit")
     given = parser.parse_args()
     if unknown := [name for name in given.cases if name not in cases]:
         parser.error(f"no case {unknown[0]}; choose from {', '.join(cases)}")
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(given.build.resolve(), given.data, given.repeats, Path(scratch))
+        bench = Bench(
+            given.build.resolve(), given.data, given.repeats, Path(scratch), given.time_limit
+        )
         for name in given.cases or cases:
-            cases[name](bench)
+            try:
+                cases[name](bench)
+            except NoDataError as reason:
+                print(f"Case {name} is left out: {reason}")

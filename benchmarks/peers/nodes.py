@@ -5,8 +5,6 @@ $QUINCE_NODES_SHARE scales the sets of nodes down, for a quick trial.
 
 import json
 import os
-import subprocess
-import time
 from collections.abc import Callable
 from functools import partial
 from typing import TypeAlias
@@ -62,7 +60,6 @@ def race_nodes(bench: Bench, peer: Generator, dimension: int, size: int, *option
         + " ".join(options),
         timed(lambda: bench.quince(*command)),
         timed(lambda: theirs.append(peer(cube, least, count))),
-        1,
     )
     describe("Quince", np.load(bench.scratch / "nodes.npy")[:, :dimension], least)
     describe("peer", theirs[-1], least)
@@ -78,7 +75,7 @@ def nodes(bench: Bench) -> None:
 def quick_nodes(bench: Bench) -> None:
     """With few steps, which still give a narrower spread than the peer's."""
     for dimension in (2, 3):
-        race_nodes(bench, min_energy, dimension, 30_000, "--iterations", "12")
+        race_nodes(bench, min_energy, dimension, 30_000, "--iterations", "8")
 
 
 def weights(bench: Bench) -> None:
@@ -98,13 +95,8 @@ def weights(bench: Bench) -> None:
 def cost(bench: Bench, count: int) -> Array:
     """The nodes, seconds and peak megabytes of one run."""
     command, _ = node_command(bench, 3, count)
-    # A child's peak counts that of the process which forked it, so that must be a small one.
-    measured = ["/usr/bin/time", "-f", "%M", str(bench.build / "bin" / "quince"), *command]
-    start = time.perf_counter()
-    result = subprocess.run(measured, check=True, capture_output=True, text=True)
-    seconds = time.perf_counter() - start
-    megabytes = int(result.stderr.split()[-1]) * 1024 / 1e6
-    figures = np.array([json.loads(result.stdout)["nodes"], seconds, megabytes])
+    summary, seconds, megabytes = bench.measured(*command)
+    figures = np.array([json.loads(summary)["nodes"], seconds, megabytes])
     print("{:.0f} nodes: {:.3g} s, {:.0f} MB".format(*figures), flush=True)
     return figures
 
