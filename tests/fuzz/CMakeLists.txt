@@ -1,13 +1,12 @@
-add_custom_target(fuzzers)
+# The tests replay the seeds, among which is every input that once found a fault.
+target_sources(test_studies PRIVATE targets.cpp replay_test.cpp)
+target_compile_definitions(test_studies PRIVATE QUINCE_SEEDS="${CMAKE_CURRENT_SOURCE_DIR}/seeds")
 
-# Each target, and the component that holds its parser.
-foreach(pair table:io expression:io polygon:io mesh:io domain:geometry kernel:kernels model:models
-             study:studies)
-  string(REPLACE ":" ";" pair ${pair})
-  list(GET pair 0 name)
-  list(GET pair 1 component)
-  add_executable(fuzz_${name} ${name}.cpp)
-  target_link_libraries(fuzz_${name} PRIVATE quince_${component})
-  target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
-  add_dependencies(fuzzers fuzz_${name})
-endforeach()
+add_library(fuzz_entry OBJECT entry.cpp)
+
+option(QUINCE_BUILD_FUZZERS "Build the libFuzzer targets; it needs Clang" OFF)
+if(QUINCE_BUILD_FUZZERS)
+  add_executable(fuzz targets.cpp)
+  target_link_libraries(fuzz PRIVATE fuzz_entry quince_studies)
+  target_link_options(fuzz PRIVATE -fsanitize=fuzzer)
+endif()

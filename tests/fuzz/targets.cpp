@@ -1,0 +1,109 @@
+#include "targets.hpp"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <map>
+#include <quince/core/error.hpp>
+#include <quince/geometry/domain.hpp>
+#include <quince/io/expression.hpp>
+#include <quince/io/table_stream.hpp>
+#include <quince/models/model_file.hpp>
+#include <stdexcept>
+
+#include "io/mesh_file.hpp"
+#include "io/polygon_file.hpp"
+#include "studies/journal.hpp"
+
+namespace quince::fuzz {
+namespace {
+
+void require(bool holds) {
+  if (!holds) throw std::logic_error("A parser's result is inconsistent");
+}
+
+/// The path of a file in memory that holds these bytes, until the next call.
+std::string as_file(std::string_view bytes) {
+  static const int file = memfd_create("input", 0);
+  require(ftruncate(file, 0) == 0 &&
+          pwrite(file, bytes.data(), bytes.size(), 0) == std::ssize(bytes));
+  return "/proc/self/fd/" + std::to_string(file);
+}
+
+void try_table(std::string_view input) {
+  const Table whole = parse_table(input, "input");
+  TableReader reader(as_file(input));
+  Index rows = 0;
+  while (const auto part = reader.next(3)) rows += part->rows();
+  require(rows == whole.rows() && !to_csv(whole).empty());
+}
+
+void try_expression(std::string_view input) {
+  const Expression expression(std::string(input), {"x", "y"});
+  expression(Vector{{0.5, -2}});
+  require(expression.used_variables().size() <= 2);
+}
+
+void try_polygon(std::string_view input) {
+  for (const Points& ring : detail::read_polygon(as_file(input))) require(ring.cols() == 2);
+}
+
+void try_mesh(std::string_view input) {
+  require(detail::read_mesh(as_file(input)).rows() % 3 == 0);
+}
+
+void try_domain(std::string_view input) {
+  // These would open whatever path the input spells. Their files have targets of their own.
+  for (const char* form : {"polygon", "mesh"}) {
+    if (input.find(form) != std::string_view::npos) return;
+  }
+  const auto domain = parse_domain(input);
+  require(std::ssize(domain->names()) == domain->dimension());
+}
+
+void try_kernel(std::string_view input) {
+  const std::string name = Kernel(input).name();
+  require(Kernel(name).name() == name);
+}
+
+void try_model(std::string_view input) {
+  const Model model = parse_model(input, "input");
+  require(model.predict(model.data().x).mean.allFinite());
+}
+
+void try_study(std::string_view input) {
+  std::string lines;
+  try {
+    lines = detail::encode_trials(detail::decode_trials(input));
+  } catch (const detail::Json::exception& damage) {
+    throw Error(damage.what(), "A Journal refuses this as damage");
+  }
+  require(detail::encode_trials(detail::decode_trials(lines)) == lines);
+}
+
+const std::map<std::string, void (*)(std::string_view)> targets{
+    {"table", try_table},     {"expression", try_expression},
+    {"polygon", try_polygon}, {"mesh", try_mesh},
+    {"domain", try_domain},   {"kernel", try_kernel},
+    {"model", try_model},     {"study", try_study}};
+
+}  // namespace
+
+std::vector<std::string> target_names() {
+  std::vector<std::string> names;
+  names.reserve(targets.size());
+  for (const auto& [name, target] : targets) names.push_back(name);
+  return names;
+}
+
+bool accepts(const std::string& target, std::string_view input) {
+  try {
+    targets.at(target)(input);
+    return true;
+  } catch (const Error& error) {
+    require(!error.cause().empty());
+    return false;
+  }
+}
+
+}  // namespace quince::fuzz
