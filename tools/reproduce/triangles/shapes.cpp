@@ -63,16 +63,16 @@ Section ratio_by_shape(const std::vector<Shape>& shapes) {
     section.rows.push_back(row);
   }
   const double typical = median(among(shapes, &Shape::ratio_20));
-  const double best = least(among(shapes, &Shape::ratio_10));
+  const double best = least(among(shapes, &Shape::ratio_10, 0.9));
   const double worst_10 = greatest(among(shapes, &Shape::ratio_10));
   const double worst_20 = greatest(among(shapes, &Shape::ratio_20));
   const double worst_50 = greatest(among(shapes, &Shape::ratio_50));
-  section.claims = {
-      {"Median ratio at n = 20, to a tenth", 2, typical, within(typical, 2, 0.1)},
-      {"Least ratio at n = 10", triangles::least_ratio, best, within(best, triangles::least_ratio)},
-      {"Greatest ratio at n = 10, 20 and 50", "falling",
-       fmt::format("{:.4g}, {:.4g}, {:.4g}", worst_10, worst_20, worst_50),
-       worst_10 > worst_20 + ratio_slack && worst_20 > worst_50 - ratio_slack}};
+  section.claims = {{"Median ratio at n = 20, to a tenth", 2, typical, within(typical, 2, 0.1)},
+                    {"Least ratio at n = 10, for J over 0.9", triangles::least_ratio, best,
+                     within(best, triangles::least_ratio)},
+                    {"Greatest ratio at n = 10, 20 and 50", "falling",
+                     fmt::format("{:.4g}, {:.4g}, {:.4g}", worst_10, worst_20, worst_50),
+                     worst_10 > worst_20 + ratio_slack && worst_20 > worst_50 - ratio_slack}};
   return section;
 }
 
@@ -118,8 +118,11 @@ void triangle_shapes(Findings& findings) {
     }
   }
   Section ratios = ratio_by_shape(shapes);
-  ratios.notes = {fmt::format(
-      "Every shape whose angles are multiples of {}°. The paper does not give its step.", step)};
+  ratios.notes = {
+      fmt::format(
+          "Every shape whose angles are multiples of {}°. The paper does not give its step.", step),
+      "A nearly flat triangle is almost a segment, where the ratio can fall below 2 / √3. The "
+      "paper does not mention this."};
   findings.add(ratios);
   findings.add(points_needed(shapes));
 }

@@ -26,6 +26,8 @@ struct GradedExample {
   std::string title;
   Index nodes;
   NodeStatistics::Distribution ratio;
+  /// What the count depends on that the paper does not give.
+  std::string unknown;
 };
 
 Section graded_section(const GradedExample& paper, const NodeSet& set, double coarseness) {
@@ -44,8 +46,8 @@ Section graded_section(const GradedExample& paper, const NodeSet& set, double co
       {"Mean, to 3%", paper.ratio.mean, ours.mean, within(ours.mean, paper.ratio.mean, 0.03)},
       spread_claim("Width from 5% to 95%", paper.ratio.p95 - paper.ratio.p5, ours.p95 - ours.p5)};
   if (coarseness == 1) {
-    section.claims.push_back(
-        {"Nodes, to a tenth", paper.nodes, all.nodes, within(all.nodes, paper.nodes, 0.1)});
+    section.claims.push_back({"Nodes, to a tenth", paper.nodes, all.nodes,
+                              within(all.nodes, paper.nodes, 0.1), paper.unknown});
   } else {
     section.notes.push_back(fmt::format("Our spacing is {} times the paper's.", coarseness));
   }
@@ -59,10 +61,11 @@ Section cloud_section(double coarseness) {
   Section section = graded_section(
       {"Section 4.2: the point cloud",
        577'321,
-       {.mean = 0.9797, .min = 0.8099, .p5 = 0.9208, .p95 = 1.0441, .max = 1.8231}},
+       {.mean = 0.9797, .min = 0.8099, .p5 = 0.9208, .p95 = 1.0441, .max = 1.8231},
+       "The count depends on the 100 points, which the paper does not list."},
       nodes(cube, spacing, {.start = NodeStart::lattice, .progress = tool::progress_bar()}),
       coarseness);
-  section.notes.emplace_back("The paper does not list its 100 points; ours are uniform.");
+  section.notes.emplace_back("Our 100 points are uniform in the cube.");
   return section;
 }
 
