@@ -50,8 +50,14 @@ double Axis::fraction(double value) const {
 }
 
 std::vector<Axis::Tick> Axis::ticks(int most) const {
+  if (label.empty()) return {};
+  std::vector<Tick> result = round_ticks(most);
+  // One tick alone gives no scale.
+  return result.size() < 2 ? round_ticks(2 * most) : result;
+}
+
+std::vector<Axis::Tick> Axis::round_ticks(int most) const {
   std::vector<Tick> result;
-  if (label.empty()) return result;
   if (log && high > 8 * low) {
     const double decades = std::log10(high / low);
     const int stride = static_cast<int>(std::ceil(decades / most));

@@ -24,6 +24,9 @@ struct Axis {
   };
   /// Round values, no more than about `most`. An axis without a label has none.
   std::vector<Tick> ticks(int most) const;
+
+ private:
+  std::vector<Tick> round_ticks(int most) const;
 };
 
 }  // namespace quince::detail

@@ -98,10 +98,10 @@ void add_slices(Page& page, const Model& model, const Setting& setting, Index ou
 
 void add_output_figures(Page& page, const OutputSummary& output) {
   std::vector<std::vector<std::string>> rows{
-      {"", "RMSE", "largest error", "Q²", "95% intervals cover"}};
+      {"", "RMSE", "largest error", "Q²", "% inside the 95% intervals"}};
   const auto add = [&](const std::string& name, const Scores& scores) {
     rows.push_back({name, figure_text(scores.rmse), figure_text(scores.max_error),
-                    figure_text(scores.q2, 6), figure_text(scores.coverage95, 3)});
+                    figure_text(scores.q2, 6), figure_text(100 * scores.coverage95, 3)});
   };
   add("leave-one-out", output.loo);
   if (output.test) add("test", *output.test);
