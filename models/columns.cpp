@@ -115,6 +115,12 @@ void read_rows(const Table& table, const std::vector<Index>& inputs,
   used.insert(used.end(), noise.begin(), noise.end());
   const std::vector<Index> rows = table.complete_rows(used);
   if (rows.empty()) {
+    for (const Index column : used) {
+      if (!table.complete_rows({column}).empty()) continue;
+      throw Error(
+          fmt::format("Column '{}' of {} has no values", table.name(column), table.source()),
+          "Fill it in, or choose other columns with --inputs and --outputs");
+    }
     throw Error(fmt::format("{} has no row with all the inputs and outputs", table.source()),
                 "Fill them in, or choose other columns with --inputs and --outputs");
   }

@@ -17,10 +17,16 @@ bool can_be_fitted(const Table& table, Index column) {
   return table.kind(column) != ColumnKind::row_names && table.name(column) != "boundary";
 }
 
-/// The last column that can be an output.
-Index default_output(const Table& table, const std::vector<Index>& taken) {
+/// The last column that can be an output. A category after it, such as remarks, gets a warning.
+Index default_output(const Table& table, const std::vector<Index>& taken,
+                     std::vector<std::string>& warnings) {
   for (Index column = table.cols() - 1; column >= 0; --column) {
-    if (can_be_fitted(table, column) && !holds(taken, column)) return column;
+    if (!can_be_fitted(table, column) || holds(taken, column)) continue;
+    if (table.kind(column) != ColumnKind::categories) return column;
+    warnings.push_back(
+        fmt::format("Column '{}' holds text, so it cannot be the output, and is left out. To make "
+                    "it an input, name it in --inputs.",
+                    table.name(column)));
   }
   throw Error(fmt::format("{} has no column left to be the output", table.source()),
               "Give a table with inputs and then an output; 'quince evaluate' adds one");
@@ -94,14 +100,14 @@ Dataset select_data(const Table& table, const ColumnChoice& columns, const Table
   const std::vector<Index> noise = table.columns(columns.noise);
   std::vector<Index> inputs = table.columns(columns.inputs);
   std::vector<Index> outputs = table.columns(columns.outputs);
+  Dataset data;
   if (outputs.empty()) {
     std::vector<Index> taken = inputs;
     taken.insert(taken.end(), noise.begin(), noise.end());
-    outputs = {default_output(table, taken)};
+    outputs = {default_output(table, taken, data.warnings)};
   }
   if (inputs.empty()) inputs = default_inputs(table, outputs, noise);
 
-  Dataset data;
   for (Index column = 0; column < table.cols(); ++column) {
     const int roles = (holds(inputs, column) ? 1 : 0) + (holds(outputs, column) ? 1 : 0) +
                       (holds(noise, column) ? 1 : 0);

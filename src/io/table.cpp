@@ -179,8 +179,9 @@ void Table::refuse_cell(Index row, Index column) const {
     throw Error(place + " is infinite", "Give a finite number, or remove the row");
   }
   throw Error(fmt::format("{} holds '{:.60}', which is not a number", place, cells.words[row]),
-              cells.kind == ColumnKind::numbers ? "Correct it, or write NA if it is missing"
-                                                : "Pick the other columns, with --inputs");
+              cells.kind == ColumnKind::numbers
+                  ? "Correct it, or write NA if it is missing"
+                  : "Choose columns that hold numbers, with --inputs or --outputs");
 }
 
 Points Table::numbers(const std::vector<Index>& columns) const {

@@ -54,3 +54,18 @@ def test_an_input_is_never_overwritten(quince):
     (quince.folder / "link.csv").symlink_to("t.csv")
     assert "would overwrite" in quince.refusal(*ALL_ROWS, "t.csv", "-o", "link.csv")
     assert (quince.folder / "t.csv").read_text() == "0\n1\n2\n"
+
+
+def test_remarks_after_the_output_are_left_out_with_a_warning(quince):
+    rows = [f"{k},{k * k % 7}" for k in range(12)]
+    (quince.folder / "plain.csv").write_text("\n".join(["a,y", *rows]))
+    (quince.folder / "remarks.csv").write_text("\n".join(["a,y,note", *(r + ",ok" for r in rows)]))
+    plain, remarks = quince.json("fit", "plain.csv"), quince.json("fit", "remarks.csv")
+    assert remarks["outputs"] == plain["outputs"]
+    assert remarks["left_out"] == ["note"]
+    assert any("'note' holds text" in warning for warning in remarks["warnings"])
+
+
+def test_an_output_that_is_not_filled_in_is_named(quince):
+    (quince.folder / "blank.csv").write_text("a,b,y\n1,2,\n3,5,\n4,1,\n")
+    assert "Column 'y' of blank.csv has no values" in quince.refusal("fit", "blank.csv")
