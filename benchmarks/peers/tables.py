@@ -1,4 +1,4 @@
-"""Times the table reader beside pandas, on one thread each."""
+"""Times the table reader beside pandas."""
 
 from pathlib import Path
 

@@ -13,14 +13,31 @@
 #include <system_error>
 
 #include "core/memory.hpp"
+#include "core/parallel.hpp"
 
 namespace quince {
 namespace detail {
 
+namespace {
+
+constexpr std::size_t large_page = 1U << 21U;
+
+/// Has all threads clear the pages that one would otherwise fault in, as it fills them.
+void map_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_POPULATE_WRITE
+  if (!std::align(large_page, large_page, memory, bytes)) return;
+  parallel_for(static_cast<std::ptrdiff_t>(bytes / large_page), [&](std::ptrdiff_t k) {
+    madvise(static_cast<char*>(memory) + k * large_page, large_page, MADV_POPULATE_WRITE);
+  });
+#endif
+}
+
+}  // namespace
+
 void prefer_large_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
-  constexpr std::size_t page = 1U << 21U;
-  if (std::align(page, page, memory, bytes)) madvise(memory, bytes / page * page, MADV_HUGEPAGE);
+  if (!std::align(large_page, large_page, memory, bytes)) return;
+  madvise(memory, bytes / large_page * large_page, MADV_HUGEPAGE);
 #endif
 }
 
@@ -60,6 +77,7 @@ void InputFile::read_rest(std::string& bytes) {
     require_memory(static_cast<double>(room), "Reading " + path_, "Use a smaller file");
     bytes.reserve(room);
     prefer_large_pages(bytes.data(), room);
+    map_pages(bytes.data(), size_);
   } while (read(room - bytes.size(), bytes));
 }
 

@@ -10,6 +10,7 @@
 #include "io/heading.hpp"
 #include "io/input_file.hpp"
 #include "io/number.hpp"
+#include "io/plain_rows.hpp"
 #include "io/table_size.hpp"
 
 namespace quince::detail {
@@ -104,6 +105,12 @@ void TableParser::reserve(std::string_view text) {
 void TableParser::read(std::string_view& text, Index most_rows, bool is_last) {
   if (!decimal_mark_)
     decimal_mark_ = find_decimal_mark(text, separator_, line_, source_, warnings_);
+  if (most_rows - rows() > std::ssize(text)) {
+    const PlainLayout layout{separator_, decimal_mark_.value_or('.'), least_width_};
+    for (Index count = read_plain_rows(text, layout, columns_); count > 0; --count) {
+      lines_.push_back(line_++);
+    }
+  }
   RecordReader reader(text, separator_, line_);
   std::vector<double> numbers(least_width_);
   Record record;

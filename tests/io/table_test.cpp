@@ -161,5 +161,29 @@ TEST(WriteTable, KeepsTextAsText) {
   EXPECT_EQ(to_csv(table_of("id,a\x1B[2J\n007,1\n")), "id,a\\x1b[2J\n007,1\n");
 }
 
+TEST(ReadTable, ReadsALongTextAlikeWhereverItStopsBeingPlain) {
+  constexpr Index rows = 60'000;
+  for (const Index odd_row : {Index{5}, rows / 2, rows - 1, rows}) {
+    for (const std::string odd_line : {"NA,0.5\n", "\n# note\nNA,0.5\n", "NA,0.5\r"}) {
+      std::string text = "a,b\n";
+      for (Index row = 0; row < rows; ++row) {
+        text += row == odd_row ? odd_line
+                               : std::to_string(row) + ".25," + std::to_string(-row) + ".5\r\n";
+      }
+      const Table table = table_of(text);
+      ASSERT_EQ(table.rows(), rows);
+      const std::vector<Index> complete = table.complete_rows({0, 1});
+      ASSERT_EQ(std::ssize(complete), odd_row < rows ? rows - 1 : rows);
+      const Points numbers = table.select_rows(complete).numbers({0, 1});
+      for (Index k = 0; k < numbers.rows(); ++k) {
+        const Index row = k < odd_row ? k : k + 1;
+        ASSERT_EQ(numbers(k, 0), row + 0.25);
+        ASSERT_EQ(std::abs(numbers(k, 1)), row + 0.5);
+        ASSERT_EQ(table.line(row), row + (row > odd_row && odd_line[0] == '\n' ? 4 : 2));
+      }
+    }
+  }
+}
+
 }  // namespace
 }  // namespace quince
