@@ -8,6 +8,7 @@
 
 #include "core/parallel.hpp"
 #include "core/reporter.hpp"
+#include "designs/lattice/rough_reduction.hpp"
 #include "designs/lattice/shortest_vector.hpp"
 
 namespace quince::detail {
@@ -55,7 +56,10 @@ class KorobovScorer {
     const Generator z = korobov_generator(n_, a, dimension_);
     const std::int64_t factor = score_projections_ ? worst_projection_squared(n_, z) : 1;
     const double needed = to_match * (1 - 1e-9) / static_cast<double>(factor);
-    const std::int64_t dual = shortest_squared(dual_basis(n_, z), needed / longest_primal_);
+    IntegerBasis basis = dual_basis(n_, z);
+    const RoughOutcome rough = reduce_roughly(basis, needed / longest_primal_);
+    if (rough.short_square || rough.product_bound * n_ * n_ < needed) return 0;
+    const std::int64_t dual = shortest_squared(std::move(basis), needed / longest_primal_);
     if (static_cast<double>(dual) < needed / longest_primal_) return 0;
     const double least_primal = needed / static_cast<double>(dual);
     const std::int64_t primal = shortest_squared(primal_basis(n_, z), least_primal);

@@ -18,25 +18,25 @@ class RoughReduction {
     for (int i = 0; i < d_; ++i) rows_[i].head(d_) = basis.row(i).cast<double>();
   }
 
-  std::optional<std::int64_t> run(double give_up_below) {
+  RoughOutcome run(double give_up_below) {
     constexpr double lovasz = 0.8;
     orthogonalise(0);
     for (int k = 1, steps = 0; k < d_; ++steps) {
       if (k == known_) orthogonalise(k);
-      if (!shorten(k, k - 1) || steps > 200 * width * width) return std::nullopt;
+      if (!shorten(k, k - 1) || steps > 200 * width * width) return {};
       const double mu = mu_[k][k - 1];
       const bool swaps = heights_[k] < (lovasz - mu * mu) * heights_[k - 1];
       for (int j = k - 2; j >= 0 && !swaps; --j) {
-        if (!shorten(k, j)) return std::nullopt;
+        if (!shorten(k, j)) return {};
       }
       const double squared = rows_[k].squaredNorm();
-      if (squared < give_up_below && squared < 0x1p53) return static_cast<std::int64_t>(squared);
-      if (!(squared < largest_entry * largest_entry)) return std::nullopt;
+      if (squared < give_up_below && squared < 0x1p53) return {static_cast<std::int64_t>(squared)};
+      if (!(squared < largest_entry * largest_entry)) return {};
       if (swaps) swap_down(k);
       k = swaps ? std::max(1, k - 1) : k + 1;
     }
     for (int i = 0; i < d_; ++i) basis_.row(i) = rows_[i].head(d_).template cast<std::int64_t>();
-    return std::nullopt;
+    return {.product_bound = product_bound()};
   }
 
  private:
@@ -57,7 +57,25 @@ class RoughReduction {
       mu_[k][j] = products[j] / heights_[j];
       heights_[k] -= mu_[k][j] * products[j];
     }
-    ++known_;
+    known_ = k + 1;
+  }
+
+  /// The shortest row, times the shortest vector of the dual basis. Those are the columns of the
+  /// inverse, so their squares follow from the inverse of mu and the heights.
+  double product_bound() {
+    double shortest = HUGE_VAL;
+    Row dual_squares = Row::Zero();
+    std::array<Row, width> inverse;
+    for (int k = 0; k < d_; ++k) {
+      orthogonalise(k);  // Afresh, without the rounding of the updates.
+      const double squared = rows_[k].squaredNorm();
+      if (!(heights_[k] > 1e-3 * squared)) return HUGE_VAL;
+      shortest = std::min(shortest, squared);
+      inverse[k] = Row::Unit(k);
+      for (int j = 0; j < k; ++j) inverse[k] -= mu_[k][j] * inverse[j];
+      dual_squares += inverse[k].cwiseAbs2() * (1 / heights_[k]);
+    }
+    return (1 + 1e-6) * shortest * dual_squares.head(d_).minCoeff();
   }
 
   /// Subtracts the nearest multiple of row j from row k. False if that would not be exact.
@@ -96,11 +114,11 @@ class RoughReduction {
 
 }  // namespace
 
-std::optional<std::int64_t> reduce_roughly(IntegerBasis& basis, double give_up_below) {
-  if (static_cast<double>(basis.cwiseAbs().maxCoeff()) >= largest_entry / 8) return std::nullopt;
+RoughOutcome reduce_roughly(IntegerBasis& basis, double give_up_below) {
+  if (static_cast<double>(basis.cwiseAbs().maxCoeff()) >= largest_entry / 8) return {};
   if (basis.rows() <= 8) return RoughReduction<8>(basis).run(give_up_below);
   if (basis.rows() <= 16) return RoughReduction<16>(basis).run(give_up_below);
-  return std::nullopt;
+  return {};
 }
 
 }  // namespace quince::detail

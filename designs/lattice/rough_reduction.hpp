@@ -1,14 +1,22 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 
 #include "designs/lattice/basis.hpp"
 
 namespace quince::detail {
 
+struct RoughOutcome {
+  /// The square of the vector at which the reduction stopped, if it did.
+  std::optional<std::int64_t> short_square;
+  /// At least λ₁² of the lattice times λ₁² of its dual.
+  double product_bound = std::numeric_limits<double>::infinity();
+};
+
 /// Shortens a basis by LLL that only ever updates its Gram-Schmidt coefficients: quick, and with no
 /// promise of the result but that it spans the same lattice. It stops at the first vector whose
-/// square is under `give_up_below`, and returns that square. A large basis is left as it is.
-std::optional<std::int64_t> reduce_roughly(IntegerBasis& basis, double give_up_below);
+/// square is under `give_up_below`. A large basis is left as it is.
+RoughOutcome reduce_roughly(IntegerBasis& basis, double give_up_below);
 
 }  // namespace quince::detail

@@ -126,7 +126,7 @@ class ShortestVectorSearch {
 }  // namespace
 
 std::int64_t shortest_squared(IntegerBasis basis, double give_up_below) {
-  if (const auto short_enough = reduce_roughly(basis, give_up_below)) return *short_enough;
+  if (const auto square = reduce_roughly(basis, give_up_below).short_square) return *square;
   return ShortestVectorSearch(std::move(basis), give_up_below).run();
 }
 
