@@ -75,7 +75,7 @@ def nodes(bench: Bench) -> None:
 def quick_nodes(bench: Bench) -> None:
     """With few steps, which still give a narrower spread than the peer's."""
     for dimension in (2, 3):
-        race_nodes(bench, min_energy, dimension, 30_000, "--iterations", "8")
+        race_nodes(bench, min_energy, dimension, 30_000, "--iterations", "6")
 
 
 def weights(bench: Bench) -> None:

@@ -85,7 +85,9 @@ double mean_periodic_spacing(const Points& points) {
   return sum / points.rows();
 }
 
-double packing_density(Index dimension) {
+namespace {
+
+double measured_packing_density(Index dimension) {
   if (dimension == 1) return 1;
   // The least, since some sizes crystallise, which a large set of nodes has no time to do.
   double least = 1e300;
@@ -95,6 +97,15 @@ double packing_density(Index dimension) {
     least = std::min(least, count * std::pow(spacing, dimension));
   }
   return 1.02 * least;  // Nodes settle a little closer than Riesz's long range leaves them.
+}
+
+}  // namespace
+
+double packing_density(Index dimension) {
+  thread_local std::array<double, max_node_dimension + 1> known{};
+  double& density = known.at(dimension);
+  if (density == 0) density = measured_packing_density(dimension);
+  return density;
 }
 
 const Points& VoxelPatterns::with_count(Index count) {

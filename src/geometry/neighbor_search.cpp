@@ -5,6 +5,7 @@
 #include <numeric>
 #include <span>
 #include <tuple>
+#include <variant>
 
 #include "core/parallel.hpp"
 
@@ -55,19 +56,30 @@ bool is_closer_pair(const ClosestPair& a, const ClosestPair& b) {
 /// The tree is Euclidean. For another norm it is searched in a ball that holds that norm's ball.
 struct NeighborSearch::Tree {
   using Metric = nanoflann::L2_Simple_Adaptor<double, RowSource, double, std::uint32_t>;
-  static constexpr int leaf_size = 16;
+  template <int dimension>
+  using KdTree = nanoflann::KDTreeSingleIndexAdaptor<Metric, RowSource, dimension, std::uint32_t>;
+  /// With the dimension known, loops unroll and a search allocates nothing.
+  using AnyKdTree = std::variant<KdTree<2>, KdTree<3>, KdTree<-1>>;
+
+  static AnyKdTree build(const RowSource& source) {
+    const auto d = static_cast<int>(source.points.cols());
+    const nanoflann::KDTreeSingleIndexAdaptorParams leaf_size(16);
+    if (d == 2) return AnyKdTree(std::in_place_index<0>, d, source, leaf_size);
+    if (d == 3) return AnyKdTree(std::in_place_index<1>, d, source, leaf_size);
+    return AnyKdTree(std::in_place_index<2>, d, source, leaf_size);
+  }
 
   RowSource source;
   Norm norm;
   double widening;
-  nanoflann::KDTreeSingleIndexAdaptor<Metric, RowSource, -1, std::uint32_t> index;
+  AnyKdTree index;
 
   Tree(const PointsView& points, Norm chosen)
       : source{points},
         norm(chosen),
         // nanoflann's radii are strict, and its bounds are rounded.
         widening((chosen == Norm::infinity ? points.cols() : 1) * (1 + 1e-12)),
-        index(static_cast<int>(points.cols()), source, {leaf_size}) {}
+        index(build(source)) {}
 
   double reach(double radius) const {
     return radius < 0 ? -1 : radius * radius * widening + std::numeric_limits<double>::min();
@@ -86,14 +98,16 @@ struct NeighborSearch::Tree {
       return reach(radius);
     };
     RowVisitor<decltype(visit)> visitor{reach(radius), visit};
-    index.findNeighbors(visitor, query, {});
+    if (const auto* plane = std::get_if<0>(&index)) plane->findNeighbors(visitor, query, {});
+    if (const auto* space = std::get_if<1>(&index)) space->findNeighbors(visitor, query, {});
+    if (const auto* other = std::get_if<2>(&index)) other->findNeighbors(visitor, query, {});
   }
 
-  const auto& order() const {
+  const std::vector<std::uint32_t>& order() const {
 #if NANOFLANN_VERSION >= 0x150
-    return index.vAcc_;
+    return *std::visit([](const auto& tree) { return &tree.vAcc_; }, index);
 #else
-    return index.vAcc;
+    return *std::visit([](const auto& tree) { return &tree.vAcc; }, index);
 #endif
   }
 
