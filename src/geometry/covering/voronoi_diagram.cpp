@@ -4,10 +4,18 @@
 
 namespace quince::detail {
 
+void VoronoiDiagram::prefetch(Id id) const {
+  const std::vector<Corner>& corners = sites_[id].corners;
+  for (std::size_t k = 0; k < corners.size(); k += 2) __builtin_prefetch(&corners[k]);
+}
+
 VoronoiDiagram::Id VoronoiDiagram::nearest(Planar point, Id start) const {
   for (Id next = start;; start = next) {
     const Site& site = sites_[start];
     double most = 0;
+    for (const Corner& corner : site.corners) {
+      if (corner.neighbor >= 0) __builtin_prefetch(&sites_[corner.neighbor]);
+    }
     for (const Corner& corner : site.corners) {
       if (corner.neighbor < 0) continue;
       const double gain =
@@ -69,7 +77,9 @@ const std::vector<VoronoiDiagram::Id>& VoronoiDiagram::insert(Planar point, Id n
     const Id other = pending_[turn];
     Site& site = sites_[other];
     if (std::exchange(site.last_visitor, id) == id) continue;
+    const std::size_t known = pending_.size();
     if (!clip(site.corners, point - site.position, id, &pending_)) continue;
+    for (std::size_t k = known; k < pending_.size(); ++k) prefetch(pending_[k]);
     cut_.push_back(other);
     clip(fresh_, site.position - point, other, nullptr);
   }

@@ -48,6 +48,9 @@ class VoronoiDiagram {
   Id size() const { return static_cast<Id>(sites_.size()); }
   const Site& operator[](Id id) const { return sites_[id]; }
 
+  /// Starts to load a cell. In a large diagram, waiting for memory is most of the time.
+  void prefetch(Id id) const;
+
   /// The nearest site, by a walk from `start`.
   Id nearest(Planar point, Id start) const;
 

@@ -72,7 +72,9 @@ class VoronoiTracker final : public FarthestPointTracker {
     for (; queued_ < diagram_.size(); ++queued_) enqueue(queued_);
     while (!heap_.empty() && states_[heap_.top().second].stale) {
       const Id id = heap_.top().second;
+      diagram_.prefetch(id);
       heap_.pop();
+      if (!heap_.empty()) __builtin_prefetch(&diagram_[heap_.top().second]);
       enqueue(id);
     }
     last_ = heap_.empty() ? 0 : heap_.top().second;
