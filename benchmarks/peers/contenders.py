@@ -72,35 +72,21 @@ def fit_egobox(x: Array, y: Array) -> Predictor:
     return lambda queries: (model.predict(queries), model.predict_var(queries))[0]
 
 
-def gpboost_model(x: Array, y: Array, approximation: str, start: Array | None = None) -> Any:
+def fit_gpboost(x: Array, y: Array, approximation: str = "none") -> Predictor:
+    """It misreads an array that is not contiguous."""
     from gpboost import GPModel
 
     model = GPModel(
-        gp_coords=x, cov_function="matern_ard", cov_fct_shape=2.5, gp_approx=approximation
+        gp_coords=x.copy(), cov_function="matern_ard", cov_fct_shape=2.5, gp_approx=approximation
     )
-    # Its search can end after one step, and it then advises restarts.
-    settings: dict[str, Any] = {"max_num_restarts_lbfgs": 2} if approximation != "none" else {}
-    model.fit(y=y, params=settings if start is None else {**settings, "init_cov_pars": start})
-    return model
-
-
-def gpboost_predictor(model: Any) -> Predictor:
+    model.fit(y=y.copy())
     return lambda queries: model.predict(gp_coords_pred=queries, predict_var=True)["mu"]
 
 
-def fit_gpboost(x: Array, y: Array) -> Predictor:
-    return gpboost_predictor(gpboost_model(x, y, "none"))
-
-
 def fit_vecchia(x: Array, y: Array) -> Predictor:
-    """It starts from its fit of 2,000 rows, since its own start can end at a model of pure noise.
-
-    Quince merges copies of a row, so the peer is spared them too.
-    """
+    """Quince merges copies of a row, so the peer is spared them too."""
     rows = np.random.default_rng(0).permutation(np.unique(np.c_[x, y], axis=0))
-    pilot = gpboost_model(rows[:2000, :-1], rows[:2000, -1], "vecchia")
-    start = np.ravel(pilot.get_cov_pars())
-    return gpboost_predictor(gpboost_model(rows[:, :-1], rows[:, -1], "vecchia", start))
+    return fit_gpboost(rows[:, :-1], rows[:, -1], "vecchia")
 
 
 CONTENDERS: dict[str, Callable[[Array, Array], Predictor]] = {
