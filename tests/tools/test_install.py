@@ -32,6 +32,7 @@ def test_the_command_runs_from_any_prefix_without_an_environment(prefix):
     assert str(prefix) in output_of("ldd", prefix / "bin" / "quince")
 
 
+@pytest.mark.skipif("QUINCE_SANITIZED" in os.environ, reason="it would need the same sanitizer")
 def test_the_examples_run_when_built_for_this_processor(prefix, tmp_path):
     flags = "-DCMAKE_CXX_FLAGS=-march=native"
     output_of(
@@ -46,6 +47,7 @@ def test_the_examples_run_when_built_for_this_processor(prefix, tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="It needs Debian's tools")
+@pytest.mark.skipif("QUINCE_SANITIZED" in os.environ, reason="it loads other libraries")
 def test_the_debian_package_runs_and_depends_on_what_it_loads(tmp_path):
     output_of("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path)
     (package,) = tmp_path.glob("quince_*.deb")

@@ -174,6 +174,7 @@ def mpirun(quince):
         "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
         "OMPI_MCA_oob_tcp_if_include": "lo",
         "OMPI_MCA_odls_base_sigkill_timeout": "0",
+        "LSAN_OPTIONS": "detect_leaks=0",  # Open MPI frees little, and unloads its own symbols.
     }
 
     def run(first, second=None, stdin=""):

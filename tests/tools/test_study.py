@@ -162,6 +162,7 @@ def test_every_command_has_help_with_an_example(quince):
 
 
 @pytest.mark.skipif(os.uname().machine != "x86_64", reason="emulates older x86 processors")
+@pytest.mark.skipif("QUINCE_SANITIZED" in os.environ, reason="the emulator cannot hold its shadow")
 def test_older_processors_give_the_same_results(quince, runs):
     def on(processor, *arguments):
         command = ["qemu-x86_64", "-cpu", processor, quince.program, *arguments]
