@@ -204,6 +204,10 @@ Table TableParser::take() {
     if (is_blank_column(column)) column.kind = roles_[j].kind;
     kept.push_back(std::move(column));
   }
+  if (kept.empty()) {
+    throw Error(fmt::format("There are only missing values in {}", source_),
+                "Give a table with a row for each point");
+  }
   Table table = TableAccess::make(source_, std::move(kept), std::exchange(lines_, {}),
                                   !names_.empty(), warnings());
   Index j = 0;
