@@ -90,16 +90,23 @@ Section separation_section(Index d, const MeasuredSets& sets) {
   for (int set = 0; set < set_count; ++set) {
     Values sizes;
     Values radii;
+    Values scaled;
     for (const Measured& one : sets[set]) {
       if (std::isnan(one.separation)) continue;
-      section.rows.push_back(
-          {names[set], one.n, one.separation, one.separation * std::pow(one.n, 1.0 / d)});
+      scaled.push_back(one.separation * std::pow(one.n, 1.0 / d));
+      section.rows.push_back({names[set], one.n, one.separation, scaled.back()});
       sizes.push_back(one.n);
       radii.push_back(one.separation);
     }
     const double rate = -d * log_slope(sizes, radii);
     const std::string what = fmt::format("The r of q ~ N^(-r/d) for {}", names[set]);
-    const char* reason = sizes.back() < 10'000 ? "These sizes are too small to show a rate." : "";
+    std::string reason = sizes.back() < 10'000 ? "These sizes are too small to show a rate." : "";
+    if (reason.empty() && is_lattice(set) && greatest(scaled) < 2 * least(scaled)) {
+      reason = fmt::format(
+          "q N^(1/d) stays between {:.2f} and {:.2f}. The paper proves only that it is bounded, "
+          "and in many dimensions such a drift moves the fitted rate.",
+          least(scaled), greatest(scaled));
+    }
     section.claims.push_back(
         is_lattice(set) ? Claim{what + ", to a quarter", 1, rate, within(rate, 1, 0.25), reason}
                         : Claim{what, "clearly over 1", rate, rate > 1.25, reason});
