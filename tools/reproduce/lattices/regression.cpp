@@ -134,6 +134,28 @@ double over_rivals(const ErrorCurves& curves, Values ErrorCurve::*figure, int se
   return greatest(rival_ratios);
 }
 
+/// Why a set's error is `ratio` times its rivals' from `fewest` points on, if its figures show why.
+std::string reason_for_loss(const ErrorCurves& curves, int set, double fewest, double ratio,
+                            bool full) {
+  const ErrorCurve& own = curves[set];
+  if (ratio < 1 + mean(own.scatter)) {
+    return fmt::format(
+        "The gap is within the scatter between draws of the noise, which is {:.0f}%. Without noise "
+        "the figure is {:.3g}.",
+        100 * mean(own.scatter), over_rivals(curves, &ErrorCurve::noiseless, set, fewest));
+  }
+  for (std::size_t k = 0; k < own.sizes.size(); ++k) {
+    const double n = own.sizes[k];
+    if (n < fewest || own.noiseless[k] < own.errors[k] / 2) continue;
+    if (over_rivals(curves, &ErrorCurve::errors, set, n, n) < ratio) continue;
+    return fmt::format(
+        "It comes from N = {}, where the design's gaps count more than the noise: without noise "
+        "the error is still {:.0f}% as large.",
+        n, 100 * own.noiseless[k] / own.errors[k]);
+  }
+  return full ? "" : "The quick mode has too few sizes and draws to tell.";
+}
+
 std::vector<Claim> regression_claims(Index d, const ErrorCurves& curves, bool full) {
   std::vector<Claim> claims;
   for (const int set : {korobov, rank1}) {
@@ -144,14 +166,8 @@ std::vector<Claim> regression_claims(Index d, const ErrorCurves& curves, bool fu
     const double ratio = over_rivals(curves, &ErrorCurve::errors, set, fewest);
     const std::string what = fmt::format(
         "Error of {} over the best of the last three sets, from N = {} on", names[set], fewest);
-    const std::string reason = fmt::format(
-        "The gap is within the scatter between draws of the noise, which is {:.0f}%. Without noise "
-        "the figure is {:.3g}.",
-        100 * mean(own.scatter), over_rivals(curves, &ErrorCurve::noiseless, set, fewest));
     claims.push_back(d <= 3 ? Claim{what, "under 1", ratio, ratio < 1,
-                                    ratio < 1 + mean(own.scatter) ? reason
-                                    : full                        ? ""
-                                           : "The quick mode has too few sizes and draws to tell."}
+                                    reason_for_loss(curves, set, fewest, ratio, full)}
                             : Claim{what, "not clearly under 1", ratio, ratio > 0.9});
   }
   if (d == 5) {
