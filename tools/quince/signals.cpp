@@ -11,6 +11,9 @@ namespace {
 void end_by_signal(int number) {
   remove_unfinished_files();
   // The shell must see the signal, or a loop round the command would go on.
+  sigset_t all;
+  sigfillset(&all);
+  pthread_sigmask(SIG_UNBLOCK, &all, nullptr);  // A sanitizer blocks them around a handler.
   raise(number);
   _exit(128 + number);  // The first process of a container survives its own signals.
 }
