@@ -60,7 +60,7 @@ CompareRow decode_trial(const Json& json) {
   Uniformity& u = row.uniformity;
   k = 0;
   for (Index* count : {&u.points, &u.dimension, &u.duplicates, &u.outside}) {
-    json.at("counts").at(k++).get_to(*count);
+    *count = whole_from_json<Index>(json.at("counts").at(k++));
   }
   json.at("tight").get_to(u.covering_radius.tight);
   const Json& witness = json.at("witness");
@@ -98,7 +98,7 @@ TrialResults decode_trials(std::string_view lines) {
   TrialResults trials;
   while (!lines.empty()) {
     const Json json = take_json_line(lines);
-    trials[json.at("trial").get<Index>()] = decode_trial(json);
+    trials[whole_from_json<Index>(json.at("trial"))] = decode_trial(json);
   }
   return trials;
 }

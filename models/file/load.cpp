@@ -65,7 +65,7 @@ Parameter decode_parameter(const Json& json) {
 FitOptions decode_options(const Json& json, const std::vector<Kernel>& custom) {
   const Json& trend = json.at("trend");
   return {.kernel = decode_kernel(json.at("kernel"), custom),
-          .trend = trend.is_null() ? std::nullopt : std::optional(trend.get<int>()),
+          .trend = trend.is_null() ? std::nullopt : std::optional(whole_from_json<int>(trend)),
           .length_scale = decode_parameter(json.at("length_scale")),
           .variance = decode_parameter(json.at("variance")),
           .noise = decode_parameter(json.at("noise")),
@@ -73,9 +73,9 @@ FitOptions decode_options(const Json& json, const std::vector<Kernel>& custom) {
           .log_output = json.at("log_output"),
           .objective = parse_objective(json.at("objective").get<std::string>()),
           .solver = parse_solver(json.at("solver").get<std::string>()),
-          .neighbors = json.at("neighbors"),
-          .starts = json.at("starts"),
-          .seed = json.at("seed")};
+          .neighbors = whole_from_json<decltype(FitOptions::neighbors)>(json.at("neighbors")),
+          .starts = whole_from_json<decltype(FitOptions::starts)>(json.at("starts")),
+          .seed = whole_from_json<decltype(FitOptions::seed)>(json.at("seed"))};
 }
 
 Dataset decode_data(const Json& json) {
@@ -169,7 +169,8 @@ Model parse_model(std::string_view text, const std::string& source,
     if (!json.is_object() || json.value("format", Json()) != model_format) {
       throw Error("it is JSON of another kind", "Give a file that 'quince fit -o' wrote");
     }
-    if (const int version = json.at("version"); version > model_format_version) {
+    if (const int version = whole_from_json<int>(json.at("version"));
+        version > model_format_version) {
       throw Error(fmt::format("its format {} is from a newer release, and this one reads up to {}",
                               version, model_format_version),
                   "Upgrade Quince");

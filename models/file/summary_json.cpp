@@ -69,11 +69,13 @@ OutputSummary decode_output_summary(const Json& json) {
   output.noise = json.at("noise");
   output.gradient_noise = numbers_or(json.value("gradient_noise", Json::array()), HUGE_VAL);
   output.jitter = json.at("jitter");
-  output.trend = {json.at("trend").at("degree"),
+  output.trend = {whole_from_json<int>(json.at("trend").at("degree")),
                   numbers_or(json.at("trend").at("coefficients"), std::nan(""))};
   output.log_likelihood = number_or(json.at("log_likelihood"));
   output.condition_number = number_or(json.at("condition_number"));
-  output.search = {json.at("search").at("stopped"), json.at("search").at("evaluations")};
+  output.search = {
+      json.at("search").at("stopped"),
+      whole_from_json<decltype(output.search.evaluations)>(json.at("search").at("evaluations"))};
   if (!json.at("approximation").is_null()) output.approximation = json.at("approximation");
   output.loo = decode_scores(json.at("loo"));
   if (!json.at("test").is_null()) output.test = decode_scores(json.at("test"));

@@ -34,10 +34,10 @@ Json encode(const Uniformity& uniformity) {
 
 Uniformity decode_uniformity(const Json& json) try {
   Uniformity uniformity;
-  uniformity.points = json.at("points").get<Index>();
-  uniformity.dimension = json.at("dimension").get<Index>();
-  uniformity.duplicates = json.at("duplicates").get<Index>();
-  uniformity.outside = json.value("outside", Index{0});
+  uniformity.points = whole_from_json<Index>(json.at("points"));
+  uniformity.dimension = whole_from_json<Index>(json.at("dimension"));
+  uniformity.duplicates = whole_from_json<Index>(json.at("duplicates"));
+  uniformity.outside = whole_from_json<Index>(json.value("outside", Json(0)));
   uniformity.separation_radius = number_or(json.at("separation_radius"), unbounded);
 
   const Json& covering = json.at("covering_radius");
