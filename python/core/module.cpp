@@ -26,6 +26,7 @@ void translate_error(std::exception_ptr thrown) {
 PYBIND11_MODULE(_core, core) {
   using namespace quince::python;
   py::register_local_exception_translator(translate_error);
+  quince::set_option_style(quince::OptionStyle::keywords);
   core.def("version", quince::version);
   core.def("threads", quince::threads);
   core.def("set_threads", quince::set_threads);

@@ -1,5 +1,6 @@
 #include <exception>
 #include <new>
+#include <quince/core/runtime.hpp>
 
 #include "command.hpp"
 #include "console.hpp"
@@ -32,6 +33,7 @@ Outcome run_program(int argc, char** argv) {
 int main(int argc, char** argv) {
   using namespace quince::tool;
   handle_signals();
+  quince::set_option_style(quince::OptionStyle::flags);
   return leave_ranks(run_program(argc, argv), [](const Outcome& outcome) {
     warn({});  // Takes down a progress bar that nothing else has replaced.
     if (outcome.status == 0) return;
