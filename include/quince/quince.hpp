@@ -17,6 +17,7 @@
 #include <quince/io/table.hpp>
 #include <quince/io/table_stream.hpp>
 #include <quince/io/text.hpp>
+#include <quince/io/time.hpp>
 #include <quince/models/model.hpp>
 #include <quince/models/model_file.hpp>
 #include <quince/models/model_table.hpp>

@@ -104,6 +104,20 @@ std::vector<std::string> Table::names() const { return detail::names_in(columns_
 const std::string& Table::name(Index column) const { return at(column).name; }
 ColumnKind Table::kind(Index column) const { return at(column).kind; }
 
+const std::string& Table::unit(Index column) const { return at(column).unit; }
+
+std::optional<TimeFormat> Table::time_format(Index column) const {
+  const Column& cells = at(column);
+  std::optional<TimeFormat> format;
+  for (Index i = 0; i < std::ssize(cells.words); ++i) {
+    if (is_missing(cells, i)) continue;
+    const std::optional<Time> time = parse_time(cells.words[i]);
+    if (!time) return std::nullopt;
+    format = finer_format(format.value_or(time->format), time->format);
+  }
+  return format;
+}
+
 Index Table::line(Index row) const {
   require_position(row, rows_, "row", source_);
   return lines_.empty() ? row + 1 : lines_[row];
@@ -153,7 +167,8 @@ std::vector<Index> Table::coordinate_columns(const std::vector<std::string>& wan
 
   std::vector<Index> found;
   for (Index j = 0; j < cols(); ++j) {
-    if (kind(j) != ColumnKind::row_names && j != find("boundary")) found.push_back(j);
+    if (kind(j) != ColumnKind::row_names && !time_format(j) && j != find("boundary"))
+      found.push_back(j);
   }
   if (found.empty()) {
     throw Error(fmt::format("There is no column of numbers in {}", source_),
@@ -192,7 +207,12 @@ Points Table::numbers(const std::vector<Index>& columns) const {
   for (Index i = 0; i < rows_; ++i) {
     for (Index j = 0; j < values.cols(); ++j) {
       values(i, j) = sources[j][i];
-      if (!std::isfinite(values(i, j))) refuse_cell(i, columns[j]);
+      if (std::isfinite(values(i, j))) continue;
+      const Column& cells = columns_[columns[j]];
+      const bool could_be_time = cells.kind != ColumnKind::numbers && has_word(cells, i);
+      const auto time = could_be_time ? parse_time(cells.words[i]) : std::nullopt;
+      if (!time) refuse_cell(i, columns[j]);
+      values(i, j) = time->days;
     }
   }
   return values;
@@ -229,7 +249,8 @@ Table Table::select_rows(const std::vector<Index>& rows) const {
   result.lines_.clear();
   for (const Index i : rows) result.lines_.push_back(line(i));
   for (const Column& from : columns_) {
-    Column& to = result.columns_.emplace_back(Column{.name = from.name, .kind = from.kind});
+    Column& to = result.columns_.emplace_back(
+        Column{.name = from.name, .kind = from.kind, .unit = from.unit});
     for (const Index i : rows) {
       to.numbers.push_back(from.numbers[i]);
       if (!from.words.empty()) to.words.push_back(from.words[i]);
@@ -270,6 +291,13 @@ void Table::append(const std::string& name, std::vector<std::string> text) {
   column.words = std::move(text);
   column.kind = is_blank ? ColumnKind::row_names : kind_of(column);
   append(std::move(column));
+}
+
+void Table::append(const std::string& name, const VectorView& days, const TimeFormat& format) {
+  std::vector<std::string> text;
+  text.reserve(days.size());
+  for (const double day : days) text.push_back(std::isnan(day) ? "" : format_time(day, format));
+  append(name, std::move(text));
 }
 
 void Table::append_rows(const Table& other) {

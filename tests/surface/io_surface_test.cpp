@@ -54,6 +54,15 @@ TEST(Surface, Tables) {
   EXPECT_EQ(table.numbers({0}).sum(), 4);
 }
 
+TEST(Surface, Times) {
+  const quince::Time noon = quince::parse_time("1970-01-02 12:00").value_or(quince::Time{});
+  EXPECT_EQ(quince::format_time(noon.days + 1, quince::finer_format({}, noon.format)),
+            "1970-01-03 12:00");
+  quince::Table table;
+  table.append("when", quince::Vector{{noon.days}}, noon.format);
+  EXPECT_TRUE(table.time_format(0) == noon.format && table.unit(0).empty());
+}
+
 using SurfaceTables = quince::testing::ScratchTest;
 
 TEST_F(SurfaceTables, AreReadAndWritten) {

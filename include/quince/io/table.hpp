@@ -3,6 +3,7 @@
 #include <optional>
 #include <quince/core/export.hpp>
 #include <quince/core/types.hpp>
+#include <quince/io/time.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -31,6 +32,11 @@ class QUINCE_API Table {
   std::vector<std::string> names() const;
   const std::string& name(Index column) const;
   ColumnKind kind(Index column) const;
+  /// If all of a column's values are dates or times: the finest of their formats. Such a column
+  /// is text by its kind(), and numbers() gives its days.
+  std::optional<TimeFormat> time_format(Index column) const;
+  /// The unit that follows each of a column's numbers, like "MPa"; mostly empty.
+  const std::string& unit(Index column) const;
 
   /// For messages: the file's path, "standard input" or "the table".
   const std::string& source() const { return source_; }
@@ -48,7 +54,8 @@ class QUINCE_API Table {
   /// The same for several, none of which may come twice.
   std::vector<Index> columns(const std::vector<std::string>& names_or_positions) const;
   /// The columns that hold points: those with the `wanted` names if all are there, and otherwise
-  /// all but row names and `boundary`, which must then be as many as any names that are wanted.
+  /// all but row names, times and what `nodes` appends, which must then be as many as any names
+  /// that are wanted.
   std::vector<Index> coordinate_columns(const std::vector<std::string>& wanted = {}) const;
 
   /// These columns' values. A missing or infinite value or a word is refused with its place.
@@ -66,6 +73,8 @@ class QUINCE_API Table {
   /// Adds a last column, in which NaN or "" is a missing value. A name that is taken is refused.
   void append(const std::string& name, const VectorView& values);
   void append(const std::string& name, std::vector<std::string> text);
+  /// The same for times, in days, which become text in this format.
+  void append(const std::string& name, const VectorView& days, const TimeFormat& format);
   /// Adds another table's rows, matching columns by name. Cells that either lacks are missing.
   void append_rows(const Table& other);
 
@@ -77,6 +86,7 @@ class QUINCE_API Table {
     ColumnKind kind = ColumnKind::numbers;
     std::vector<double> numbers;     ///< NaN where a cell is missing or a word.
     std::vector<std::string> words;  ///< The cells that are kept as text; no entries if none is.
+    std::string unit;
   };
 
   const Column& at(Index column) const;
@@ -97,6 +107,7 @@ struct TableOptions {
   std::optional<char> decimal;    ///< '.' or ','. The other one may then group thousands.
   std::optional<bool> header;     ///< Whether the first row holds the columns' names.
   std::string encoding;           ///< A name that iconv knows, like "windows-1250".
+  std::string sheet;              ///< Of a workbook: its name, or its position from 1.
 };
 
 /// Reads delimited text or a NumPy .npy file. The path "-" is standard input.
