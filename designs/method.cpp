@@ -5,6 +5,7 @@
 #include <quince/core/error.hpp>
 #include <quince/geometry/triangle.hpp>
 
+#include "core/option_name.hpp"
 #include "core/checks.hpp"
 
 namespace quince {
@@ -54,6 +55,16 @@ std::string names_of_methods(Predicate is_wanted) {
   return fmt::format("{}", fmt::join(names, ", "));
 }
 
+/// A setting, which the table of methods knows by its flag, in the caller's terms.
+std::string setting_name(std::string_view flag) {
+  if (flag == "no-scramble") {
+    return in_callers_terms({"--no-scramble", "scramble=False", "DesignOptions::scramble set to false"});
+  }
+  std::string field = fmt::format("DesignOptions::{}", flag);
+  std::ranges::replace(field, '-', '_');
+  return option_name(field);
+}
+
 void check_settings(const Method& method, const DesignOptions& options) {
   const std::initializer_list<std::pair<std::string_view, bool>> settings{
       {"extend", options.extend.rows() > 0},
@@ -70,7 +81,7 @@ void check_settings(const Method& method, const DesignOptions& options) {
       {"length-scale", options.length_scale.has_value()}};
   for (const auto& setting : settings) {
     if (!setting.second || reads(method, setting.first)) continue;
-    throw Error(fmt::format("The method {} does not take --{}", method.name, setting.first),
+    throw Error(fmt::format("The method {} does not take {}", method.name, setting_name(setting.first)),
                 "Leave it out, or choose from: " + names_of_methods([&](const Method& other) {
                   return reads(other, setting.first);
                 }));
@@ -97,7 +108,7 @@ void refuse_setting_if(bool is_set, const Request& request, std::string_view set
                        std::string_view where) {
   if (!is_set) return;
   throw Error(
-      fmt::format("The method {} does not take --{} {}", request.options.method, setting, where),
+      fmt::format("The method {} does not take {} {}", request.options.method, setting_name(setting), where),
       "Leave it out");
 }
 

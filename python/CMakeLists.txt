@@ -23,4 +23,8 @@ endforeach()
 
 if(SKBUILD)
   install(TARGETS quince_python LIBRARY DESTINATION .)
+else()
+  # Only on request: the tests lay the package out as a wheel does, without building one.
+  install(TARGETS quince_python LIBRARY DESTINATION . COMPONENT python EXCLUDE_FROM_ALL)
+  install(FILES ${modules} DESTINATION . COMPONENT python EXCLUDE_FROM_ALL)
 endif()

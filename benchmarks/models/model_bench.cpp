@@ -1,9 +1,10 @@
 #include <benchmark/benchmark.h>
 
+#include <quince/models/model.hpp>
+
 #include "core/random.hpp"
-#include "models/dense/system.hpp"
-#include "models/pose.hpp"
-#include "models/search/space.hpp"
+#include "models/fitting/parameter_space.hpp"
+#include "models/solvers/dense/system.hpp"
 
 namespace quince::detail {
 namespace {
@@ -32,13 +33,13 @@ void kernel_matrix(benchmark::State& state, const char* name) {
 
 /// The likelihood and its gradient by the length scales, the variance and the noise.
 void likelihood(benchmark::State& state) {
-  const Setting setting = checked_setting(ModelKind::gp, noisy_runs(state.range(0)), {});
+  const ModelSpec spec = checked_spec(ModelKind::gp, noisy_runs(state.range(0)), {});
   std::vector<std::string> warnings;
-  const PosedOutput posed = pose_output(setting, 0, Kernel::matern52(), {}, warnings);
-  const ParameterSpace space(setting, posed);
+  const ScaledOutput scaled = scale_output(spec, 0, Kernel::matern52(), {}, warnings);
+  const ParameterSpace space(spec, scaled);
   const Hyperparameters parameters = space.at(space.start(0, 0));
-  const CostFunction cost = solver_for(Solver::dense, *posed.problem)
-                                .cost(posed.problem, space.cost_settings(), parameters);
+  const CostFunction cost = solver_for(Solver::dense, *scaled.problem)
+                                .cost(scaled.problem, space.cost_settings(), parameters);
   for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(cost(parameters));
 }
 
@@ -64,14 +65,14 @@ void rbf_solve(benchmark::State& state) {
   const Kernel cubic("cubic");
   const Dataset data = noisy_runs(state.range(0));
   for ([[maybe_unused]] auto iteration : state) {
-    const Setting setting = checked_setting(ModelKind::rbf, data, {.kernel = cubic});
+    const ModelSpec spec = checked_spec(ModelKind::rbf, data, {.kernel = cubic});
     std::vector<std::string> warnings;
-    const PosedOutput posed = pose_output(setting, 0, cubic, {}, warnings);
-    DenseSystem system(posed.problem);
-    if (!system.factor(ParameterSpace(setting, posed).result({}, 1))) {
+    const ScaledOutput scaled = scale_output(spec, 0, cubic, {}, warnings);
+    DenseSystem system(scaled.problem);
+    if (!system.factor(ParameterSpace(spec, scaled).result({}, 1))) {
       return state.SkipWithError("The matrix is singular");
     }
-    benchmark::DoNotOptimize(system.solve(posed.problem->values));
+    benchmark::DoNotOptimize(system.solve(scaled.problem->values));
   }
 }
 

@@ -6,6 +6,7 @@
 #include <quince/core/error.hpp>
 #include <quince/designs/lattice.hpp>
 
+#include "core/option_name.hpp"
 #include "core/random.hpp"
 #include "designs/lattice/shortest_vector.hpp"
 
@@ -63,7 +64,7 @@ void warn_of_collapse(const Request& request, const Generator& z) {
       distinct < n ? fmt::format("which has only {} distinct points of {}", distinct, n)
                    : "where its points crowd on a few lines",
       request.options.score_projections ? "another size, a prime, or the method auto"
-                                        : "the method korobov with --score-projections"));
+                                        : "the method korobov with " + option_name("DesignOptions::score_projections")));
 }
 
 }  // namespace

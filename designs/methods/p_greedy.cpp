@@ -3,6 +3,7 @@
 #include <array>
 #include <quince/core/error.hpp>
 
+#include "core/option_name.hpp"
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
 #include "core/reporter.hpp"
@@ -125,8 +126,8 @@ std::vector<Index> pick_p_greedy(const Request& request, const PointsView& candi
   }
   request.warn(fmt::format(
       "The power function vanished to rounding, so the last {} points were placed by greedy "
-      "packing. A shorter --length-scale avoids that.",
-      left));
+      "packing. A shorter {} avoids that.",
+ left, option_name("DesignOptions::length_scale")));
   return farthest_point_order(candidates, request.wanted(),
                               {.start_rows = rows, .placed = request.given})
       .rows;

@@ -10,7 +10,7 @@ namespace {
 
 Points place_given_lattice(const Request& request) {
   const Generator& generator = request.options.generator;
-  refuse_setting_if(request.options.prime.has_value(), request, "prime", "with --generator");
+  refuse_setting_if(request.options.prime.has_value(), request, "prime", "with a generator");
   if (std::ssize(generator) != request.dimension()) {
     throw Error(fmt::format("The generator has {} components, and the domain {} dimensions",
                             generator.size(), request.dimension()),

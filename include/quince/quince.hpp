@@ -21,7 +21,7 @@
 #include <quince/models/model.hpp>
 #include <quince/models/model_file.hpp>
 #include <quince/models/model_table.hpp>
-#include <quince/models/stencils.hpp>
+#include <quince/stencils/stencils.hpp>
 #include <quince/studies/compare.hpp>
 #include <quince/studies/report.hpp>
 #include <quince/studies/sensitivity.hpp>

@@ -9,11 +9,14 @@ namespace quince::python {
 
 void bind_geometry(py::module_& core);
 void bind_designs(py::module_& core);
+void bind_nodes(py::module_& core);
 void bind_models(py::module_& core);
 void bind_studies(py::module_& core);
 
 inline Kernel kernel_named(const std::string& name) { return Kernel(name); }
 
+/// From and to the estimators' keywords. Defaults are left out.
 FitOptions fit_options(const Keywords& given);
+py::dict keywords_of(const FitOptions& options);
 
 }  // namespace quince::python

@@ -1,6 +1,5 @@
 #include <quince/core/error.hpp>
 #include <quince/designs/design.hpp>
-#include <quince/designs/nodes.hpp>
 
 #include "bindings.hpp"
 #include "interpreter.hpp"
@@ -55,32 +54,8 @@ py::tuple place_points(const Domain& domain, const std::optional<Array>& candida
   return py::make_tuple(to_array(std::move(made.points)), made.rows, to_json(made.summary));
 }
 
-Spacing spacing_from(const py::object& spacing, const Domain& domain, const Keywords& given) {
-  if (py::isinstance<py::function>(spacing)) return point_function(spacing);
-  Points sources;
-  given.read("distance_to", sources);
-  return {py::str(spacing), domain.names(), sources};
-}
-
-py::tuple place_nodes(const Domain& domain, const py::object& wanted, const py::kwargs& keywords) {
-  const Keywords given(keywords);
-  NodeOptions options;
-  given.read("n", options.count);
-  given.read("fixed", options.fixed);
-  given.parse("start", options.start, parse_node_start);
-  given.read("iterations", options.iterations);
-  given.read("radial_spacing", options.radial_spacing);
-  given.read("seed", options.seed);
-  const Spacing spacing = spacing_from(wanted, domain, given);
-  NodeSet set = unlocked(options, [&] { return nodes(domain, spacing, options); });
-  return py::make_tuple(to_array(std::move(set.points)), set.boundary, to_json(set.summary));
-}
-
 }  // namespace
 
-void bind_designs(py::module_& core) {
-  core.def("design", place_points);
-  core.def("nodes", place_nodes);
-}
+void bind_designs(py::module_& core) { core.def("design", place_points); }
 
 }  // namespace quince::python

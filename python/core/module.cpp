@@ -32,6 +32,7 @@ PYBIND11_MODULE(_core, core) {
   core.def("set_threads", quince::set_threads);
   bind_geometry(core);
   bind_designs(core);
+  bind_nodes(core);
   bind_models(core);
   bind_studies(core);
 }

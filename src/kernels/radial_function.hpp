@@ -45,6 +45,13 @@ struct KernelTerm {
 /// Each term of a kernel, for points of this dimension. "auto" is refused.
 std::vector<RadialFunction> radial_functions(const Kernel& kernel, Index dimension);
 
+/// The number of monomials in a trend of some degree, which may be too large for an integer.
+inline double monomial_count(Index dimension, int degree) {
+  double count = degree < 0 ? 0 : 1;
+  for (int k = 1; k <= degree; ++k) count = count * (dimension + k) / k;
+  return count;
+}
+
 // The families, one file each.
 RadialFunction matern_function(int smoothness);  ///< ν = smoothness + 1/2.
 RadialFunction gaussian_function();

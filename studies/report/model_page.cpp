@@ -4,7 +4,7 @@
 #include <cmath>
 #include <quince/studies/report.hpp>
 
-#include "models/scores.hpp"
+#include "models/interface/access.hpp"
 #include "studies/report/page.hpp"
 #include "studies/report/plot.hpp"
 
@@ -14,24 +14,11 @@ namespace {
 
 constexpr Index most_slices = 12;
 
-void add_left_out(Page& page, const Setting& setting, const FittedOutput& output) {
-  const Problem& problem = *output.posed.problem;
-  const Solved solved =
-      output.solver->solve(output.posed.problem, output.parameters, output.posterior.get());
-  std::vector<Index> scored;
-  for (Index run = 0; run < problem.runs(); ++run) {
-    if (!std::isnan(solved.loo_residuals[run])) scored.push_back(run);
-  }
-  const std::vector<Index> drawn = drawn_rows(std::ssize(scored));
-  Vector observed(drawn.size());
-  Moments left_out{Vector(drawn.size()), Vector(setting.is_gp() ? drawn.size() : 0)};
-  for (Index k = 0; k < observed.size(); ++k) {
-    const Index run = scored[drawn[k]];
-    observed[k] = setting.data.y(output.posed.rows[run], output.posed.index);
-    left_out.mean[k] = problem.values[run * problem.sites_per_run] - solved.loo_residuals[run];
-    if (setting.is_gp()) left_out.variance[k] = solved.loo_variances[run];
-  }
-  const Vector predicted = unscale(setting, output.posed.scaling, std::move(left_out)).mean;
+void add_left_out(Page& page, const Model& model, Index output) {
+  const HeldOut left_out = predictor_of(model, output).leave_one_out();
+  const std::vector<Index> drawn = drawn_rows(std::ssize(left_out.rows));
+  const Vector observed = Vector(model.data().y(left_out.rows, output))(drawn);
+  const Vector predicted = left_out.mean(drawn);
 
   Vector both(2 * observed.size());
   both << observed, predicted;
@@ -44,24 +31,24 @@ void add_left_out(Page& page, const Setting& setting, const FittedOutput& output
   Plot residuals(along, Axis::around("observed - predicted", both));
   residuals.line(ends, Vector::Zero(2), {4, 1});
   residuals.dots(predicted, observed - predicted);
-  page.paragraph(
-      fmt::format("Leave-one-out predictions of {} of the {} rows.", drawn.size(), problem.runs()));
+  page.paragraph(fmt::format("Leave-one-out predictions of {} of the {} rows.", drawn.size(),
+                             model.data().x.rows()));
   page.row({agreement.svg(), residuals.svg()});
 }
 
 /// The row nearest the middle of the data, which unlike the middle itself is a possible run.
-Points central_row(const Setting& setting) {
-  const Points scaled = setting.inputs.apply(setting.data.x);
+Points central_row(const Model& model) {
+  const Points scaled = scaled_inputs(model, model.data().x);
   Index row = 0;
   (scaled.rowwise() - scaled.colwise().mean()).rowwise().squaredNorm().minCoeff(&row);
-  return setting.data.x.row(row);
+  return model.data().x.row(row);
 }
 
-void add_slices(Page& page, const Model& model, const Setting& setting, Index output) {
+void add_slices(Page& page, const Model& model, Index output) {
   constexpr Index steps = 101;
-  const Dataset& data = setting.data;
-  const Points centre = central_row(setting);
-  std::vector<int> inputs = setting.inputs.active_inputs();
+  const Dataset& data = model.data();
+  const Points centre = central_row(model);
+  std::vector<int> inputs = active_inputs(model);
   inputs.resize(std::min(std::ssize(inputs), most_slices));
   const Index count = std::ssize(inputs);
 
@@ -75,7 +62,7 @@ void add_slices(Page& page, const Model& model, const Setting& setting, Index ou
   }
   const Prediction prediction = model.predict(queries, {.output = output});
   Matrix band = prediction.mean.replicate(1, 2);
-  if (setting.is_gp()) band += prediction.sd * Eigen::RowVector2d(-2, 2);
+  if (is_gaussian_process(model)) band += prediction.sd * Eigen::RowVector2d(-2, 2);
 
   std::vector<std::string> pictures;
   for (Index k = 0; k < count; ++k) {
@@ -91,7 +78,7 @@ void add_slices(Page& page, const Model& model, const Setting& setting, Index ou
     pictures.push_back(plot.svg());
   }
   page.paragraph(fmt::format("The mean{} along {} of the {} inputs, through the row at {}.",
-                             setting.is_gp() ? " ± 2 sd" : "", count, data.x.cols(),
+                             is_gaussian_process(model) ? " ± 2 sd" : "", count, data.x.cols(),
                              fmt::join(place, ", ")));
   page.row(pictures);
 }
@@ -116,19 +103,18 @@ void add_output_figures(Page& page, const OutputSummary& output) {
 
 std::string to_html(const Model& model) {
   using namespace detail;
-  const ModelState& state = ModelState::of(model);
-  const FitSummary& summary = state.summary;
-  Page page(state.setting->is_gp() ? "Gaussian process" : "RBF interpolant");
+  const FitSummary& summary = model.summary();
+  Page page(is_gaussian_process(model) ? "Gaussian process" : "RBF interpolant");
   page.paragraph(fmt::format(
       "Fitted to {} rows by the {} solver. Their mesh ratio is {}.", summary.design.points,
       summary.solver,
       bracket_figure(summary.design.mesh_ratio.lower, summary.design.mesh_ratio.upper)));
   page.warnings(summary.warnings);
-  for (const FittedOutput& output : state.outputs) {
-    page.heading(summary.outputs[output.posed.index].name);
-    add_output_figures(page, summary.outputs[output.posed.index]);
-    add_left_out(page, *state.setting, output);
-    add_slices(page, model, *state.setting, output.posed.index);
+  for (Index output = 0; output < std::ssize(summary.outputs); ++output) {
+    page.heading(summary.outputs[output].name);
+    add_output_figures(page, summary.outputs[output]);
+    add_left_out(page, model, output);
+    add_slices(page, model, output);
   }
   return page.finish();
 }

@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "models/problem.hpp"
+#include "models/solvers/problem.hpp"
 #include "studies/report/page.hpp"
 
 namespace quince::detail {

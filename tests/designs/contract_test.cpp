@@ -96,7 +96,7 @@ TEST_P(EveryMethod, KeepsGivenPointsFirstOrRefusesThem) {
     EXPECT_EQ(count_distinct(points), n);
     EXPECT_EQ(design(*domain, 5, options), options.extend);
   } catch (const Error& error) {
-    EXPECT_THAT(error.what(), HasSubstr("does not take --extend"));
+    EXPECT_THAT(error.what(), HasSubstr("does not take DesignOptions::extend"));
   }
 }
 

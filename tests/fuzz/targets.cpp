@@ -13,7 +13,7 @@
 
 #include "io/mesh_file.hpp"
 #include "io/polygon_file.hpp"
-#include "studies/journal.hpp"
+#include "studies/compare/journal.hpp"
 
 namespace quince::fuzz {
 namespace {

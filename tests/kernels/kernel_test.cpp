@@ -1,9 +1,9 @@
 #include <gtest/gtest.h>
 
+#include <Eigen/Cholesky>
 #include <map>
 
-#include "compute/cholesky.hpp"
-#include "kernels/covariance.hpp"
+#include "kernels/radial_function.hpp"
 #include "support/random_points.hpp"
 #include "support/refusal.hpp"
 
@@ -68,31 +68,14 @@ TEST(Kernel, DerivativesMatchFiniteDifferencesAndTheirLimitsAtZero) {
 TEST(Kernel, WendlandIsPositiveDefiniteInEveryDimension) {
   for (const Index dimension : {1, 2, 6, 11}) {
     for (const char* name : {"wendland0", "wendland2"}) {
-      const Covariance covariance(radial_functions(Kernel(name), dimension),
-                                  {{1, Vector::Constant(dimension, 0.3 * dimension)}});
-      const auto sites = covariance.scale({uniform_points(40 * dimension, dimension)});
-      auto l = compute::PanelMatrix::lower(40 * dimension);
-      EXPECT_TRUE(compute::cholesky(
-          l, [&](Index i, Index j, double* tile) { covariance.fill(tile, sites, i, sites, j); }));
+      const Points points = uniform_points(40 * dimension, dimension) / (0.3 * dimension);
+      const Eigen::MatrixXd matrix = Kernel(name).matrix(points, points);
+      EXPECT_EQ(matrix.llt().info(), Eigen::Success);
     }
   }
   // In seven dimensions the exponent is 6, where three dimensions have 4.
   const Points half = Points::Identity(1, 7) / 2;
   EXPECT_DOUBLE_EQ(Kernel("wendland2").matrix(half, Points::Zero(1, 7))(0, 0), 4.0 / 64);
-}
-
-TEST(Covariance, BetweenDerivativesMatchesFiniteDifferences) {
-  const Covariance covariance(radial_functions(Kernel::matern52(), 2), {{1.5, Vector{{0.7, 2}}}});
-  const Points a{{0.1, 0.2}};
-  const Points b{{0.5, 0.9}};
-  for (int p = Sites::value; p < 2; ++p) {
-    for (int q = 0; q < 2; ++q) {
-      const Points step = 1e-6 * Eigen::RowVector2d::Unit(q);
-      const Matrix difference =
-          covariance.matrix({a, {p}}, {b + step}) - covariance.matrix({a, {p}}, {b - step});
-      EXPECT_NEAR(covariance.matrix({a, {p}}, {b, {q}})(0, 0), difference(0, 0) / 2e-6, 1e-8);
-    }
-  }
 }
 
 TEST(Kernel, RefusesWhatItDoesNotKnow) {

@@ -156,7 +156,7 @@ TEST(HardInput, EachOutputEqualsItsFitAlone) {
 
 TEST(HardInput, ADenseFitThatCannotFitIsRefusedWithItsNeeds) {
   EXPECT_THAT([] { fit_gp(smooth_values(1000000, 1), {.solver = Solver::dense}); },
-              AllOf(refuses_with("needs 8.0 TB"), refuses_with("--solver local")));
+              AllOf(refuses_with("needs 8.0 TB"), refuses_with("FitOptions::solver set to local")));
 }
 
 }  // namespace

@@ -1,9 +1,8 @@
 #include <quince/core/runtime.hpp>
 #include <quince/models/model_file.hpp>
 
+#include "models/fitting/parameter_space.hpp"
 #include "models/fixtures.hpp"
-#include "models/pose.hpp"
-#include "models/search/space.hpp"
 
 namespace quince::testing {
 namespace {
@@ -14,13 +13,13 @@ void expect_gradient_matches_differences(ModelKind kind, const Dataset& data,
                                          const FitOptions& options) {
   SCOPED_TRACE(options.kernel.name() + ", objective " +
                std::to_string(static_cast<int>(options.objective)));
-  const detail::Setting setting = detail::checked_setting(kind, data, options);
+  const detail::ModelSpec spec = detail::checked_spec(kind, data, options);
   std::vector<std::string> warnings;
-  const detail::PosedOutput posed = detail::pose_output(setting, 0, options.kernel, {}, warnings);
-  const detail::ParameterSpace space(setting, posed);
+  const detail::ScaledOutput scaled = detail::scale_output(spec, 0, options.kernel, {}, warnings);
+  const detail::ParameterSpace space(spec, scaled);
   const detail::CostFunction cost =
-      detail::choose_solver(options.solver, *posed.problem, setting.criterion())
-          .cost(posed.problem, space.cost_settings(), space.at(space.start(0, 0)));
+      detail::choose_solver(options.solver, *scaled.problem, spec.criterion())
+          .cost(scaled.problem, space.cost_settings(), space.at(space.start(0, 0)));
   const Vector point = space.start(6, 1);
   const Vector gradient = space.gradient(point, cost(space.at(point)).value());
   ASSERT_GT(space.size(), 0);

@@ -4,7 +4,7 @@
 #include <quince/models/model_file.hpp>
 
 #include "models/fixtures.hpp"
-#include "models/local/ordering.hpp"
+#include "models/solvers/vecchia/ordering.hpp"
 
 namespace quince::testing {
 namespace {

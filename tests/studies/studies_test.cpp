@@ -7,7 +7,7 @@
 #include <quince/studies/sensitivity.hpp>
 #include <quince/studies/suggest.hpp>
 
-#include "studies/expected_improvement.hpp"
+#include "studies/suggest/expected_improvement.hpp"
 #include "support/refusal.hpp"
 
 namespace quince::testing {

@@ -23,6 +23,7 @@ TEST(Surface, ErrorsAndRuntime) {
   quince::set_threads(3);
   EXPECT_EQ(quince::threads(), 3);
   quince::set_threads(0);
+  quince::set_option_style(quince::OptionStyle::fields);
   EXPECT_FALSE(quince::version().empty() || quince::instruction_set().empty());
   EXPECT_GT(quince::available_memory(), 0U);
   EXPECT_GE(quince::max_points, 1'000'000'000);

@@ -1,8 +1,68 @@
 #include "fit_arguments.hpp"
 
 #include <cmath>
+#include <memory>
+#include <quince/models/option_table.hpp>
 
 namespace quince::tool {
+namespace {
+
+// Each declares the flags of one type of option, and returns what sets the option if any was given.
+
+auto declare_option(Arguments& arguments, const std::string& flag, const std::string& help,
+                    const Parameter& /*usual*/) {
+  struct Given {
+    std::vector<double> fixed;
+    std::vector<double> start;
+    std::vector<double> bounds;
+  };
+  const auto given = std::make_shared<Given>();
+  const Option fix = arguments.add(flag, given->fixed, help).value_name("VALUE");
+  arguments.add(flag + "-start", given->start, "Fit it, from this value")
+      .value_name("VALUE")
+      .excludes(fix);
+  arguments.add(flag + "-bounds", given->bounds, "Fit it, within these bounds (0 and inf for none)")
+      .value_name("LOW,HIGH")
+      .excludes(fix);
+  return [given, flag](Parameter& parameter) {
+    const auto& [fixed, start, bounds] = *given;
+    if (fixed.empty() && start.empty() && bounds.empty()) return;
+    parameter = {fixed, start};
+    if (bounds.empty()) return;
+    if (bounds.size() != 2) throw UsageError(flag + "-bounds takes two numbers, as in 0.1,10.");
+    parameter.lower = bounds[0];
+    if (bounds[1] != HUGE_VAL) parameter.upper = bounds[1];
+  };
+}
+
+template <class T>
+auto declare_option(Arguments& arguments, const std::string& flag, const std::string& help,
+                    const T& /*usual*/) {
+  if constexpr (detail::ReadAsWord<T>) {
+    const auto word = std::make_shared<std::optional<std::string>>();
+    arguments.add(flag, *word, help);
+    return [word](T& value) {
+      if (const std::optional<std::string>& given = *word) detail::read_word(value, *given);
+    };
+  } else if constexpr (std::is_same_v<T, std::int64_t> || std::is_floating_point_v<T>) {
+    const auto number = std::make_shared<std::optional<T>>();
+    arguments.add(flag, *number, help);
+    return [number](T& value) { value = number->value_or(value); };
+  } else {
+    // A switch, a list or a seed, which is off, empty or 0 unless it is given.
+    const auto given = std::make_shared<T>();
+    if constexpr (std::is_same_v<T, bool>) {
+      arguments.flag(flag, *given, help);
+    } else {
+      arguments.add(flag, *given, help);
+    }
+    return [given](T& value) {
+      if (*given != T{}) value = *given;
+    };
+  }
+}
+
+}  // namespace
 
 void declare_columns(Arguments& arguments, ColumnChoice& columns) {
   arguments
@@ -13,52 +73,17 @@ void declare_columns(Arguments& arguments, ColumnChoice& columns) {
       .value_name("Y,Z");
 }
 
-void FitArguments::ParameterArguments::declare(Arguments& arguments, const std::string& option,
-                                               const std::string& help) {
-  name = option;
-  const Option fix = arguments.add(name, fixed, help).value_name("VALUE");
-  arguments.add(name + "-start", start, "Fit it, from this value")
-      .value_name("VALUE")
-      .excludes(fix);
-  arguments.add(name + "-bounds", bounds, "Fit it, within these bounds (0 and inf for none)")
-      .value_name("LOW,HIGH")
-      .excludes(fix);
-}
-
-void FitArguments::ParameterArguments::apply(Parameter& parameter) const {
-  if (fixed.empty() && start.empty() && bounds.empty()) return;
-  parameter = {fixed, start};
-  if (bounds.empty()) return;
-  if (bounds.size() != 2) throw UsageError(name + "-bounds takes two numbers, as in 0.1,10.");
-  parameter.lower = bounds[0];
-  if (bounds[1] != HUGE_VAL) parameter.upper = bounds[1];
-}
-
-void FitArguments::declare(Arguments& arguments) {
-  arguments.add("--trend", trend_, "none, constant (default), linear, quadratic, or a degree");
-  length_scale_.declare(arguments, "--length-scale",
-                        "Fix the length scale: one value, or a comma list for the inputs");
-  variance_.declare(arguments, "--variance", "Fix a GP's variance");
-  noise_.declare(arguments, "--noise", "Fix the noise variance; for an RBF, the smoothing");
-  arguments.flag("--isotropic", isotropic_, "One length scale, on raw distances");
-  arguments.flag("--log-output", log_output_, "Fit the logarithm of the outputs");
-  arguments.add("--objective", objective_, "What a GP maximises: ml (default), reml or loo");
-  arguments.add("--solver", solver_, "auto (default), dense, sparse (Wendland kernels) or local");
-  arguments.add("--neighbors", neighbors_, "Rows in a neighbourhood of the local or sparse solver");
-  arguments.add("--starts", starts_, "Starts of the search for parameters (default: 4)");
+void FitArguments::declare(Arguments& arguments, bool for_comparison) {
+  const FitOptions usual;
+  detail::for_each_fit_option([&](auto field, const detail::OptionInfo& info) {
+    if (for_comparison && !info.is_compared) return;
+    const auto set = declare_option(arguments, "--" + info.hyphenated(), info.help, usual.*field);
+    changes_.emplace_back([set, field](FitOptions& options) { set(options.*field); });
+  });
 }
 
 FitOptions FitArguments::apply(FitOptions options) const {
-  if (trend_) options.trend = parse_trend(*trend_);
-  if (objective_) options.objective = parse_objective(*objective_);
-  if (solver_) options.solver = parse_solver(*solver_);
-  if (neighbors_) options.neighbors = *neighbors_;
-  if (starts_) options.starts = *starts_;
-  length_scale_.apply(options.length_scale);
-  variance_.apply(options.variance);
-  noise_.apply(options.noise);
-  options.isotropic |= isotropic_;
-  options.log_output |= log_output_;
+  for (const auto& change : changes_) change(options);
   return options;
 }
 

@@ -14,6 +14,9 @@ namespace detail {
 struct KernelTerm;
 }
 
+/// The trend that is no polynomial at all.
+inline constexpr int no_trend = -1;
+
 /// A positive definite kernel of your own, as a function of s = r², with φ(0) = 1.
 /// The functions are called from several threads at once.
 struct CustomKernel {

@@ -40,9 +40,6 @@ enum class Solver {
   local,      ///< Approximate, in time and memory that grow as n.
 };
 
-/// The trend that is no polynomial at all.
-inline constexpr int no_trend = -1;
-
 /// The settings of a fit. docs/models.md explains each.
 struct FitOptions {
   Kernel kernel = Kernel::matern52();

@@ -133,7 +133,7 @@ std::function<void()> set_up_compare(Arguments& arguments) {
   arguments
       .add("--resume", options.resume, "Keep each finished fit in this file, and go on from it")
       .value_name("FILE");
-  given->settings.declare(arguments);
+  given->settings.declare(arguments, true);
   given->report.declare(arguments);
   given->table.declare(arguments);
   arguments.add("--seed", options.seed, "Seeds the designs, the noise and the test points");

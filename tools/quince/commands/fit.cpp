@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include <memory>
 #include <quince/models/model_file.hpp>
 #include <quince/studies/report.hpp>
@@ -20,13 +18,11 @@ struct FitCommandLine {
   std::string gradients;
   std::string from;
   std::optional<std::string> model;
-  std::optional<std::string> kernel;
   ColumnChoice columns;
   FitArguments settings;
   TableArguments table;
   OutputArgument output;
   ReportArgument report;
-  std::uint64_t seed = 0;
   bool json = false;
 };
 
@@ -44,10 +40,10 @@ void run_fit(const FitCommandLine& given) {
   given.report.check(inputs, given.output);
   std::optional<Model> from;
   if (!given.from.empty()) from = load(given.from);
-  FitOptions options = given.settings.apply(from ? from->options() : FitOptions{});
-  if (given.kernel) options.kernel = Kernel(*given.kernel);
+  FitOptions options = from ? from->options() : FitOptions{};
+  options.seed = 0;  // It is not among the settings that are taken over.
+  options = given.settings.apply(options);
   options.from = from ? &*from : nullptr;
-  options.seed = given.seed;
   options.progress = progress_bar();
 
   const Dataset data = read_data(given, from);
@@ -82,13 +78,9 @@ std::function<void()> set_up_fit(Arguments& arguments) {
       .add("--from", given->from, "Take this model's settings, and its parameters as the start")
       .value_name("MODEL");
   arguments.add("--model", given->model, "gp (default) or rbf");
-  arguments.add("--kernel", given->kernel,
-                fmt::format("One of these, or a sum like matern12+gaussian (default: matern52): {}",
-                            fmt::join(Kernel::names(), ", ")));
   given->settings.declare(arguments);
   given->report.declare(arguments);
   given->table.declare(arguments);
-  arguments.add("--seed", given->seed, "Seeds the rows that the search starts on");
   arguments.flag("--json", given->json, "Print JSON");
   return [given] { run_fit(*given); };
 }

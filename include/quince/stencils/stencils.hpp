@@ -1,0 +1,86 @@
+#pragma once
+
+#include <Eigen/SparseCore>
+#include <optional>
+#include <quince/core/progress.hpp>
+#include <quince/kernels/kernel.hpp>
+#include <string>
+#include <string_view>
+#include <vector>
+
+// Finite differences on scattered nodes, from radial basis functions (RBF-FD). See docs/nodes.md.
+namespace quince {
+
+using SparseMatrix = Eigen::SparseMatrix<double, Eigen::RowMajor>;
+
+/// What a stencil approximates: a value, a first or second derivative, or the Laplacian.
+class QUINCE_API StencilOperator {
+ public:
+  /// "value", "laplacian", or "d" and one or two coordinates: "dx", "dyz", "dx4", "dx1x4".
+  explicit StencilOperator(std::string_view name);
+
+  static StencilOperator value() { return StencilOperator("value"); }
+  static StencilOperator laplacian() { return StencilOperator("laplacian"); }
+  /// Coordinates count from 0.
+  static StencilOperator derivative(Index coordinate);
+  static StencilOperator derivative(Index first, Index second);
+
+  const std::string& name() const { return name_; }
+  int order() const { return order_; }
+  /// The coordinates of a derivative; none for a value or the Laplacian.
+  const std::vector<Index>& coordinates() const { return coordinates_; }
+
+ private:
+  std::string name_;
+  int order_ = 0;
+  std::vector<Index> coordinates_;
+};
+
+struct StencilOptions {
+  Kernel kernel = Kernel("cubic");
+  /// Stencils are exact on polynomials of this degree, and an operator of order k converges like
+  /// spacing^(trend + 1 - k). By default 2, or the least that the kernel needs; or no_trend.
+  std::optional<int> trend;
+  /// The nodes in a stencil, its own included. By default twice the trend's terms plus the
+  /// dimension, or all the nodes if there are fewer.
+  std::optional<Index> neighbors;
+  /// In the nodes' units, for a kernel that has one. By default half of each stencil's radius.
+  std::optional<double> length_scale;
+  /// Also finds each stencil's condition number, which costs several times as much as its weights.
+  bool condition_numbers = false;
+  Progress progress;
+};
+
+struct StencilSummary {
+  std::string operator_name;
+  std::string kernel;
+  int trend = 0;
+  Index neighbors = 0;
+  /// For each row, if they were asked for: in the 2-norm, of the kernel matrix restricted to the
+  /// trend's null space.
+  Vector condition_numbers;
+  std::vector<std::string> warnings;
+};
+
+struct Stencils {
+  /// Times a function's values at the nodes, it gives the operator's values at the centres.
+  SparseMatrix weights;
+  StencilSummary summary;
+};
+
+/// One stencil centred on each node, from its nearest nodes. Each costs O(neighbors³).
+QUINCE_API Stencils stencils(const PointsView& nodes, const StencilOperator& approximated,
+                             const StencilOptions& options = {});
+
+/// The same with one row for each of some other `centres`.
+QUINCE_API Stencils stencils_at(const PointsView& centres, const PointsView& nodes,
+                                const StencilOperator& approximated,
+                                const StencilOptions& options = {});
+
+/// Matrix Market's coordinate format, with numbers that read back exactly.
+QUINCE_API std::string to_matrix_market(const SparseMatrix& matrix);
+
+/// The object that `quince stencils --json` prints.
+QUINCE_API std::string to_json(const Stencils& result);
+
+}  // namespace quince

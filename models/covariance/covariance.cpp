@@ -1,0 +1,87 @@
+#include "models/covariance/covariance.hpp"
+
+#include <quince/core/error.hpp>
+
+#include "compute/radial.hpp"
+#include "core/checks.hpp"
+#include "core/option_name.hpp"
+#include "core/parallel.hpp"
+
+namespace quince::detail {
+
+using compute::tile;
+
+// Each form is defined in a file of its own.
+#define QUINCE_COVARIANCE_FORMS(FORM) FORM(radial_sum_form)
+
+#define QUINCE_DECLARE(form) CovarianceForm form();
+QUINCE_COVARIANCE_FORMS(QUINCE_DECLARE)
+#undef QUINCE_DECLARE
+
+const CovarianceForm& covariance_form(std::string_view name) {
+#define QUINCE_CALL(form) form(),
+  static const std::vector<CovarianceForm> table{QUINCE_COVARIANCE_FORMS(QUINCE_CALL)};
+#undef QUINCE_CALL
+  return find_named(table, "covariance", name);
+}
+
+Covariance::Covariance(const CovarianceFamily& family, Hyperparameters parameters)
+    : functions_(family.functions), parameters_(std::move(parameters)) {
+  for (Index term = 0; term < terms(); ++term) {
+    const std::array<double, compute::radial_step> zeros{};
+    std::array<double, compute::radial_step> values{};
+    functions_[term].evaluate(zeros.data(), compute::radial_step, std::array{values.data()});
+    prior_variance_ += scales(term).variance * values[0];
+  }
+}
+
+PreparedSites Covariance::prepare(const Sites& sites) const {
+  PreparedSites prepared{.derivatives = sites.derivatives};
+  if (!sites.derivatives.empty()) {
+    prepared.derivatives.resize(compute::padded(sites.size()), Sites::value);
+  }
+  for (const TermScales& term : parameters_.terms) {
+    prepared.points.push_back(compute::PanelMatrix::from(sites.points.array().rowwise() /
+                                                         term.length_scales.array().transpose()));
+  }
+  return prepared;
+}
+
+Vector Covariance::first_row(const PreparedSites& a, const PreparedSites& b) const {
+  Vector result(b.points[0].rows());
+  compute::Tile entries;
+  for (Index j = 0; j < b.points[0].panels(); ++j) {
+    fill(entries.data(), a, 0, b, j);
+    for (Index k = 0; k < b.points[0].rows_in(j); ++k) result[j * tile + k] = entries(0, k);
+  }
+  return result;
+}
+
+Vector Covariance::row(const Sites& sites, Index site, const Points& points,
+                       std::span<const Index> rows) const {
+  return matrix(sites.slice(site, site + 1), {points(rows, Eigen::all)}).transpose();
+}
+
+std::unique_ptr<BlockCovariance> Covariance::blocks(Index /*size*/,
+                                                    bool /*with_derivatives*/) const {
+  throw Error("The local solver takes only radial kernels and their sums",
+              "Use " + option_name("FitOptions::solver", "dense"));
+}
+
+Matrix Covariance::matrix(const Sites& a, const Sites& b) const {
+  const PreparedSites rows = prepare(a);
+  const PreparedSites columns = prepare(b);
+  Matrix result(a.size(), b.size());
+  parallel_for(columns.points[0].panels(), [&](Index j) {
+    const Index width = columns.points[0].rows_in(j);
+    Eigen::Matrix<double, tile, tile> entries;
+    for (Index i = 0; i < rows.points[0].panels(); ++i) {
+      const Index height = rows.points[0].rows_in(i);
+      fill(entries.data(), rows, i, columns, j);
+      result.block(i * tile, j * tile, height, width) = entries.topLeftCorner(height, width);
+    }
+  });
+  return result;
+}
+
+}  // namespace quince::detail

@@ -1,0 +1,27 @@
+#include "models/diagnostics/scores.hpp"
+
+#include <cmath>
+
+namespace quince::detail {
+
+Scores score(const Vector& truth, const HeldOut& predicted) {
+  constexpr double quantile_975 = 1.959963984540054;
+  const double unknown = std::nan("");
+  if (predicted.rows.empty()) return {unknown, unknown, unknown, unknown, unknown};
+
+  const Vector values = truth(predicted.rows);
+  const Vector& normal = predicted.normal_scores;
+  const double coverage =
+      normal.size() == 0 ? unknown : (normal.array().abs() <= quantile_975).cast<double>().mean();
+  const Vector errors = (values - predicted.mean).cwiseAbs();
+  const double spread = Vector(values.array() - values.mean()).stableNorm();
+  const double unexplained = errors.stableNorm() / spread;
+  const bool varies = values.maxCoeff() > values.minCoeff();
+  return {.rmse = errors.stableNorm() / std::sqrt(errors.size()),
+          .mae = errors.mean(),
+          .max_error = errors.maxCoeff(),
+          .q2 = varies ? 1 - unexplained * unexplained : unknown,
+          .coverage95 = coverage};
+}
+
+}  // namespace quince::detail

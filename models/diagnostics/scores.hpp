@@ -1,0 +1,10 @@
+#pragma once
+
+#include "models/predictors/predictor.hpp"
+
+namespace quince::detail {
+
+/// Scores predictions of some rows of `truth`.
+Scores score(const Vector& truth, const HeldOut& predicted);
+
+}  // namespace quince::detail

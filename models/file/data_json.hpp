@@ -1,0 +1,12 @@
+#pragma once
+
+#include <quince/models/dataset.hpp>
+
+#include "io/json.hpp"
+
+namespace quince::detail {
+
+Json encode_data(const Dataset& data);
+Dataset decode_data(const Json& json);
+
+}  // namespace quince::detail

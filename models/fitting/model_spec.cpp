@@ -1,0 +1,36 @@
+#include "models/fitting/model_spec.hpp"
+
+#include <algorithm>
+
+#include "models/data/check_data.hpp"
+#include "models/options/check_options.hpp"
+
+namespace quince::detail {
+
+Criterion ModelSpec::criterion() const {
+  if (!is_gp()) return Criterion::loo_error;
+  if (options.objective == Objective::loo) return Criterion::loo_probability;
+  return options.objective == Objective::reml ? Criterion::restricted_likelihood
+                                              : Criterion::likelihood;
+}
+
+bool ModelSpec::fits_noise() const {
+  if (options.noise == Parameter{}) return is_gp() && data->noise.size() == 0;
+  return options.noise.fixed.empty();
+}
+
+ModelSpec checked_spec(ModelKind kind, Dataset data, const FitOptions& options) {
+  ModelSpec spec{kind, std::make_shared<const Dataset>(checked_data(std::move(data), options)),
+                 options};
+  check_options(kind, options, spec.data->x.cols());
+  spec.options.progress = {};
+  spec.options.from = nullptr;
+  spec.inputs = InputMap::of(spec.data->x, options);
+  const Vector low = spec.data->x.colwise().minCoeff();
+  const Vector high = spec.data->x.colwise().maxCoeff();
+  const Vector margin = (high - low) * std::clamp(3.0 / spec.data->x.rows(), 0.05, 0.1);
+  spec.reach = {low - margin, high + margin};
+  return spec;
+}
+
+}  // namespace quince::detail

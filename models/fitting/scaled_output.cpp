@@ -1,0 +1,167 @@
+#include "models/fitting/scaled_output.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+#include <quince/core/error.hpp>
+
+#include "core/memory.hpp"
+#include "core/option_name.hpp"
+#include "models/data/rows.hpp"
+#include "models/solvers/trend.hpp"
+
+namespace quince::detail {
+namespace {
+
+/// The trend's degree, once the kernel is known to suit the model, the trend and the data.
+int checked_trend(const ModelSpec& spec, const Kernel& kernel,
+                  const std::vector<RadialFunction>& functions) {
+  int least = no_trend;
+  bool has_length_scale = false;
+  for (const RadialFunction& function : functions) {
+    least = std::max(least, function.least_trend);
+    has_length_scale |= function.has_length_scale;
+    if (spec.data->gradients.size() > 0 &&
+        (function.smoothness < 1 || function.highest_order < max_radial_order)) {
+      throw Error(fmt::format("Kernel '{}' cannot fit observed gradients", kernel.name()),
+                  "Use a built-in kernel that has a derivative, such as matern52");
+    }
+  }
+  if (least > no_trend && spec.is_gp()) {
+    throw Error(fmt::format("Kernel '{}' is not a covariance", kernel.name()),
+                "Choose a kernel such as matern52, or use " + way_to_fit(ModelKind::rbf));
+  }
+  if (!has_length_scale && spec.options.length_scale != Parameter{}) {
+    throw Error(fmt::format("Kernel '{}' has no length scale", kernel.name()), "Leave it out");
+  }
+  const int degree = spec.options.trend.value_or(std::max(least, 0));
+  constexpr int highest_degree = 12;
+  if (degree < least || degree > highest_degree) {
+    throw Error(fmt::format("Kernel '{}' takes a trend of degree {} to {}, not {}", kernel.name(),
+                            std::max(least, 0), highest_degree, degree),
+                "Give such a degree, or leave the trend out");
+  }
+  const double terms = monomial_count(spec.data->x.cols(), degree);
+  require_memory(24 * terms * (terms + spec.data->x.rows()),
+                 fmt::format("A trend of {:.0f} terms", terms), "Lower its degree");
+  return degree;
+}
+
+/// Each row whose point an earlier row has, with the first such row.
+std::vector<std::pair<Index, Index>> repeated_rows(const Points& points) {
+  std::vector<Index> order(points.rows());
+  std::iota(order.begin(), order.end(), 0);
+  const auto less = [&](Index a, Index b) {
+    return std::lexicographical_compare(points.row(a).begin(), points.row(a).end(),
+                                        points.row(b).begin(), points.row(b).end());
+  };
+  std::stable_sort(order.begin(), order.end(), less);
+  std::vector<std::pair<Index, Index>> repeats;
+  for (Index k = 1, first = 0; k < points.rows(); ++k) {
+    if (less(order[first], order[k])) {
+      first = k;
+    } else {
+      repeats.emplace_back(order[k], order[first]);
+    }
+  }
+  std::sort(repeats.begin(), repeats.end());
+  return repeats;
+}
+
+/// The rows to fit. A copy of a row would make the matrix singular, or drive a fitted noise to 0.
+std::vector<Index> distinct_rows(const ModelSpec& spec, Index output, const Points& points,
+                                 const Vector& known_noise, std::vector<std::string>& warnings) {
+  const Dataset& data = *spec.data;
+  std::vector<Index> rows(points.rows());
+  std::iota(rows.begin(), rows.end(), 0);
+  const std::vector<double>& fixed_noise = spec.options.noise.fixed;
+  if (!fixed_noise.empty() && fixed_noise[0] > 0) return rows;
+
+  // Where there is noise, rows that share only their inputs are replicates.
+  Points keys(points.rows(), points.cols() + (spec.fits_noise() ? 1 : 0));
+  keys.rightCols(1) = data.y.col(output);
+  keys.leftCols(points.cols()) = points;
+  std::vector<Index> merged;
+  for (const auto& [row, first] : repeated_rows(keys)) {
+    if (known_noise.size() > 0 && known_noise[row] + known_noise[first] > 0) continue;
+    merged.push_back(row);
+    if (data.y(row, output) == data.y(first, output)) continue;
+    throw Error(
+        fmt::format("The same inputs have different values of '{}' ({} and {}) in {}, so "
+                    "they cannot be interpolated",
+                    data.outputs[output], data.y(first, output), data.y(row, output),
+                    describe_rows(data, {first, row})),
+        fmt::format("Allow for noise (a GP fits it by default, an RBF takes {}), or remove a row",
+                    option_name("FitOptions::noise")));
+  }
+  if (merged.empty()) return rows;
+  warnings.push_back(fmt::format("Repeats of earlier rows were merged with them: {}.",
+                                 describe_rows(data, merged)));
+  std::erase_if(rows,
+                [&](Index row) { return std::binary_search(merged.begin(), merged.end(), row); });
+  return rows;
+}
+
+/// Follows each value by its observed derivatives.
+void add_gradient_sites(const ModelSpec& spec, const ScaledOutput& scaled, Problem& problem) {
+  const Dataset& data = *spec.data;
+  const std::vector<int> active = spec.inputs.active_inputs();
+  const Index side = 1 + std::ssize(active);
+  if (side == 1) return;
+  const Problem plain = problem;
+  const Vector slopes = scaled.map.slope(data.y.col(scaled.index));
+  problem.sites_per_run = side;
+  problem.sites.points.resize(plain.runs() * side, plain.dimension());
+  problem.values.resize(plain.runs() * side);
+  problem.known_noise = Vector::Zero(plain.known_noise.size() * side);
+  for (Index row = 0; row < plain.runs(); ++row) {
+    problem.sites.points.middleRows(row * side, side).rowwise() = plain.sites.points.row(row);
+    problem.sites.derivatives.push_back(Sites::value);
+    problem.values[row * side] = plain.values[row];
+    if (plain.known_noise.size() > 0) problem.known_noise[row * side] = plain.known_noise[row];
+    for (const int input : active) {
+      problem.values[std::ssize(problem.sites.derivatives)] =
+          data.gradients(row, scaled.index * plain.dimension() + input) * slopes[row] /
+          spec.inputs.factor[input];
+      problem.sites.derivatives.push_back(input);
+    }
+  }
+}
+
+}  // namespace
+
+Vector scaled_noise(const ModelSpec& spec, const Dataset& data, Index output,
+                    const OutputMap& map) {
+  if (data.noise.size() == 0) return {};
+  Vector noise = data.noise.col(data.noise.cols() > 1 ? output : 0);
+  if (!spec.is_gp()) return noise;
+  // Through a transform, to first order.
+  noise.array() *= map.transform.slope(data.y.col(output)).array().square();
+  return noise / (map.scale * map.scale);
+}
+
+ScaledOutput scale_output(const ModelSpec& spec, Index output, const Kernel& kernel,
+                          std::optional<OutputMap> map, std::vector<std::string>& warnings) {
+  const Dataset& data = *spec.data;
+  Problem problem{
+      .sites = {spec.inputs.apply(data.x)}, .kind = spec.kind, .neighbors = spec.options.neighbors};
+  problem.family.functions = radial_functions(kernel, std::ssize(spec.inputs.active_inputs()));
+  problem.trend = checked_trend(spec, kernel, problem.family.functions);
+
+  const Vector y = data.y.col(output);
+  // Only a trend can take an offset back.
+  ScaledOutput scaled{
+      output, kernel,
+      map ? *map : OutputMap::of(spec.output_transform(), y, problem.trend != no_trend)};
+  problem.values = scaled.map.forward(y);
+
+  problem.known_noise = scaled_noise(spec, data, output, scaled.map);
+  scaled.rows = distinct_rows(spec, output, problem.sites.points, problem.known_noise, warnings);
+  if (data.gradients.size() > 0) add_gradient_sites(spec, scaled, problem);
+  if (std::ssize(scaled.rows) < problem.runs()) problem = problem.select_runs(scaled.rows);
+  scaled.problem = std::make_shared<const Problem>(std::move(problem));
+  return scaled;
+}
+
+}  // namespace quince::detail

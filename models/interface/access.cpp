@@ -1,0 +1,41 @@
+#include "models/interface/access.hpp"
+
+#include <fmt/core.h>
+
+#include "core/checks.hpp"
+#include "models/predictors/model_state.hpp"
+
+namespace quince::detail {
+
+const Predictor& predictor_of(const Model& model, Index output) {
+  const std::vector<SharedPredictor>& outputs = ModelState::of(model).outputs;
+  if (output >= 0 && output < std::ssize(outputs)) return *outputs[output];
+  throw Error(fmt::format("The model has no output {}", output),
+              fmt::format("Give an index from 0 to {}", outputs.size() - 1));
+}
+
+bool is_gaussian_process(const Model& model) { return ModelState::of(model).spec->is_gp(); }
+
+Points scaled_inputs(const Model& model, const PointsView& x) {
+  return ModelState::of(model).spec->inputs.apply(x);
+}
+
+std::vector<int> active_inputs(const Model& model) {
+  return ModelState::of(model).spec->inputs.active_inputs();
+}
+
+void check_queries(const Model& model, const PointsView& queries) {
+  if (queries.cols() != model.data().x.cols()) {
+    throw Error(fmt::format("The queries have {} columns, and the model has {} inputs",
+                            queries.cols(), model.data().x.cols()),
+                "Give one row for each query and one column for each input");
+  }
+  require_finite(queries, "the queries");
+}
+
+PredictionOverflow::PredictionOverflow(Index query)
+    : Error(fmt::format("The prediction at query {} overflows", query + 1),
+            "Check its units: it lies very far from the data"),
+      query_(query) {}
+
+}  // namespace quince::detail

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+#include <quince/core/error.hpp>
+
+#include "models/options/model_kind.hpp"
+#include "models/predictors/predictor.hpp"
+
+// What studies may use of a model, beyond the public headers.
+namespace quince::detail {
+
+/// An output by its index, which is checked. It lives as long as the model.
+const Predictor& predictor_of(const Model& model, Index output);
+
+/// Whether it has a predictive distribution, which an RBF has not.
+bool is_gaussian_process(const Model& model);
+
+/// Points in coordinates in which the data spans about 1. An input that is ignored is 0 there.
+Points scaled_inputs(const Model& model, const PointsView& x);
+/// The inputs that are not ignored.
+std::vector<int> active_inputs(const Model& model);
+
+/// Refuses queries of the wrong width, or that are not finite.
+void check_queries(const Model& model, const PointsView& queries);
+
+/// A query so far from the data that its prediction is not finite.
+class PredictionOverflow : public Error {
+ public:
+  explicit PredictionOverflow(Index query);
+  Index query() const { return query_; }  ///< From 0.
+
+ private:
+  Index query_;
+};
+
+/// A caller that has measured the `design` already passes it, and it goes into the summary.
+Model fit_model(ModelKind kind, const Dataset& data, const FitOptions& options,
+                const std::optional<Uniformity>& design = std::nullopt);
+
+}  // namespace quince::detail

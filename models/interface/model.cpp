@@ -1,0 +1,110 @@
+#include <fmt/core.h>
+
+#include <cmath>
+#include <numeric>
+
+#include "core/reporter.hpp"
+#include "models/data/check_data.hpp"
+#include "models/diagnostics/scores.hpp"
+#include "models/diagnostics/warnings.hpp"
+#include "models/interface/access.hpp"
+#include "models/predictors/model_state.hpp"
+
+namespace quince {
+namespace detail {
+namespace {
+
+/// Calls `work` with the first row and the size of each block of queries.
+void for_each_block(Index queries, const Progress& progress,
+                    const std::function<void(Index, Index)>& work) {
+  constexpr Index block = 192 * compute::tile;
+  Reporter reporter(progress, "predicting", queries);
+  for (Index begin = 0; begin < queries; begin += block) {
+    const Index count = std::min(block, queries - begin);
+    work(begin, count);
+    reporter.advance(count);
+  }
+}
+
+void require_finite_prediction(const Prediction& prediction) {
+  for (Index i = 0; i < prediction.mean.size(); ++i) {
+    const double sd = prediction.sd.size() > 0 ? prediction.sd[i] : 0;
+    if (!std::isfinite(prediction.mean[i] + sd)) throw PredictionOverflow(i);
+  }
+}
+
+HeldOut test_in_blocks(const Predictor& output, const Dataset& test, bool is_gp,
+                       const Progress& progress) {
+  const Index n = test.x.rows();
+  HeldOut all{std::vector<Index>(n), Vector(n), Vector(is_gp ? n : 0)};
+  std::iota(all.rows.begin(), all.rows.end(), 0);
+  for_each_block(n, progress, [&](Index begin, Index count) {
+    const auto first = all.rows.begin() + begin;
+    const HeldOut part = output.test(test.select_rows({first, first + count}));
+    all.mean.segment(begin, count) = part.mean;
+    if (is_gp) all.normal_scores.segment(begin, count) = part.normal_scores;
+  });
+  return all;
+}
+
+}  // namespace
+}  // namespace detail
+
+const FitSummary& Model::summary() const { return state_->summary; }
+const Dataset& Model::data() const { return *state_->spec->data; }
+const FitOptions& Model::options() const { return state_->spec->options; }
+
+Prediction Model::predict(const PointsView& queries, const PredictOptions& options) const {
+  using namespace detail;
+  const ModelSpec& spec = *state_->spec;
+  const Predictor& output = predictor_of(*this, options.output);
+  check_queries(*this, queries);
+  if (spec.is_gp() ? options.power : options.with_noise) {
+    throw Error(spec.is_gp() ? "A GP has no power function" : "An RBF has no sd to add noise to",
+                "Use a GP for the sd, and an RBF for the power function");
+  }
+  const bool with_sd = spec.is_gp() && options.sd;
+  const Spread spread = options.with_noise         ? Spread::observation
+                        : with_sd || options.power ? Spread::function
+                                                   : Spread::none;
+
+  const Index m = queries.rows();
+  Prediction result{Vector(m), Vector(with_sd ? m : 0),
+                    Points(options.gradient ? m : 0, queries.cols()), Vector(options.power ? m : 0),
+                    diagnose_queries(spec, queries)};
+  for_each_block(m, options.progress, [&](Index begin, Index count) {
+    const auto block = queries.middleRows(begin, count);
+    const Moments moments = output.moments(block, spread);
+    result.mean.segment(begin, count) = moments.mean;
+    if (with_sd) result.sd.segment(begin, count) = moments.variance.cwiseSqrt();
+    if (options.power) result.power.segment(begin, count) = moments.variance.cwiseSqrt();
+    if (options.gradient) result.gradient.middleRows(begin, count) = output.gradient(block);
+  });
+  require_finite_prediction(result);
+  if (!options.gradient) return result;
+  for (std::string& warning : output.gradient_warnings())
+    result.warnings.push_back(std::move(warning));
+  return result;
+}
+
+Model Model::tested(const Dataset& test, const Progress& progress) const {
+  using namespace detail;
+  ModelState state = *state_;
+  check_queries(*this, test.x);
+  const Dataset checked = checked_data(test, options());
+  if (checked.y.cols() != data().y.cols()) {
+    throw Error(fmt::format("The test data has {} outputs, and the model has {}", checked.y.cols(),
+                            data().y.cols()),
+                "Give the same outputs");
+  }
+  for (Index k = 0; k < checked.y.cols(); ++k) {
+    state.summary.outputs[k].test =
+        score(checked.y.col(k),
+              test_in_blocks(*state.outputs[k], checked, state.spec->is_gp(), progress));
+  }
+  auto& warnings = state.summary.warnings;
+  warnings.insert(warnings.end(), checked.warnings.begin(), checked.warnings.end());
+  return std::move(state).into_model();
+}
+
+}  // namespace quince

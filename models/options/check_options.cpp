@@ -1,0 +1,63 @@
+#include "models/options/check_options.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <quince/core/error.hpp>
+
+#include "kernels/radial_function.hpp"
+
+namespace quince::detail {
+namespace {
+
+/// `counts` are the lengths that a list may have.
+void check_parameter(const Parameter& parameter, std::string_view name, bool may_be_zero,
+                     const std::vector<Index>& counts) {
+  if (!parameter.fixed.empty() &&
+      (!parameter.start.empty() || parameter.lower || parameter.upper)) {
+    throw Error(fmt::format("The {} is both fixed and given a start or bounds", name),
+                "Either fix it or let it be fitted");
+  }
+  std::vector<double> values = parameter.fixed.empty() ? parameter.start : parameter.fixed;
+  if (!values.empty() && std::count(counts.begin(), counts.end(), std::ssize(values)) == 0) {
+    throw Error(fmt::format("The {} has {} values", name, values.size()),
+                counts.back() == 1 ? "Give one" : fmt::format("Give one, or {}", counts.back()));
+  }
+  if (parameter.upper) values.push_back(*parameter.upper);
+  if (parameter.lower && *parameter.lower != 0) values.push_back(*parameter.lower);
+  for (const double value : values) {
+    if (std::isfinite(value) && (value > 0 || (value == 0 && may_be_zero))) continue;
+    throw Error(fmt::format("The {} cannot be {}", name, value), "Give a positive, finite number");
+  }
+  if (parameter.upper && parameter.lower.value_or(0) >= *parameter.upper) {
+    throw Error(fmt::format("The bounds on the {} leave no room: {} to {}", name,
+                            parameter.lower.value_or(0), *parameter.upper),
+                "Give the lower bound first, or fix the value");
+  }
+}
+
+}  // namespace
+
+void check_options(ModelKind kind, const FitOptions& options, Index dimension) {
+  const Index terms = std::max<Index>(1, std::ssize(KernelTerm::of(options.kernel)));
+  const Index lengths = options.isotropic ? 1 : dimension;
+  check_parameter(options.length_scale, "length scale", false, {1, lengths, terms * lengths});
+  check_parameter(options.variance, "variance", false, {1, terms});
+  check_parameter(options.noise, "noise", !options.noise.fixed.empty(), {1});
+  if (kind == ModelKind::rbf && options.variance != Parameter{}) {
+    throw Error("An RBF has no variance", "Leave it out, or use " + way_to_fit(ModelKind::gp));
+  }
+  if (kind == ModelKind::rbf && options.objective == Objective::reml) {
+    throw Error("An RBF has no likelihood to restrict",
+                "Leave the objective out, or use " + way_to_fit(ModelKind::gp));
+  }
+  if (options.neighbors < 0 || options.neighbors == 1) {
+    throw Error(fmt::format("{} neighbours are too few", options.neighbors), "Give at least 2");
+  }
+  if (options.starts < 1 || options.starts > 1000) {
+    throw Error(fmt::format("The search cannot have {} starts", options.starts), "Give 1 to 1000");
+  }
+}
+
+}  // namespace quince::detail

@@ -1,0 +1,69 @@
+#include "models/options/options_json.hpp"
+
+#include <quince/models/option_table.hpp>
+
+namespace quince::detail {
+namespace {
+
+Json encode_option(const Parameter& parameter) {
+  Json json = Json::object();
+  if (!parameter.fixed.empty()) json["fixed"] = parameter.fixed;
+  if (!parameter.start.empty()) json["start"] = parameter.start;
+  if (parameter.lower) json["lower"] = *parameter.lower;
+  if (parameter.upper) json["upper"] = *parameter.upper;
+  return json;
+}
+
+Json encode_option(const std::optional<int>& value) { return value ? Json(*value) : Json(); }
+
+template <class T>
+Json encode_option(const T& value) {
+  if constexpr (WrittenAsWord<T>) {
+    return word_of(value);
+  } else {
+    return value;
+  }
+}
+
+void decode_option(const Json& json, Parameter& parameter) {
+  parameter = {json.value("fixed", std::vector<double>{}),
+               json.value("start", std::vector<double>{})};
+  if (json.contains("lower")) parameter.lower = json["lower"].get<double>();
+  if (json.contains("upper")) parameter.upper = json["upper"].get<double>();
+}
+
+void decode_option(const Json& json, std::optional<int>& value) {
+  if (!json.is_null()) value = whole_from_json<int>(json);
+}
+
+template <class T>
+void decode_option(const Json& json, T& value) {
+  if constexpr (ReadAsWord<T>) {
+    read_word(value, json.get<std::string>());
+  } else if constexpr (std::is_integral_v<T> && !std::is_same_v<T, bool>) {
+    value = whole_from_json<T>(json);
+  } else {
+    value = json.get<T>();
+  }
+}
+
+}  // namespace
+
+Json encode_options(const FitOptions& options) {
+  Json json;
+  for_each_fit_option(
+      [&](auto field, const OptionInfo& info) { json[info.name] = encode_option(options.*field); });
+  return json;
+}
+
+FitOptions decode_options(const Json& json,
+                          const std::function<Kernel(std::string)>& kernel_named) {
+  FitOptions options{.kernel = kernel_named(json.at("kernel"))};
+  for_each_fit_option([&](auto field, const OptionInfo& info) {
+    if (info.name != "kernel" && json.contains(info.name))
+      decode_option(json[info.name], options.*field);
+  });
+  return options;
+}
+
+}  // namespace quince::detail

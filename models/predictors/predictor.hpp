@@ -1,0 +1,79 @@
+#pragma once
+
+#include <memory>
+#include <quince/models/model.hpp>
+
+#include "io/json.hpp"
+#include "models/transforms/moments.hpp"
+
+namespace quince::detail {
+
+struct ModelSpec;
+
+/// Whose variance is wanted: nobody's, the underlying function's, or a new observation's.
+enum class Spread { none, function, observation };
+
+/// Predictions of rows that were not seen. Rows that cannot be predicted are left out.
+struct HeldOut {
+  std::vector<Index> rows;
+  Vector mean;
+  /// Φ⁻¹ of the predictive distribution function at each true value, noise included: standard
+  /// normal if the error bars hold. Empty for an RBF.
+  Vector normal_scores;
+};
+
+/// All that can be asked of one fitted output, whatever is behind it. Queries have been checked,
+/// and come some thousands at a time. They and the results are in the data's units. It is
+/// immutable, and safe to share between threads.
+class Predictor {
+ public:
+  virtual ~Predictor() = default;
+
+  /// For an RBF, the "variance" is the square of its power function.
+  virtual Moments moments(const PointsView& x, Spread spread) const = 0;
+  /// Of the mean, by each input.
+  virtual Points gradient(const PointsView& x) const = 0;
+  /// What a user of that gradient must know.
+  virtual std::vector<std::string> gradient_warnings() const { return {}; }
+  virtual Matrix covariance(const PointsView& x, Spread spread) const = 0;
+  virtual Samples sample(const PointsView& x, Index count, std::uint64_t seed,
+                         Spread spread) const = 0;
+
+  // The prediction as a normal distribution, on a scale that rises with the output and on which the
+  // data has a spread of about 1. Acquisition functions work on this.
+  virtual Vector latent_mean(const PointsView& x) const = 0;
+  virtual Matrix latent_covariance(const PointsView& x) const = 0;
+  virtual double latent_prior_variance() const = 0;
+  /// The variance of a new observation's noise. Noise known row by row counts by its mean.
+  virtual double latent_noise() const = 0;
+
+  /// Each row of its own data from the others, with the hyperparameters held.
+  virtual HeldOut leave_one_out() const = 0;
+  /// The rows of other data.
+  virtual HeldOut test(const Dataset& data) const = 0;
+
+  /// With the same hyperparameters, for a model whose data starts with this one's. What happens to
+  /// the rows is told to `warnings`.
+  virtual std::shared_ptr<const Predictor> condition(const std::shared_ptr<const ModelSpec>& more,
+                                                     std::vector<std::string>& warnings) const = 0;
+
+  /// Its hyperparameters and figures, without the scores. Only for one that was not loaded.
+  virtual OutputSummary describe() const = 0;
+  virtual std::string solver_name() const = 0;
+  /// What load_predictor() reads.
+  virtual Json save() const = 0;
+};
+
+using SharedPredictor = std::shared_ptr<const Predictor>;
+
+/// What a saved predictor belongs to.
+struct LoadContext {
+  std::shared_ptr<const ModelSpec> spec;
+  Index output;
+  const std::vector<Kernel>& custom_kernels;
+};
+
+/// By its key "predictor", which a single process need not have. predictor.cpp has the table.
+SharedPredictor load_predictor(const Json& json, const LoadContext& context);
+
+}  // namespace quince::detail

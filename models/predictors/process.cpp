@@ -1,0 +1,150 @@
+#include "models/predictors/process.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/memory.hpp"
+
+namespace quince::detail {
+
+std::shared_ptr<const Process> Process::infer(SharedSpec spec, Estimate estimate,
+                                              const Process* earlier) {
+  const bool related =
+      earlier != nullptr && earlier->scaled().kernel.name() == estimate.scaled.kernel.name();
+  Inference inference = estimate.solver->solve(estimate.scaled.problem, estimate.parameters,
+                                               related ? &earlier->posterior() : nullptr);
+  estimate.parameters.jitter = inference.jitter;
+  return std::make_shared<const Process>(std::move(spec), std::move(estimate),
+                                         std::move(inference));
+}
+
+SharedPredictor Process::condition(const SharedSpec& more,
+                                   std::vector<std::string>& warnings) const {
+  Estimate estimate{scale_output(*more, scaled().index, scaled().kernel, scaled().map, warnings),
+                    parameters(),
+                    estimate_.solver,
+                    {"kept from before rows were added"}};
+  choose_solver(estimate.solver->solver, *estimate.scaled.problem);
+  return infer(more, std::move(estimate), this);
+}
+
+Moments Process::moments(const PointsView& x, Spread spread) const {
+  Moments latent =
+      posterior().predict(sites_at(x), spread != Spread::none || mean_needs_variance());
+  if (!spec_->is_gp()) return {scaled().map.inverse(latent.mean), std::move(latent.variance)};
+  if (spread == Spread::observation) latent.variance.array() += latent_noise();
+  return scaled().map.moments(std::move(latent));
+}
+
+// It only corrects the gradient of a transformed mean, for which central differences are ample.
+Vector Process::variance_slope(const Sites& sites, int feature) const {
+  double step = 1e-4;
+  for (const TermScales& term : parameters().terms) {
+    step = std::min(step, 1e-4 * term.length_scales[feature]);
+  }
+  Sites above = sites;
+  Sites below = sites;
+  above.points.col(feature).array() += step;
+  below.points.col(feature).array() -= step;
+  return (posterior().predict(above, true).variance - posterior().predict(below, true).variance) /
+         (2 * step);
+}
+
+Points Process::gradient(const PointsView& x) const {
+  const Sites sites = sites_at(x);
+  const OutputMap& map = scaled().map;
+  const OutputMap::MeanSlopes outer =
+      map.is_linear() ? OutputMap::MeanSlopes{Vector::Constant(x.rows(), map.scale)}
+                      : map.mean_slopes(posterior().predict(sites, mean_needs_variance()));
+  Points result = Points::Zero(x.rows(), x.cols());
+  for (const int input : spec_->inputs.active_inputs()) {
+    const Sites derivatives{sites.points, std::vector<int>(sites.size(), input)};
+    Vector slope = outer.by_mean.cwiseProduct(posterior().predict(derivatives, false).mean);
+    if (mean_needs_variance())
+      slope += outer.by_variance.cwiseProduct(variance_slope(sites, input));
+    result.col(input) = spec_->inputs.factor[input] * slope;
+  }
+  return result;
+}
+
+std::vector<std::string> Process::gradient_warnings() const {
+  const auto is_rough = [](const RadialFunction& function) { return function.smoothness < 1; };
+  if (std::ranges::none_of(problem().family.functions, is_rough)) return {};
+  return {fmt::format(
+      "Kernel '{}' has a kink at each row of the data, where the gradient is the mean of both "
+      "sides. Use matern32 or a smoother kernel for gradients.",
+      scaled().kernel.name())};
+}
+
+Vector Process::latent_mean(const PointsView& x) const {
+  return posterior().predict(sites_at(x), false).mean;
+}
+
+Matrix Process::latent_covariance(const PointsView& x) const {
+  return posterior().covariance(sites_at(x));
+}
+
+double Process::latent_noise() const {
+  return parameters().noise + problem().known_noise.sum() / problem().runs();
+}
+
+Matrix Process::joint_covariance(const PointsView& x, Spread spread) const {
+  const double m = x.rows();
+  require_memory(8 * m * (2 * m + problem().sites.size()),
+                 fmt::format("The joint distribution of {} queries", x.rows()),
+                 "Ask for fewer at a time");
+  Matrix joint = latent_covariance(x);
+  if (spread == Spread::observation) joint.diagonal().array() += latent_noise();
+  return joint;
+}
+
+Matrix Process::covariance(const PointsView& x, Spread spread) const {
+  Matrix joint = joint_covariance(x, spread);
+  return scaled().map.covariance(latent_mean(x), std::move(joint));
+}
+
+HeldOut Process::held_out(std::vector<Index> rows, const Vector& truth, Moments latent) const {
+  const OutputMap& map = scaled().map;
+  if (!spec_->is_gp()) return {std::move(rows), map.inverse(latent.mean)};
+  const Vector errors = map.forward(truth) - latent.mean;
+  const Vector scores = Vector::NullaryExpr(errors.size(), [&](Index i) {
+    return errors[i] == 0 ? 0 : errors[i] / std::sqrt(latent.variance[i]);
+  });
+  return {std::move(rows), map.moments(std::move(latent)).mean, scores};
+}
+
+HeldOut Process::leave_one_out() const {
+  const Inference solved =
+      inference_.loo_residuals.size() > 0
+          ? inference_
+          : estimate_.solver->solve(scaled().problem, parameters(), &posterior());
+  std::vector<Index> runs;
+  std::vector<Index> rows;
+  for (Index run = 0; run < problem().runs(); ++run) {
+    if (std::isnan(solved.loo_residuals[run])) continue;
+    runs.push_back(run);
+    rows.push_back(scaled().rows[run]);
+  }
+  const Vector means = problem().values(Eigen::seqN(0, problem().runs(), problem().sites_per_run)) -
+                       solved.loo_residuals;
+  const Vector truth = spec_->data->y(rows, scaled().index);
+  return held_out(std::move(rows), truth, {means(runs), solved.loo_variances(runs)});
+}
+
+HeldOut Process::test(const Dataset& data) const {
+  Moments latent = posterior().predict(sites_at(data.x), spec_->is_gp());
+  if (spec_->is_gp() && data.noise.size() > 0) {
+    latent.variance += scaled_noise(*spec_, data, scaled().index, scaled().map);
+    latent.variance.array() += parameters().noise;
+  } else if (spec_->is_gp()) {
+    latent.variance.array() += latent_noise();
+  }
+  std::vector<Index> rows(data.x.rows());
+  std::iota(rows.begin(), rows.end(), 0);
+  return held_out(std::move(rows), data.y.col(scaled().index), std::move(latent));
+}
+
+}  // namespace quince::detail

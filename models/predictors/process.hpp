@@ -1,0 +1,62 @@
+#pragma once
+
+#include "models/fitting/estimate.hpp"
+#include "models/predictors/predictor.hpp"
+
+namespace quince::detail {
+
+/// One Gaussian process or RBF interpolant between its maps: y(x) = g⁻¹(z(u(x))), where u is the
+/// InputMap, z the solver's posterior and g the OutputMap.
+class Process final : public Predictor {
+ public:
+  /// Solves for the posterior, taking over what it can from an `earlier` process, which may be
+  /// null.
+  static std::shared_ptr<const Process> infer(SharedSpec spec, Estimate estimate,
+                                              const Process* earlier);
+  static SharedPredictor load(const Json& json, const LoadContext& context);
+
+  Process(SharedSpec spec, Estimate estimate, Inference inference)
+      : spec_(std::move(spec)), estimate_(std::move(estimate)), inference_(std::move(inference)) {}
+
+  Moments moments(const PointsView& x, Spread spread) const override;
+  Points gradient(const PointsView& x) const override;
+  std::vector<std::string> gradient_warnings() const override;
+  Matrix covariance(const PointsView& x, Spread spread) const override;
+  Samples sample(const PointsView& x, Index count, std::uint64_t seed,
+                 Spread spread) const override;
+  Vector latent_mean(const PointsView& x) const override;
+  Matrix latent_covariance(const PointsView& x) const override;
+  double latent_prior_variance() const override { return parameters().total_variance(); }
+  double latent_noise() const override;
+  HeldOut leave_one_out() const override;
+  HeldOut test(const Dataset& data) const override;
+  SharedPredictor condition(const SharedSpec& more,
+                            std::vector<std::string>& warnings) const override;
+  OutputSummary describe() const override;
+  std::string solver_name() const override { return estimate_.solver->name; }
+  Json save() const override;
+
+  const ModelSpec& spec() const { return *spec_; }
+  const Estimate& estimate() const { return estimate_; }
+  const ScaledOutput& scaled() const { return estimate_.scaled; }
+  const Problem& problem() const { return *estimate_.scaled.problem; }
+  const Hyperparameters& parameters() const { return estimate_.parameters; }
+  /// A process that was loaded has only the posterior.
+  const Inference& inference() const { return inference_; }
+  const Posterior& posterior() const { return *inference_.posterior; }
+
+ private:
+  Sites sites_at(const PointsView& x) const { return {spec_->inputs.apply(x)}; }
+  /// Whether the mean of the output depends on the latent variance.
+  bool mean_needs_variance() const { return spec_->is_gp() && !scaled().map.is_linear(); }
+  Matrix joint_covariance(const PointsView& x, Spread spread) const;
+  Vector variance_slope(const Sites& sites, int feature) const;
+  /// From the latent moments of new observations at rows whose outputs are `truth`.
+  HeldOut held_out(std::vector<Index> rows, const Vector& truth, Moments latent) const;
+
+  SharedSpec spec_;
+  Estimate estimate_;
+  Inference inference_;
+};
+
+}  // namespace quince::detail

@@ -1,0 +1,114 @@
+#include "models/solvers/dense/posterior.hpp"
+
+#include <fmt/core.h>
+
+#include "compute/pairs.hpp"
+#include "compute/products.hpp"
+#include "core/memory.hpp"
+#include "core/parallel.hpp"
+#include "models/solvers/dense/dense.hpp"
+
+namespace quince::detail {
+
+using compute::PanelMatrix;
+using compute::tile;
+
+DensePosterior::DensePosterior(SharedProblem problem, Hyperparameters parameters, Solution solution,
+                               std::shared_ptr<const DenseFactor> factor)
+    : problem_(std::move(problem)),
+      parameters_(std::move(parameters)),
+      solution_(std::move(solution)),
+      covariance_(problem_->family.at(parameters_)),
+      scaled_(covariance_->prepare(problem_->sites)),
+      monomials_(problem_->dimension(), problem_->trend),
+      factor_(std::move(factor)) {}
+
+const std::shared_ptr<const DenseFactor>& DensePosterior::factor() const {
+  const std::lock_guard lock(factor_lock_);
+  if (factor_) return factor_;
+  require_memory(dense_bytes(*problem_, Criterion::likelihood) / 2,
+                 fmt::format("The factor of a model of {} rows", problem_->runs()),
+                 "Allow the process more memory");
+  auto made = std::make_shared<DenseFactor>(problem_);
+  if (!made->system.factor(parameters_)) refuse_saved_parameters();
+  return factor_ = std::move(made);
+}
+
+Vector DensePosterior::mean_at(const Sites& sites, PanelMatrix* cross) const {
+  const PreparedSites queries = covariance_->prepare(sites);
+  const PanelMatrix& data = scaled_.points[0];
+  Vector mean = Vector::Zero(compute::padded(sites.size()));
+  compute::Tile scratch;
+  for (Index i = 0; i < compute::tiles_for(sites.size()); ++i) {
+    for (Index j = 0; j < data.panels(); ++j) {
+      double* entries = cross != nullptr ? cross->at(i, j * tile) : scratch.data();
+      covariance_->fill(entries, queries, i, scaled_, j);
+      compute::add_strip_times(&mean[i * tile], 1, entries, &solution_.weights[j * tile],
+                               data.rows_in(j));
+    }
+  }
+  return mean.head(sites.size()) + monomials_.evaluate(sites) * solution_.trend;
+}
+
+Moments DensePosterior::predict_one(const Sites& site, const DenseSystem* system) const {
+  Vector cross = covariance_->first_row(covariance_->prepare(site), scaled_);
+  Moments moments{monomials_.evaluate(site) * solution_.trend, Vector(system != nullptr ? 1 : 0)};
+  moments.mean[0] += compute::ordered_dot(cross.data(), solution_.weights.data(), cross.size());
+  if (system == nullptr) return moments;
+  const double explained = system->explained_variance(std::move(cross), site);
+  moments.variance[0] = std::max(covariance_->prior_variance() - explained, 0.0);
+  return moments;
+}
+
+Moments DensePosterior::predict(const Sites& sites, bool with_variance) const {
+  const DenseSystem* system = with_variance ? &factor()->system : nullptr;
+  if (sites.size() == 1 && sites.derivatives.empty() && scaled_.derivatives.empty()) {
+    return predict_one(sites, system);
+  }
+  Moments moments{Vector(sites.size()), Vector(with_variance ? sites.size() : 0)};
+  parallel_chunks(sites.size(), 4 * tile, [&](Index begin, Index end) {
+    const Sites block = sites.slice(begin, end);
+    if (system == nullptr) {
+      moments.mean.segment(begin, block.size()) = mean_at(block, nullptr);
+      return;
+    }
+    PanelMatrix cross = PanelMatrix::full(block.size(), system->lower().columns());
+    moments.mean.segment(begin, block.size()) = mean_at(block, &cross);
+    const DenseSystem::Whitened rows = system->whiten(std::move(cross), block);
+    moments.variance.segment(begin, block.size()) =
+        (covariance_->prior_variance() - compute::squared_row_norms(rows.kernel).array() +
+         rows.trend.rowwise().squaredNorm().array())
+            .max(0);
+  });
+  return moments;
+}
+
+Matrix DensePosterior::covariance(const Sites& sites) const {
+  const DenseSystem& system = factor()->system;
+  PanelMatrix cross = PanelMatrix::full(sites.size(), system.lower().columns());
+  mean_at(sites, &cross);
+  const DenseSystem::Whitened rows = system.whiten(std::move(cross), sites);
+  const PanelMatrix trend = PanelMatrix::from(rows.trend);
+
+  Matrix joint = covariance_->matrix(sites, sites);
+  compute::visit_product(
+      rows.kernel, rows.kernel, 0, [&](Index i, Index j, double* known, double*) {
+        compute::subtract_product(known, trend.at(i, 0), trend.at(j, 0), trend.columns());
+        joint.block(i * tile, j * tile, trend.rows_in(i), trend.rows_in(j)) -=
+            Eigen::Map<Matrix>(known, tile, tile).topLeftCorner(trend.rows_in(i), trend.rows_in(j));
+      });
+  joint.triangularView<Eigen::StrictlyUpper>() = joint.transpose();
+  joint.diagonal() = joint.diagonal().cwiseMax(0);
+  return joint;
+}
+
+std::shared_ptr<const Posterior> dense_restore(SharedProblem problem,
+                                               const Hyperparameters& parameters,
+                                               Solution solution) {
+  require_sizes(solution, problem->sites.size(),
+                static_cast<Index>(monomial_count(problem->dimension(), problem->trend)));
+  return std::make_shared<DensePosterior>(std::move(problem), parameters, std::move(solution),
+                                          nullptr);
+}
+
+}  // namespace quince::detail

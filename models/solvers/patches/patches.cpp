@@ -1,0 +1,191 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <quince/core/error.hpp>
+
+#include "core/option_name.hpp"
+#include "core/parallel.hpp"
+#include "models/solvers/dense/dense.hpp"
+#include "models/solvers/dense/system.hpp"
+#include "models/solvers/patches/partition.hpp"
+#include "models/solvers/patches/patches.hpp"
+
+namespace quince::detail {
+namespace {
+
+/// Some rows as a problem of their own, about their middle, where a trend is well conditioned.
+struct Patch {
+  Patch(const Problem& whole, const std::vector<Index>& rows) {
+    Problem part = whole.select_runs(rows);
+    middle = part.sites.points.colwise().mean();
+    part.sites.points.rowwise() -= middle.row(0);
+    problem = std::make_shared<const Problem>(std::move(part));
+  }
+
+  SharedProblem problem;
+  Points middle;
+};
+
+/// Its Solution is empty: the patches are solved again when a model is loaded.
+class PatchPosterior : public Posterior {
+ public:
+  PatchPosterior(SharedProblem problem, Hyperparameters parameters)
+      : problem_(std::move(problem)),
+        parameters_(std::move(parameters)),
+        covariance_(problem_->family.at(parameters_)),
+        partition_(*problem_, parameters_.metric()),
+        monomials_(problem_->dimension(), problem_->trend),
+        pieces_(partition_.patches().size()) {
+    parallel_for(std::ssize(pieces_),
+                 [&](Index p) { pieces_[p] = solve_piece(partition_.patches()[p]); });
+  }
+
+  const Solution& solution() const override { return nothing_; }
+  const Partition& partition() const { return partition_; }
+
+  /// The most jitter that any patch took, and the most by which any misses a row for it.
+  void report_jitter(Inference& inference) const {
+    for (const Piece& piece : pieces_) {
+      inference.jitter = std::max(inference.jitter, piece.jitter);
+      inference.misfit =
+          std::max(inference.misfit, piece.jitter * piece.solution.weights.cwiseAbs().maxCoeff());
+    }
+  }
+
+  Moments predict(const Sites& sites, bool with_variance) const override {
+    if (with_variance) refuse_variance();
+    Vector mean = Vector::Zero(sites.size());
+    parallel_chunks(sites.size(), 64, [&](Index begin, Index end) {
+      for (Index i = begin; i < end; ++i) {
+        const Sites site = sites.slice(i, i + 1);
+        for (const Partition::Weight& weight : partition_.weights(sites, i)) {
+          mean[i] += weight.value * piece_at(weight.patch, site);
+          if (weight.slope != 0) mean[i] += weight.slope * piece_at(weight.patch, {site.points});
+        }
+      }
+    });
+    return {mean};
+  }
+
+  Matrix covariance(const Sites& /*sites*/) const override { refuse_variance(); }
+
+  double piece_at(Index patch, const Sites& site) const {
+    const Piece& piece = pieces_[patch];
+    const Sites centred{site.points - piece.middle, site.derivatives};
+    return covariance_->row(site, 0, problem_->sites.points, partition_.patches()[patch])
+               .dot(piece.solution.weights) +
+           monomials_.evaluate(centred).row(0).dot(piece.solution.trend);
+  }
+
+ private:
+  struct Piece {
+    Solution solution;
+    Points middle;
+    double jitter = 0;
+  };
+
+  [[noreturn]] static void refuse_variance() {
+    throw Error("A local RBF has no power function",
+                "Fit a GP, or fit it with " + option_name("FitOptions::solver", "dense"));
+  }
+
+  Piece solve_piece(const std::vector<Index>& rows) const {
+    const Patch patch(*problem_, rows);
+    DenseSystem system(patch.problem);
+    Hyperparameters used = parameters_;
+    used.jitter = 0;
+    while (!system.factor(used))
+      raise_jitter(used, least_jitter * kernel_magnitude(*patch.problem, used));
+    return {system.solve(patch.problem->values).solution, patch.middle, used.jitter};
+  }
+
+  SharedProblem problem_;
+  Hyperparameters parameters_;
+  std::shared_ptr<const Covariance> covariance_;
+  Partition partition_;
+  Monomials monomials_;
+  std::vector<Piece> pieces_;
+  Solution nothing_;
+};
+
+}  // namespace
+
+double patch_bytes(const Problem& problem, Criterion /*criterion*/) {
+  const double rows = patch_rows(problem);
+  return problem.runs() * (60.0 * problem.dimension() + 200) + 200 * rows * rows;
+}
+
+// The leave-one-out error of a few neighbourhoods, which have the spacing of the whole data.
+CostFunction patch_cost(SharedProblem problem, CostSettings settings, const Hyperparameters& near) {
+  const Index rows = patch_rows(*problem);
+  const NeighborSearch search(in_metric(problem->sites.points, near.metric()));
+  std::vector<CostFunction> parts;
+  std::vector<Neighbor> found;
+  for (const Index centre :
+       sampled_runs(problem->runs(), std::clamp<Index>(problem->runs() / rows, 1, 32))) {
+    search.nearest(search.points().row(centre).transpose(), rows, found);
+    std::vector<Index> members(found.size());
+    std::transform(found.begin(), found.end(), members.begin(),
+                   [](const Neighbor& n) { return n.row; });
+    parts.push_back(dense_cost(Patch(*problem, members).problem, settings, near));
+  }
+  const double weight = problem->runs() / static_cast<double>(rows * parts.size());
+  return [parts, weight](const Hyperparameters& parameters) -> std::optional<Cost> {
+    std::vector<std::optional<Cost>> costs(parts.size());
+    parallel_for(std::ssize(parts), [&](Index k) { costs[k] = parts[k](parameters); });
+    Cost total{.gradient = Vector::Zero(parameters.flatten().size())};
+    for (const std::optional<Cost>& cost : costs) {
+      if (!cost) return std::nullopt;
+      total.value += weight * cost->value;
+      total.gradient += weight * cost->gradient;
+    }
+    return total;
+  };
+}
+
+Inference patch_solve(SharedProblem problem, const Hyperparameters& parameters,
+                      const Posterior* /*earlier*/) {
+  const auto posterior = std::make_shared<PatchPosterior>(problem, parameters);
+  const Partition& partition = posterior->partition();
+  Inference inference{.posterior = posterior, .log_likelihood = std::nan("")};
+  posterior->report_jitter(inference);
+
+  // A row's residual is the blend of its residuals in each of its patches.
+  const std::vector<Index> sample =
+      sampled_runs(problem->runs(), 2000 / (problem->dimension() + 2) + 1);
+  inference.loo_residuals = inference.loo_variances =
+      Vector::Constant(problem->runs(), std::nan(""));
+  Vector conditions = Vector::Zero(std::ssize(sample));
+  parallel_for(std::ssize(sample), [&](Index k) {
+    const Index row = sample[k];
+    inference.loo_residuals[row] = inference.loo_variances[row] = 0;
+    for (const Partition::Weight& weight : partition.weights(problem->sites, row)) {
+      const std::vector<Index>& rows = partition.patches()[weight.patch];
+      const Inference own = dense_solve(Patch(*problem, rows).problem, parameters, nullptr);
+      const Index place = std::lower_bound(rows.begin(), rows.end(), row) - rows.begin();
+      inference.loo_residuals[row] += weight.value * own.loo_residuals[place];
+      inference.loo_variances[row] += weight.value * own.loo_variances[place];
+      conditions[k] = std::max(conditions[k], own.condition_number);
+    }
+  });
+  inference.condition_number = conditions.maxCoeff();
+  inference.approximation = fmt::format(
+      "It blends {} interpolants of about {} rows each ({}), each with a trend of its "
+      "own. Leave-one-out scores are of {} random rows, "
+      "and the condition number is the largest of their patches.",
+      partition.patches().size(), patch_rows(*problem), option_name("FitOptions::neighbors"),
+      sample.size());
+  return inference;
+}
+
+// NOLINTBEGIN(performance-unnecessary-value-param): every solver has this signature.
+std::shared_ptr<const Posterior> patch_restore(SharedProblem problem,
+                                               const Hyperparameters& parameters,
+                                               Solution solution) {
+  require_sizes(solution, 0, 0);
+  return std::make_shared<PatchPosterior>(std::move(problem), parameters);
+}
+// NOLINTEND(performance-unnecessary-value-param)
+
+}  // namespace quince::detail

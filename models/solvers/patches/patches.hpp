@@ -1,0 +1,17 @@
+#pragma once
+
+#include "models/solvers/solver.hpp"
+
+// The local solver of an RBF: s(x) = Σₚ wₚ(x) sₚ(x), a partition of unity that blends small
+// interpolants (Wendland, "Scattered Data Approximation", section 15.4).
+namespace quince::detail {
+
+double patch_bytes(const Problem& problem, Criterion criterion);
+CostFunction patch_cost(SharedProblem problem, CostSettings settings, const Hyperparameters& near);
+Inference patch_solve(SharedProblem problem, const Hyperparameters& parameters,
+                      const Posterior* earlier);
+std::shared_ptr<const Posterior> patch_restore(SharedProblem problem,
+                                               const Hyperparameters& parameters,
+                                               Solution solution);
+
+}  // namespace quince::detail

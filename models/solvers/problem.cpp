@@ -1,0 +1,65 @@
+#include "models/solvers/problem.hpp"
+
+#include <algorithm>
+#include <quince/core/error.hpp>
+
+#include "core/random.hpp"
+
+namespace quince::detail {
+
+bool Problem::is_conditional() const {
+  return std::any_of(family.functions.begin(), family.functions.end(),
+                     [](const RadialFunction& function) { return function.least_trend >= 0; });
+}
+
+Problem Problem::select_runs(const std::vector<Index>& runs) const {
+  Problem part{.sites_per_run = sites_per_run,
+               .family = family,
+               .trend = trend,
+               .kind = kind,
+               .neighbors = neighbors};
+  std::vector<Index> rows;
+  for (const Index run : runs) {
+    for (Index row = run * sites_per_run; row < (run + 1) * sites_per_run; ++row) {
+      rows.push_back(row);
+      if (sites_per_run > 1) part.sites.derivatives.push_back(sites.derivatives[row]);
+    }
+  }
+  part.sites.points = sites.points(rows, Eigen::all);
+  part.values = values(rows);
+  if (known_noise.size() > 0) part.known_noise = known_noise(rows);
+  return part;
+}
+
+Vector Problem::diagonal(const Hyperparameters& parameters) const {
+  Vector added = Vector::NullaryExpr(sites.size(), [&](Index i) {
+    return parameters.jitter +
+           (sites.derivative(i) == Sites::value ? parameters.noise : parameters.gradient_noise);
+  });
+  if (known_noise.size() > 0) added += known_noise;
+  return added;
+}
+
+void raise_jitter(Hyperparameters& parameters, double least) {
+  parameters.jitter = std::max(10 * parameters.jitter, least);
+  if (parameters.jitter > 0 && parameters.jitter < 0.1 * least / least_jitter) return;
+  throw Error("The kernel matrix is not positive definite, even with jitter",
+              "Use a kernel that is positive definite in this dimension, or shorter length scales");
+}
+
+std::vector<Index> sampled_runs(Index runs, Index count) {
+  const std::vector<Index> order = Random(0, runs).permutation(runs);
+  return {order.begin(), order.begin() + std::min(runs, count)};
+}
+
+double kernel_magnitude(const Problem& problem, const Hyperparameters& parameters) {
+  if (!problem.is_conditional()) return parameters.total_variance();
+  // Such a kernel is 0 or negative at the origin, and grows across the data.
+  const Vector across = Vector::LinSpaced(4, 0, 0.5);
+  return problem.family.at(parameters)
+      ->matrix({across.replicate(1, problem.dimension())}, {Points::Zero(1, problem.dimension())})
+      .cwiseAbs()
+      .maxCoeff();
+}
+
+}  // namespace quince::detail

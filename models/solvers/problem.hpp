@@ -1,0 +1,47 @@
+#pragma once
+
+#include <vector>
+
+#include "models/covariance/covariance.hpp"
+#include "models/options/model_kind.hpp"
+
+// One output's fit, in scaled units: inputs span about 1, and the output has a spread of 1.
+namespace quince::detail {
+
+/// The least that is ever added to a diagonal, relative to the kernel's size. On smooth data it
+/// sets the error; below it, rounding drowns the likelihood.
+inline constexpr double least_jitter = 1e-12;
+
+struct Problem {
+  Sites sites;
+  Vector values;
+  Vector known_noise;  ///< For each site; empty if there is none.
+  /// Each run has this many sites in a row: its value, then any observed derivatives.
+  Index sites_per_run = 1;
+  CovarianceFamily family;
+  int trend = 0;
+  ModelKind kind = ModelKind::gp;
+  Index neighbors = 0;  ///< As in FitOptions.
+
+  Index dimension() const { return sites.points.cols(); }
+  Index runs() const { return sites.size() / sites_per_run; }
+  /// True if the kernel is positive definite only on the null space of the trend.
+  bool is_conditional() const;
+
+  /// What is added to the diagonal of the kernel matrix: the noise and the jitter.
+  Vector diagonal(const Hyperparameters& parameters) const;
+
+  Problem select_runs(const std::vector<Index>& runs) const;
+};
+
+/// The size of a kernel's entries, which is what jitter is relative to.
+double kernel_magnitude(const Problem& problem, const Hyperparameters& parameters);
+
+/// The next step of jitter for a matrix that did not factor: `least`, then ten times more each
+/// time. A matrix that needs a tenth of its own size is refused.
+void raise_jitter(Hyperparameters& parameters, double least);
+
+/// Up to `count` of 0, ..., runs - 1, at random but the same each time.
+std::vector<Index> sampled_runs(Index runs, Index count);
+
+}  // namespace quince::detail

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "models/transforms/moments.hpp"
+#include "models/transforms/transform.hpp"
+
+namespace quince::detail {
+
+/// z = (g(y) - offset) / scale: from an output to the latent value that is modelled as normal
+/// (Snelson, Rasmussen and Ghahramani, "Warped Gaussian processes").
+struct OutputMap {
+  Transform transform;
+  double offset = 0;
+  double scale = 1;
+
+  /// Gives `y` a spread of 1, and a mean of 0 if it is `centred`.
+  static OutputMap of(const Transform& transform, const Vector& y, bool centred);
+
+  /// Whether y is normal when z is, so that its mean needs no variance.
+  bool is_linear() const { return transform.is("identity"); }
+
+  Vector forward(const Vector& y) const;
+  Vector inverse(const Vector& z) const;
+  /// dz / dy.
+  Vector slope(const Vector& y) const { return transform.slope(y) / scale; }
+
+  /// The moments of y for a normal z. Without variances, the plain inverse.
+  Moments moments(Moments latent) const;
+  /// The covariance of y for a jointly normal z.
+  Matrix covariance(const Vector& mean, Matrix latent) const;
+
+  /// The derivatives of the mean of y by the mean and by the variance of z.
+  struct MeanSlopes {
+    Vector by_mean;
+    Vector by_variance;  ///< Empty without variances.
+  };
+  MeanSlopes mean_slopes(const Moments& latent) const;
+};
+
+}  // namespace quince::detail

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cmath>
+#include <limits>
+#include <optional>
+#include <string_view>
+
+#include "models/parameters/parameter_info.hpp"
+
+namespace quince::detail {
+
+struct Transform;
+
+/// One family of rising maps z = g(v). transform.cpp has the table of them.
+struct TransformForm {
+  using Map = Vector (*)(const Transform&, const Vector&);
+
+  std::string_view name;  ///< In the model file.
+  Map forward;
+  Map inverse;
+  Map slope;  ///< g'(v), whose logarithm is the log-Jacobian.
+  /// Describes Transform::parameter, if that is fitted.
+  std::optional<ParameterInfo> parameter;
+};
+
+/// Any other name is refused.
+const TransformForm& transform_form(std::string_view name);
+
+/// A rising map of an input or an output. Its name and its three numbers are all that is saved.
+struct Transform {
+  const TransformForm* form = &transform_form("identity");
+  double low = 0;  ///< The range of the data that it was made for.
+  double high = 1;
+  double parameter = 0;
+
+  bool is(std::string_view name) const { return form->name == name; }
+  Vector forward(const Vector& values) const { return form->forward(*this, values); }
+  Vector inverse(const Vector& values) const { return form->inverse(*this, values); }
+  Vector slope(const Vector& values) const { return form->slope(*this, values); }
+};
+
+/// Whether a spread is more than the rounding of numbers of this size.
+inline bool exceeds_rounding(double spread, double size) {
+  return spread > 2 * std::numeric_limits<double>::epsilon() * std::abs(size);
+}
+
+}  // namespace quince::detail

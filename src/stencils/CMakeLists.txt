@@ -1,0 +1,1 @@
+quince_component(stencils LAYERS kernels geometry)

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <quince/stencils/stencils.hpp>
+
+#include "kernels/radial_function.hpp"
+
+namespace quince::detail {
+
+/// What all the stencils of one matrix share. The options are checked, and their defaults filled
+/// in.
+struct StencilPlan {
+  StencilPlan(Index nodes, Index coordinates, StencilOperator wanted,
+              const StencilOptions& options);
+
+  /// A monomial, as an earlier one times a coordinate. The first is the constant.
+  struct Term {
+    Index parent = 0;
+    Index coordinate = 0;
+    int degree = 0;
+    double image = 0;  ///< The operator applied to it, at the origin.
+  };
+
+  Index dimension;
+  StencilOperator approximated;
+  RadialFunction function;
+  int trend;
+  Index neighbors = 0;
+  std::optional<double> length_scale;
+  std::vector<Term> terms;
+};
+
+}  // namespace quince::detail

@@ -1,0 +1,113 @@
+#include "studies/compare/plan.hpp"
+
+#include <fmt/format.h>
+
+#include <quince/core/runtime.hpp>
+#include <quince/geometry/box.hpp>
+#include <quince/models/model_file.hpp>
+#include <quince/models/option_table.hpp>
+
+#include "core/memory.hpp"
+#include "studies/compare/digest.hpp"
+
+namespace quince::detail {
+namespace {
+
+std::vector<std::string> default_designs(const Domain& domain) {
+  if (dynamic_cast<const Box*>(&domain) == nullptr)
+    return {"auto", "greedy", "poisson-disk", "random"};
+  return {"auto", "greedy", "sobol", "lhs", "random"};
+}
+
+std::vector<Index> default_sizes(const TestProblem& problem) {
+  const Index dimension = problem.domain.dimension();
+  std::vector<Index> sizes{32, 64, 128};
+  if (dimension > 3) sizes = {10 * dimension, 20 * dimension};
+  std::erase_if(sizes, [&](Index n) { return n > problem.most_points / 5 * 4; });
+  if (sizes.empty()) sizes = {std::max<Index>(1, problem.most_points / 2)};
+  return sizes;
+}
+
+std::vector<Contender> contenders_of(const CompareOptions& options) {
+  std::vector<Contender> contenders;
+  for (const std::string& model : options.models) {
+    if (model == "nearest") {
+      contenders.push_back({model});
+      continue;
+    }
+    for (const Kernel& kernel : options.kernels) contenders.push_back({model, kernel});
+  }
+  return contenders;
+}
+
+template <class T>
+std::string describe_setting(const T& value) {
+  if constexpr (std::is_enum_v<T>) {
+    return std::to_string(static_cast<int>(value));
+  } else if constexpr (WrittenAsWord<T>) {
+    return word_of(value);
+  } else if constexpr (std::ranges::range<T>) {
+    return fmt::format("{}", fmt::join(value, ","));
+  } else {
+    return fmt::format("{}", value);
+  }
+}
+
+template <class T>
+std::string describe_setting(const std::optional<T>& value) {
+  return value ? fmt::format("{}", *value) : "";
+}
+
+std::string describe_setting(const Parameter& parameter) {
+  return fmt::format("{};{};{};{}", fmt::join(parameter.fixed, ","),
+                     fmt::join(parameter.start, ","), describe_setting(parameter.lower),
+                     describe_setting(parameter.upper));
+}
+
+/// Its shape shows in where its seeded points fall.
+std::string digest_domain(const Domain& domain) {
+  const Points sample = domain.sample(256);
+  return Digest().add_text(domain.kind()).add(sample).add(domain.to_raw(sample)).text();
+}
+
+}  // namespace
+
+Plan::Plan(const TestProblem& about, const CompareOptions& how)
+    : problem(about),
+      options(how),
+      designs(how.designs.empty() ? default_designs(about.domain) : how.designs),
+      sizes(how.sizes.empty() ? default_sizes(about) : how.sizes),
+      contenders(contenders_of(how)) {
+  require_memory(2.0 * sizeof(CompareRow) * trial_count(),
+                 fmt::format("A comparison of {} fits", trial_count()), "Ask for fewer repeats");
+}
+
+Json Plan::settings() const {
+  const FitOptions& fit = options.fit;
+  std::vector<std::string> kernels;
+  kernels.reserve(options.kernels.size());
+  for (const Kernel& kernel : options.kernels) kernels.push_back(kernel.name());
+  Json all;
+  const auto set = [&](const char* name, const auto& value) {
+    all[name] = fmt::format("{}", value);
+  };
+  set("release", version());
+  set("function or data", problem.digest());
+  set("domain", digest_domain(problem.domain));
+  set("designs", fmt::format("{}", fmt::join(designs, ",")));
+  set("points", fmt::format("{}", fmt::join(sizes, ",")));
+  set("models", fmt::format("{}", fmt::join(options.models, ",")));
+  set("kernels", fmt::format("{}", fmt::join(kernels, ",")));
+  set("length-factor", describe_setting(options.length_factor));
+  set("noise-sd", options.noise_sd);
+  set("repeats", options.repeats);
+  set("test-points", options.test_points);
+  set("seed", fmt::format("{},{}", options.seed, fit.seed));
+  for_each_fit_option([&](auto field, const OptionInfo& info) {
+    if (info.is_compared) set(info.hyphenated().c_str(), describe_setting(fit.*field));
+  });
+  set("from", fit.from == nullptr ? "" : Digest().add_text(to_json(*fit.from)).text());
+  return all;
+}
+
+}  // namespace quince::detail

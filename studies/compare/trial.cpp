@@ -1,0 +1,78 @@
+#include "studies/compare/trial.hpp"
+
+#include <chrono>
+#include <cmath>
+
+#include "geometry/neighbor_search.hpp"
+#include "kernels/radial_function.hpp"
+#include "models/interface/access.hpp"
+
+namespace quince::detail {
+namespace {
+
+class Stopwatch {
+ public:
+  double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  Clock::time_point start_ = Clock::now();
+};
+
+Vector nearest_values(const Split& split, const Domain& domain, CompareRow& row) {
+  const Stopwatch stopwatch;
+  const NeighborSearch search(domain.to_metric(split.train.x));
+  row.seconds = stopwatch.seconds();
+  row.condition_number = row.jitter = std::nan("");
+  const Points queries = domain.to_metric(split.test->x);
+  return Vector::NullaryExpr(queries.rows(), [&](Index i) {
+    return split.train.y(search.nearest(queries.row(i).transpose()).row, 0);
+  });
+}
+
+Vector model_values(const Contender& contender, const Split& split, const Domain& domain,
+                    const CompareOptions& options, const Progress& progress, CompareRow& row) {
+  const ModelKind kind = parse_model_kind(contender.model);
+  FitOptions fit = options.fit;
+  fit.kernel = *contender.kernel;
+  fit.progress = progress;
+  if (kind == ModelKind::rbf) {
+    fit.variance = {};
+    fit.objective = Objective::ml;
+  }
+  Dataset train = split.train;
+  Points queries = split.test->x;
+  if (options.length_factor) {
+    const double spacing =
+        std::pow(domain.volume() / train.x.rows(), 1.0 / domain.intrinsic_dimension());
+    fit.length_scale = {.fixed = {*options.length_factor * spacing}};
+    fit.isotropic = true;
+    train.x = domain.to_metric(train.x);
+    queries = domain.to_metric(queries);
+  }
+  // So that one setting can serve a list of kernels of which only some have a length scale.
+  if (fit.kernel.name() != "auto" && !radial_functions(fit.kernel, 1)[0].has_length_scale) {
+    fit.length_scale = {};
+  }
+
+  const Stopwatch stopwatch;
+  const Model model = fit_model(kind, train, fit, row.uniformity);
+  row.seconds = stopwatch.seconds();
+  row.condition_number = model.summary().condition_number;
+  row.jitter = model.summary().outputs[0].jitter;
+  return model.predict(queries, {.sd = false, .progress = progress}).mean;
+}
+
+}  // namespace
+
+void run_trial(const Contender& contender, const Split& split, const Domain& domain,
+               const CompareOptions& options, const Progress& progress, CompareRow& row) {
+  const Vector predicted = contender.kernel
+                               ? model_values(contender, split, domain, options, progress, row)
+                               : nearest_values(split, domain, row);
+  const Vector errors = (predicted - split.test->y.col(0)).cwiseAbs();
+  row.rmse = errors.stableNorm() / std::sqrt(errors.size());
+  row.max_error = errors.maxCoeff();
+}
+
+}  // namespace quince::detail

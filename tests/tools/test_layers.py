@@ -1,0 +1,54 @@
+"""Includes run one way inside models/ and studies/, as the build makes them between components."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+
+# Each subfolder may include those before it.
+ORDER = {
+    "models": (
+        "options data parameters transforms covariance solvers fitting predictors diagnostics "
+        "file interface"
+    ).split(),
+    "studies": "coordinates functions compare suggest uncertainty report".split(),
+}
+MODEL_INTERFACE = {"models/interface/access.hpp", "models/predictors/predictor.hpp"}
+
+
+def includes(component):
+    for path in (ROOT / component).rglob("*.[ch]pp"):
+        for header in re.findall(r'^#include "(.+)"', path.read_text(), re.MULTILINE):
+            yield path.relative_to(ROOT), Path(header)
+
+
+@pytest.mark.parametrize("component", ORDER)
+def test_a_component_is_a_list_of_subfolders(component):
+    entries = {path.name for path in (ROOT / component).iterdir()}
+    assert entries == {*ORDER[component], "CMakeLists.txt"}
+
+
+@pytest.mark.parametrize("component", ORDER)
+def test_no_subfolder_includes_a_later_one(component):
+    place = ORDER[component].index
+    own = [(path, header) for path, header in includes(component) if header.parts[0] == component]
+    assert own
+    assert [pair for pair in own if place(pair[1].parts[1]) > place(pair[0].parts[1])] == []
+
+
+def test_studies_use_a_model_through_its_interface():
+    used = {str(header) for _, header in includes("studies") if header.parts[0] == "models"}
+    assert used
+    assert used <= MODEL_INTERFACE
+
+
+def test_only_covariances_evaluate_a_kernel():
+    calls = re.compile(r"\bDerivatives\(|compute/radial\.hpp|squared_distances")
+    evaluating = {
+        path.parent.name
+        for path in (ROOT / "models").rglob("*.[ch]pp")
+        if calls.search(path.read_text())
+    }
+    assert evaluating == {"covariance"}
