@@ -1,11 +1,10 @@
 include(CMakePackageConfigHelpers)
 include(${CMAKE_CURRENT_LIST_DIR}/notices.cmake)
 
+quince_relocatable(quince)
 install(TARGETS quince EXPORT quince-targets)
 if(QUINCE_BUILD_TOOLS)
-  # The command finds the library relative to itself, so that any prefix works and can be moved.
-  file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-  set_target_properties(quince_tool PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+  quince_relocatable(quince_tool)
   install(TARGETS quince_tool)
 endif()
 

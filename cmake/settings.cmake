@@ -20,3 +20,20 @@ add_compile_definitions(EIGEN_DONT_PARALLELIZE)
 if(QUINCE_WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)
 endif()
+
+# quince_relocatable(<target>)
+#
+# Gives a target one library path, in the build folder and once it is installed. Where the two
+# differ, CMake pads the first with an empty entry, and the loader then searches the current folder.
+function(quince_relocatable target)
+  set(paths "")
+  get_target_property(type ${target} TYPE)
+  if(type STREQUAL "EXECUTABLE")
+    file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+    set(paths "$ORIGIN/${bin_to_lib}" "$ORIGIN/../lib")
+  endif()
+  list(APPEND paths ${CMAKE_INSTALL_RPATH})
+  list(REMOVE_DUPLICATES paths)
+  set_target_properties(${target} PROPERTIES BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH "${paths}"
+                                             INSTALL_RPATH_USE_LINK_PATH ON)
+endfunction()

@@ -1,5 +1,7 @@
 """scikit-learn's protocol for a regressor, without a dependency on scikit-learn."""
 
+import copy
+import inspect
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
 from typing import Any, Self
@@ -64,6 +66,40 @@ class Regressor(ABC):
         # An output that never varies scores 1 if it is met and 0 if not, as in scikit-learn.
         unexplained = np.divide(error, spread, out=np.sign(error), where=spread != 0)
         return float(1 - unexplained.mean())
+
+    def get_metadata_routing(self) -> Any:
+        """What `fit`, `predict` and `score` ask of scikit-learn's metadata routing."""
+        from sklearn.utils.metadata_routing import MetadataRequest
+
+        if "_metadata_request" in vars(self):
+            return copy.deepcopy(vars(self)["_metadata_request"])
+        request = MetadataRequest(owner=type(self).__name__)
+        for method in ("fit", "predict", "score"):
+            for name in inspect.signature(getattr(self, method)).parameters.keys() - {"X", "y"}:
+                getattr(request, method).add_request(param=name, alias=None)
+        return request
+
+    def set_fit_request(self, **requests: bool | str | None) -> Self:
+        """Have a pipeline or a search pass these keywords on to `fit`, like `known_noise=True`."""
+        return self._request("fit", requests)
+
+    def set_predict_request(self, **requests: bool | str | None) -> Self:
+        """The same for `predict`, like `return_std=True`."""
+        return self._request("predict", requests)
+
+    def set_score_request(self, **requests: bool | str | None) -> Self:
+        """The same for `score`: `sample_weight=True`."""
+        return self._request("score", requests)
+
+    def _request(self, method: str, requests: dict[str, bool | str | None]) -> Self:
+        routing = self.get_metadata_routing()
+        of_method = getattr(routing, method)
+        for name, alias in requests.items():
+            if name not in of_method.requests:
+                raise TypeError(f"{type(self).__name__}.{method} takes no {name!r}")
+            of_method.add_request(param=name, alias=alias)
+        vars(self)["_metadata_request"] = routing  # The name under which `clone` copies it.
+        return self
 
     def __repr__(self) -> str:
         shown = {field.name: repr(getattr(self, field.name)) for field in fields(self)}

@@ -15,5 +15,5 @@ def set_threads(count: int) -> None:
     _core.set_threads(count)
 
 
-# OpenMP's threads do not survive a fork, and the child would wait for them for ever.
+# Forked children are mostly a pool's workers, which already share the processors among them.
 os.register_at_fork(after_in_child=lambda: set_threads(1))

@@ -18,9 +18,10 @@ namespace quince {
 HWY_EXPORT(running_target);
 
 std::string instruction_set() {
-  switch (const int64_t target = HWY_DYNAMIC_DISPATCH(running_target)()) {
-    case HWY_AVX3:
-      return "avx512";
+  const int64_t target = HWY_DYNAMIC_DISPATCH(running_target)();
+  // Highway gives later processors, like Zen 4 and Sapphire Rapids, lower numbers.
+  if (target <= HWY_AVX3) return "avx512";
+  switch (target) {
     case HWY_AVX2:
       return "avx2";
     case HWY_SSSE3:

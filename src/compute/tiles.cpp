@@ -15,7 +15,8 @@ namespace quince::compute::HWY_NAMESPACE {
 /// The part of a tile that stays in registers: three vectors high, and as wide as they allow.
 struct Block {
   static constexpr Index height = 3 * lanes;
-  static constexpr Index width = (HWY_TARGET == HWY_AVX3 || HWY_ARCH_ARM_A64) ? 8 : 4;
+  // Every target with AVX-512's eight lanes has 32 registers, as ARM has.
+  static constexpr Index width = (lanes == 8 || HWY_ARCH_ARM_A64) ? 8 : 4;
   Vec sums[width][3];
 
   // An implicit constructor would not be compiled for the instruction set, which ARM rejects.

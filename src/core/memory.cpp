@@ -4,28 +4,20 @@
 #include <sys/resource.h>
 
 #include <algorithm>
-#include <filesystem>
-#include <fstream>
 #include <limits>
 #include <optional>
 #include <quince/core/error.hpp>
 #include <quince/core/runtime.hpp>
 #include <string>
 
+#include "core/control_groups.hpp"
+
 namespace quince {
 namespace {
 
 constexpr double no_limit = 0x1p62;
 
-/// The number after the word `key` in a system file, or its first number if there is no key.
-std::optional<double> system_figure(const std::filesystem::path& path, std::string_view key = {}) {
-  std::ifstream file(path);
-  file.imbue(std::locale::classic());
-  for (std::string word; !key.empty() && file >> word && word != key;) {
-  }
-  double value = 0;
-  return file >> value ? std::optional(value) : std::nullopt;
-}
+using detail::system_figure;
 
 double room_under_rlimit(int resource, std::string_view usage_key) {
   rlimit limit{};
@@ -37,21 +29,11 @@ double room_under_rlimit(int resource, std::string_view usage_key) {
 /// used, since the kernel gives them up.
 double room_in_container() {
   double room = no_limit;
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    const bool unified = line.starts_with("0::");
-    if (!unified && line.find(":memory:") == std::string::npos) continue;
-    const std::filesystem::path root = unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
-    for (std::filesystem::path group = line.substr(line.find('/') + 1);;
-         group = group.parent_path()) {
-      const auto folder = root / group;
-      if (const auto limit =
-              system_figure(folder / (unified ? "memory.max" : "memory.limit_in_bytes"))) {
-        const auto used = system_figure(folder / "memory.stat", unified ? "anon" : "total_rss");
-        room = std::min(room, *limit - used.value_or(0));
-      }
-      if (!group.has_relative_path()) break;
-    }
+  for (const auto& [folder, unified] : detail::control_groups("memory")) {
+    const auto limit = system_figure(folder / (unified ? "memory.max" : "memory.limit_in_bytes"));
+    if (!limit) continue;
+    const auto used = system_figure(folder / "memory.stat", unified ? "anon" : "total_rss");
+    room = std::min(room, *limit - used.value_or(0));
   }
   return room;
 }

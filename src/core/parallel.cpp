@@ -2,13 +2,17 @@
 
 #include <fmt/core.h>
 #include <omp.h>
+#include <pthread.h>
 
 #include <algorithm>
 #include <atomic>
+#include <cstdlib>
 #include <exception>
 #include <mutex>
 #include <quince/core/error.hpp>
 #include <quince/core/runtime.hpp>
+
+#include "core/control_groups.hpp"
 
 namespace quince {
 namespace {
@@ -16,11 +20,25 @@ namespace {
 constexpr int max_threads = 4096;
 std::atomic<int> chosen_threads{0};
 
+/// OpenMP counts a machine's processors, even in a container that may use only a few of them.
+int default_threads() {
+  static const std::optional<int> quota =
+      std::getenv("OMP_NUM_THREADS") == nullptr ? detail::processor_quota() : std::nullopt;
+  return std::min(omp_get_max_threads(), quota.value_or(omp_get_max_threads()));
+}
+
+/// A forked child has none of its parent's threads, and GCC's OpenMP would wait for them for ever.
+/// So they are ended before a fork, and each side starts its own when it next needs them.
+void end_threads_before_forks() {
+  [[maybe_unused]] static const int once =
+      pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
+}
+
 }  // namespace
 
 int threads() {
   const int chosen = chosen_threads.load();
-  return chosen > 0 ? chosen : omp_get_max_threads();
+  return chosen > 0 ? chosen : default_threads();
 }
 
 void set_threads(int count) {
@@ -39,6 +57,7 @@ void parallel_for(std::ptrdiff_t count, const std::function<void(std::ptrdiff_t)
     for (std::ptrdiff_t i = 0; i < count; ++i) task(i);
     return;
   }
+  end_threads_before_forks();
   std::atomic<std::ptrdiff_t> next{0};
   std::atomic<std::ptrdiff_t> first_failure{count};
   std::exception_ptr failure;

@@ -125,7 +125,6 @@ void Outline::overlapping(const Spatial& low, const Spatial& high,
   visit(0, low, high, [&](Index facet) { found.push_back(facet); });
 }
 
-/// The ray runs from the point towards greater x.
 bool Outline::ray_crosses(const Facet& facet, const Spatial& point) const {
   const auto& [a, b, c] = facet;
   if (dimension_ == 2) {

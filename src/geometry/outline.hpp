@@ -35,6 +35,9 @@ class Outline {
   /// Replaces `found` by the facets whose bounding boxes meet a box.
   void overlapping(const Spatial& low, const Spatial& high, std::vector<Index>& found) const;
 
+  /// Whether the ray from a point towards greater x crosses a facet.
+  bool ray_crosses(const Facet& facet, const Spatial& point) const;
+
   /// On the boundary itself the answer may go either way. The facet `ignored` is not counted.
   bool encloses(const Spatial& point, Index ignored = -1) const;
 
@@ -62,7 +65,6 @@ class Outline {
   template <class Visit>
   void visit(Index node, const Spatial& low, const Spatial& high, const Visit& take) const;
   void approach(Index node, const Spatial& point, Spatial& best, double& power) const;
-  bool ray_crosses(const Facet& facet, const Spatial& point) const;
 
   Index dimension_;
   std::vector<Facet> facets_;

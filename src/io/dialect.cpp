@@ -4,19 +4,58 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <map>
 #include <quince/core/error.hpp>
 
+#include "core/option_name.hpp"
 #include "io/number.hpp"
+#include "io/units.hpp"
 
 namespace quince::detail {
 namespace {
+
+/// A cell without the known unit that it may have.
+std::string_view without_unit(std::string_view cell) {
+  const std::optional<Quantity> quantity = split_quantity(cell);
+  return quantity && is_known_unit(quantity->unit) ? quantity->number : cell;
+}
+
+/// Joins the words of a header over columns that blanks separate, like "w (m)   Mean stress (Pa)",
+/// if a rule for where its names end gives as many as there are columns.
+void join_words_of_names(Record& record, Index width) {
+  const auto is_far = [](std::string_view left, std::string_view right) {
+    return right.data() - (left.data() + left.size()) > 1 || right.data()[-1] == '\t';
+  };
+  const auto is_no_unit = [](std::string_view /*left*/, std::string_view right) {
+    return !right.starts_with('(') && !right.starts_with('[');
+  };
+  const auto follows_unit = [&](std::string_view left, std::string_view right) {
+    return is_far(left, right) || ((left.ends_with(')') || left.ends_with(']')) && right != "@");
+  };
+  using Rule = std::function<bool(std::string_view, std::string_view)>;
+  if (std::ranges::any_of(record.fields, &Field::quoted)) return;
+  for (const Rule& starts_name : {Rule(is_far), Rule(is_no_unit), Rule(follows_unit)}) {
+    std::vector<Field> names;
+    for (const Field& word : record.fields) {
+      if (names.empty() || starts_name(names.back().text, word.text)) {
+        names.push_back(word);
+      } else {
+        names.back().text = {names.back().text.data(), word.text.data() + word.text.size()};
+      }
+    }
+    if (std::ssize(names) != width || std::ranges::any_of(names, is_number)) continue;
+    record.fields = std::move(names);
+    return;
+  }
+}
 
 Index digits_in_numbers(const Record& record) {
   constexpr Index longest_number = 10000;
   Index digits = 0;
   for (const Field& field : record.fields) {
-    if (std::ssize(field.text) > longest_number || !is_number(field)) continue;
+    if (std::ssize(field.text) > longest_number) continue;
+    if (!is_number(field) && !is_number({without_unit(field.text)})) continue;
     digits += std::ranges::count_if(field.text, [](char c) { return c >= '0' && c <= '9'; });
   }
   return digits;
@@ -31,7 +70,8 @@ void refuse_lone_name(const Sample& commas, const std::string& source) {
   }
   throw Error(fmt::format("Line {} of {} can be one number with a decimal comma, or two numbers",
                           first[1].line, source),
-              "Give --decimal comma or --separator comma");
+              fmt::format("Give {} or {}", option_name("TableOptions::decimal", "comma"),
+                          option_name("TableOptions::separator", "comma")));
 }
 
 }  // namespace
@@ -76,6 +116,11 @@ Sample::Sample(std::string_view text, char separator) {
     width = each;
     digits = tally.digits;
   }
+  if (separator != ' ') return;
+  for (Record& each : records) {
+    if (!each.is_comment && each.width() == width && digits_in_numbers(each) > 0) break;
+    if (each.width() > width && width > 1) join_words_of_names(each, width);
+  }
 }
 
 char find_separator(std::string_view text, const TableOptions& options, const std::string& source) {
@@ -118,21 +163,24 @@ std::optional<char> find_decimal_mark(std::string_view body, char separator, Ind
   while (for_point + for_comma < enough_votes && reader.next(record)) {
     if (record.is_comment) continue;
     for (const Field& field : record.fields) {
-      const std::size_t mark = field.text.find_first_of(".,");
+      const std::string_view cell = without_unit(field.text);
+      const std::size_t mark = cell.find_first_of(".,");
       if (mark == std::string_view::npos) continue;
-      const bool with_point = parse_cell(field.text, '.').has_value();
+      const bool with_point = parse_cell(cell, '.').has_value();
       if (with_point && !has_commas) return '.';
-      const bool with_comma = parse_cell(field.text, ',').has_value();
+      const bool with_comma = parse_cell(cell, ',').has_value();
       if (with_point != with_comma) ++(with_point ? for_point : for_comma);
-      if (!with_point || !with_comma || first_doubt.contains(field.text[mark])) continue;
-      first_doubt[field.text[mark]] =
+      if (!with_point || !with_comma || first_doubt.contains(cell[mark])) continue;
+      first_doubt[cell[mark]] =
           fmt::format("'{}' on line {} of {}", field.text, record.line, source);
     }
   }
   if (for_point + for_comma == 0 && first_doubt.empty()) return std::nullopt;
   if (for_point == for_comma && first_doubt.contains(',')) {
     throw Error(fmt::format("The comma in {} can mark decimals or thousands", first_doubt[',']),
-                "Give --decimal comma, or --decimal point if it marks thousands");
+                fmt::format("Give {}, or {} if it marks thousands",
+                            option_name("TableOptions::decimal", "comma"),
+                            option_name("TableOptions::decimal", "point")));
   }
   const char grouping = for_comma > for_point ? '.' : ',';
   if (first_doubt.contains(grouping)) {

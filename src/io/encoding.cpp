@@ -11,6 +11,8 @@
 #include <quince/core/error.hpp>
 #include <utility>
 
+#include "core/option_name.hpp"
+
 namespace quince::detail {
 namespace {
 
@@ -22,12 +24,16 @@ void refuse_binary_formats(std::string_view bytes, const std::string& source) {
     const char* name;
     const char* remedy;
   };
-  constexpr const char* save_as = "In the spreadsheet program choose File > Save As > CSV";
+  constexpr const char* save_as = "In the spreadsheet program choose File > Save As > CSV or .xlsx";
+  constexpr const char* unpack_it = "Unpack it, or pack it with gzip";
   constexpr const char* export_it = "Export the table as CSV or NumPy's .npy";
   constexpr std::array formats{
-      Format{"PK\x03\x04", "a workbook (.xlsx, .ods) or another zip archive", save_as},
-      Format{"\xD0\xCF\x11\xE0", "an Excel workbook (.xls)", save_as},
-      Format{"\x1F\x8B", "compressed", "Unpack it, or pipe it in: zcat FILE | quince ... -"},
+      Format{"PK\x03\x04", "a workbook or another zip archive", save_as},
+      Format{"\xD0\xCF\x11\xE0", "an old or encrypted Excel workbook", save_as},
+      Format{"\x1F\x8B", "packed twice", "Unpack it once with gunzip"},
+      Format{"BZh91AY", "packed with bzip2", unpack_it},
+      Format{"\xFD\x37zXZ", "packed with xz", unpack_it},
+      Format{"\x28\xB5\x2F\xFD", "packed with zstd", unpack_it},
       Format{"MATLAB 5.0", "a MATLAB file", "Export the table with writetable or writematrix"},
       Format{"MATLAB 7.3", "a MATLAB file", "Export the table with writetable or writematrix"},
       Format{"\x89HDF", "an HDF5 file", export_it},
@@ -45,10 +51,17 @@ std::string wide_encoding(std::string_view bytes) {
   if (bytes.starts_with("\xFF\xFE")) return "UTF-16LE";
   if (bytes.starts_with("\xFE\xFF")) return "UTF-16BE";
   const std::size_t size = std::min<std::size_t>(bytes.size(), 4096);
-  std::array<std::size_t, 2> zeros{};
-  for (std::size_t i = 0; i < size; ++i) zeros[i % 2] += bytes[i] == '\0' ? 1 : 0;
-  if (4 * zeros[1] > size && 16 * zeros[0] < size) return "UTF-16LE";
-  if (4 * zeros[0] > size && 16 * zeros[1] < size) return "UTF-16BE";
+  std::array<std::size_t, 4> zeros{};
+  for (std::size_t i = 0; i < size; ++i) zeros[i % 4] += bytes[i] == '\0' ? 1 : 0;
+  // Whether nearly no byte at this place in four is zero, or most are.
+  const auto few = [&](int place) { return 32 * zeros[place] < size; };
+  const auto most = [&](int place) { return 8 * zeros[place] > size; };
+  if (few(0) && most(2) && most(3)) return "UTF-32LE";
+  if (most(0) && most(1) && few(3)) return "UTF-32BE";
+  const std::size_t even = zeros[0] + zeros[2];
+  const std::size_t odd = zeros[1] + zeros[3];
+  if (4 * odd > size && 16 * even < size) return "UTF-16LE";
+  if (4 * even > size && 16 * odd < size) return "UTF-16BE";
   return "";
 }
 
@@ -109,6 +122,13 @@ bool TextDecoder::convert(std::string_view& bytes, bool is_last, std::string& te
   }
   const bool ends_within_character = code == EINVAL;
   if (left > 0 && (is_last || !ends_within_character)) return false;
+  if (is_last) {
+    // Some decoders hold a letter back, in case an accent follows it.
+    char* output = buffer.data();
+    std::size_t room = buffer.size();
+    iconv(converter_.get(), nullptr, nullptr, &output, &room);
+    text.append(buffer.data(), output);
+  }
   bytes.remove_prefix(bytes.size() - left);
   return true;
 }
@@ -125,14 +145,14 @@ std::string_view TextDecoder::as_utf8(std::string_view& bytes, bool is_last, std
     }
     use_encoding("Windows-1252");
     warnings_.push_back(fmt::format(
-        "{} is not UTF-8, and was read as Windows-1252. If its text looks wrong, give --encoding.",
-        source_));
+        "{} is not UTF-8, and was read as Windows-1252. If its text looks wrong, give {}.", source_,
+        option_name("TableOptions::encoding")));
   }
   if (!converter_) use_encoding(encoding_);
   if (!convert(bytes, is_last, storage)) {
     throw Error(fmt::format("Line {} of {} is not {} text",
                             lines_before_ + count_newlines(storage) + 1, source_, encoding_),
-                "Save the file as UTF-8, or name its --encoding");
+                "Save the file as UTF-8, or give " + option_name("TableOptions::encoding"));
   }
   refuse_zero_bytes(storage, source_);
   return storage;

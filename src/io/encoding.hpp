@@ -8,8 +8,8 @@
 namespace quince::detail {
 
 /// Turns a text file's bytes into UTF-8 without a byte-order mark, a piece at a time. An empty
-/// `encoding` is found from the bytes, with a warning where that is a guess. Workbooks and other
-/// binary files are refused.
+/// `encoding` is found from the bytes, with a warning where that is a guess. Binary files are
+/// refused.
 class TextDecoder {
  public:
   TextDecoder(std::string encoding, std::string source, std::vector<std::string>& warnings);

@@ -14,12 +14,19 @@
 namespace quince {
 namespace {
 
-constexpr const char* name_characters =
-    "0123456789_abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
+/// The bytes above 127 are there for the letters of UTF-8.
+const std::string& name_characters() {
+  static const std::string all = [] {
+    std::string bytes = "0123456789_abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
+    for (int byte = 128; byte < 256; ++byte) bytes += static_cast<char>(byte);
+    return bytes;
+  }();
+  return all;
+}
 
 bool is_identifier(const std::string& name) {
   return !name.empty() && name.size() < 100 && (name[0] < '0' || name[0] > '9') &&
-         name.find_first_not_of(name_characters) == std::string::npos;
+         name.find_first_not_of(name_characters()) == std::string::npos;
 }
 
 /// Each name that a formula may use, with its coordinate.
@@ -50,6 +57,9 @@ std::string in_muparser_syntax(const std::string& text) {
     } else if (pair == "<=" || pair == ">=" || pair == "==" || pair == "!=") {
       result += pair;
       ++i;
+    } else if (text[i] == '(') {
+      // muparser knows a function only if its bracket follows at once.
+      result.insert(result.find_last_not_of(" \t\r\n") + 1, 1, '(');
     } else if (text[i] == '=') {
       throw Error(fmt::format("The expression '{}' has a lone '='", text),
                   "Give only the right-hand side, or compare with ==, <= or >=");
@@ -74,6 +84,24 @@ void refuse_chained_comparison(const std::string& text) {
     }
     compared.back() = true;
   }
+}
+
+/// muparser's own are textbook formulas, like log(x + sqrt(x² + 1)), which lose all their digits
+/// for some arguments.
+void define_standard_functions(mu::Parser& parser) {
+  static const std::map<std::string, double (*)(double)> of_one{
+      {"sin", std::sin},     {"cos", std::cos},     {"tan", std::tan},     {"asin", std::asin},
+      {"acos", std::acos},   {"atan", std::atan},   {"sinh", std::sinh},   {"cosh", std::cosh},
+      {"tanh", std::tanh},   {"asinh", std::asinh}, {"acosh", std::acosh}, {"atanh", std::atanh},
+      {"exp", std::exp},     {"log", std::log},     {"ln", std::log},      {"log2", std::log2},
+      {"log10", std::log10}, {"sqrt", std::sqrt},   {"abs", std::fabs},    {"floor", std::floor},
+      {"ceil", std::ceil},   {"rint", std::rint},   {"erf", std::erf}};
+  static const std::map<std::string, double (*)(double, double)> of_two{
+      {"pow", std::pow}, {"hypot", std::hypot}, {"atan2", std::atan2}};
+  for (const auto& [name, function] : of_one) parser.DefineFun(name, function);
+  for (const auto& [name, function] : of_two) parser.DefineFun(name, function);
+  const auto sign = +[](double x) { return x > 0 ? 1 : x < 0 ? -1 : x; };
+  parser.DefineFun("sign", sign);
 }
 
 [[noreturn]] void refuse_formula(const std::string& text, const std::vector<std::string>& variables,
@@ -102,18 +130,8 @@ class Expression::Evaluators {
       parser.ClearConst();
       if (!coordinates.contains("pi")) parser.DefineConst("pi", std::numbers::pi);
       if (!coordinates.contains("e")) parser.DefineConst("e", std::numbers::e);
-      parser.DefineFun(
-          "log", +[](double x) { return std::log(x); });
-      parser.DefineFun(
-          "floor", +[](double x) { return std::floor(x); });
-      parser.DefineFun(
-          "ceil", +[](double x) { return std::ceil(x); });
-      parser.DefineFun(
-          "erf", +[](double x) { return std::erf(x); });
-      parser.DefineFun(
-          "pow", +[](double x, double y) { return std::pow(x, y); });
-      parser.DefineFun(
-          "hypot", +[](double x, double y) { return std::hypot(x, y); });
+      define_standard_functions(parser);
+      parser.DefineNameChars(name_characters().c_str());
       for (const auto& [name, j] : coordinates) parser.DefineVar(name, &point[j]);
       // The optimiser multiplies out a * (x - b), which loses digits at map coordinates.
       parser.EnableOptimizer(false);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <quince/core/error.hpp>
 
+#include "core/option_name.hpp"
 #include "io/number.hpp"
 
 namespace quince::detail {
@@ -122,9 +123,26 @@ class HeadingJudge {
   bool quotes_numbers_ = false;
 };
 
-std::vector<std::string> names_of(const Record& header) {
+/// Whether the mark that makes a header a comment belongs to its first name: "%Cr,%Ni", "%Cr,HV",
+/// "# of blades,rpm". It does not in "%x,y" or in Dakota's "%eval_id interface".
+bool starts_with_mark(const Record& header, char separator) {
+  const std::string_view first = header.fields[0].text;
+  if (!header.is_comment || first.empty()) return false;
+  const std::string_view before(header.start, first.data());
+  const char mark = before[before.find_first_not_of(" \t")];
+  const auto has_mark = [&](const Field& field) { return field.text.starts_with(mark); };
+  if (std::ranges::any_of(header.fields, has_mark) || first.starts_with("of ")) return true;
+  const bool is_symbol = first[0] >= 'A' && first[0] <= 'W';
+  return before == "%" && separator != ' ' && is_symbol;
+}
+
+std::vector<std::string> names_of(const Record& header, char separator) {
   std::vector<std::string> names;
   for (Index j = 0; j < header.filled_width(); ++j) names.push_back(header.fields[j].word());
+  if (starts_with_mark(header, separator)) {
+    names[0].insert(names[0].begin(), header.start, header.fields[0].text.data());
+    names[0].erase(0, names[0].find_first_not_of(" \t"));
+  }
   return names;
 }
 
@@ -184,7 +202,7 @@ Heading find_heading(const Sample& sample, char separator, std::optional<bool> h
     names = commented_header(sample, heading.data, judge.filled_width);
   }
   if (names != nullptr) {
-    heading.names = names_of(*names);
+    heading.names = names_of(*names, separator);
     if (judge.omits_first_name(*names)) heading.names.insert(heading.names.begin(), "");
     heading.least_width = std::max(heading.least_width, std::ssize(heading.names));
   }
@@ -199,12 +217,14 @@ Heading find_heading(const Sample& sample, char separator, std::optional<bool> h
   }
   if (!has_header && header && judge.count(*names).first > 0) {
     warnings.push_back(fmt::format(
-        "Line {} of {} was read as names. If it is data, give --no-header.", names->line, source));
+        "Line {} of {} was read as names. If it is data, give {}.", names->line, source,
+        in_callers_terms({"--no-header", "header=False", "TableOptions::header set to false"})));
   }
   if (!has_header && names == nullptr && heading.data != nullptr && heading.data->width() > 2 &&
       counts_from_zero(*heading.data, 0)) {
-    warnings.push_back(fmt::format("Line {} of {} was read as data. If it is names, give --header.",
-                                   heading.data->line, source));
+    warnings.push_back(fmt::format(
+        "Line {} of {} was read as data. If it is names, give {}.", heading.data->line, source,
+        in_callers_terms({"--header", "header=True", "TableOptions::header set to true"})));
   }
   return heading;
 }

@@ -9,16 +9,18 @@
 #include <cmath>
 #include <cstdint>
 #include <quince/core/error.hpp>
-#include <quince/io/file.hpp>
 #include <sstream>
+#include <utility>
 
 #include "io/encoding.hpp"
+#include "io/gzip.hpp"
 #include "io/number.hpp"
 
 namespace quince::detail {
 namespace {
 
 using Coordinates = std::vector<double>;
+using MeshNames = std::map<Index, std::string>;
 
 constexpr std::size_t stl_header_size = 84;
 constexpr std::size_t stl_record_size = 50;
@@ -35,13 +37,21 @@ bool is_binary_stl(std::string_view bytes) {
   if (bytes.size() < stl_header_size) return false;
   const std::size_t count = little_endian_word(bytes, 80);
   const bool utf32 = bytes.starts_with(std::string_view("\xff\xfe\0\0", 4));
-  return bytes.size() == stl_header_size + stl_record_size * count || (count < 0x10000 && !utf32);
+  const std::size_t size = stl_header_size + stl_record_size * count;
+  const bool has_all = bytes.size() > size && count < 0x1000000 && !bytes.starts_with("\xff\xfe");
+  return bytes.size() == size || has_all || (count < 0x10000 && !utf32);
 }
 
 Coordinates read_binary_stl(std::string_view bytes, const std::string& path) {
   const std::size_t count = little_endian_word(bytes, 80);
   const std::size_t present = (bytes.size() - stl_header_size) / stl_record_size;
-  if (present != count) {
+  // Some exporters pad the file, or end it with a line of text. Whole records are a wrong count.
+  const std::string_view rest =
+      bytes.substr(stl_header_size + stl_record_size * std::min(count, present));
+  const bool has_more_faces = rest.size() % stl_record_size == 0 &&
+                              rest.find('\0') != std::string_view::npos &&
+                              rest.find_first_not_of('\0') != std::string_view::npos;
+  if (present < count || has_more_faces) {
     throw Error(fmt::format("{} announces {} triangles, but holds {}", path, count, present),
                 "It is cut off or damaged: copy or export it again");
   }
@@ -82,6 +92,12 @@ class WordReader {
     return found;
   }
 
+  /// What is left of the line, as it is written.
+  std::string rest_of_line() const {
+    const std::string_view text = line_.substr(0, line_.find_last_not_of(" \t") + 1);
+    return std::string(text.substr(std::min(text.find_first_not_of(" \t"), text.size())));
+  }
+
   void read_vertex(Coordinates& coordinates) {
     for (int j = 0; j < 3; ++j) {
       const std::string text = word();
@@ -107,12 +123,13 @@ class WordReader {
   Index line_number_ = 0;
 };
 
-Coordinates read_text_stl(std::string_view text, const std::string& path) {
+Coordinates read_text_stl(std::string_view text, const std::string& path, MeshNames& names) {
   Coordinates corners;
   std::size_t finished = 0;
   WordReader reader(text, path);
   while (reader.next_line()) {
     for (std::string word = reader.word(); !word.empty(); word = reader.word()) {
+      if (word == "solid") names[std::ssize(corners) / 9] = reader.rest_of_line();
       if (word == "solid" || word == "endsolid" || word.starts_with('#')) break;  // A name follows.
       if (word == "vertex") reader.read_vertex(corners);
       if (word != "endloop") continue;
@@ -194,15 +211,40 @@ std::vector<std::vector<Index>> read_obj_faces(std::string_view text) {
   return std::move(found.faces);
 }
 
-Coordinates read_obj(std::string_view text, const std::string& path) {
+/// Without comments, and with lines that end in a backslash joined. Lines keep their numbers.
+std::string plain_obj(std::string_view text, const std::string& path) {
+  std::string plain;
+  std::size_t lines = 0;
+  for (WordReader reader(text, path); reader.next_line();) {
+    std::string line = reader.rest_of_line();
+    line.erase(std::min(line.find('#'), line.size()));
+    line.erase(line.find_last_not_of(" \t") + 1);
+    ++lines;
+    plain += line;
+    if (line.ends_with('\\')) {
+      plain.back() = ' ';
+    } else {
+      plain.append(std::exchange(lines, 0), '\n');
+    }
+  }
+  return plain;
+}
+
+Coordinates read_obj(std::string_view text, const std::string& path, MeshNames& names) {
   // tinyobjloader would read a mistyped coordinate as 0.
   Coordinates vertices;
+  MeshNames names_by_face;
+  Index faces = 0;
   for (WordReader reader(text, path); reader.next_line();) {
-    if (reader.word() == "v") reader.read_vertex(vertices);
+    const std::string word = reader.word();
+    if (word == "v") reader.read_vertex(vertices);
+    if (word == "f") ++faces;
+    if (word == "o" || word == "g") names_by_face[faces] = reader.rest_of_line();
   }
   Coordinates corners;
   Index number = 0;
   for (const std::vector<Index>& indices : read_obj_faces(text)) {
+    if (names_by_face.contains(number)) names[std::ssize(corners) / 9] = names_by_face[number];
     ++number;
     Face face;
     for (const Index index : indices) {
@@ -218,28 +260,29 @@ Coordinates read_obj(std::string_view text, const std::string& path) {
   return corners;
 }
 
-Coordinates read_text_mesh(std::string_view bytes, const std::string& path) {
+Coordinates read_text_mesh(std::string_view bytes, const std::string& path, MeshNames& names) {
   std::string storage;
   std::vector<std::string> guesses;  // Only names and comments can depend on the code page.
   const std::string_view text = decode_text(bytes, "", path, storage, guesses);
   for (WordReader reader(text, path); reader.next_line();) {
     const std::string word = reader.word();
-    if (word == "v") return read_obj(text, path);
-    if (word == "facet" || word == "solid") return read_text_stl(text, path);
+    if (word == "v") return read_obj(plain_obj(text, path), path, names);
+    if (word == "facet" || word == "solid") return read_text_stl(text, path, names);
   }
   return {};
 }
 
 }  // namespace
 
-Points read_mesh(const std::string& path) {
-  const std::string bytes = read_file(path);
+Mesh read_mesh(const std::string& path) {
+  const std::string bytes = read_unpacked(path);
+  MeshNames names;
   const Coordinates corners =
-      is_binary_stl(bytes) ? read_binary_stl(bytes, path) : read_text_mesh(bytes, path);
+      is_binary_stl(bytes) ? read_binary_stl(bytes, path) : read_text_mesh(bytes, path, names);
   if (corners.empty()) {
     throw Error(fmt::format("There are no faces in {}", path), "Give a surface as STL or OBJ");
   }
-  return Eigen::Map<const Points>(corners.data(), std::ssize(corners) / 3, 3);
+  return {Eigen::Map<const Points>(corners.data(), std::ssize(corners) / 3, 3), std::move(names)};
 }
 
 }  // namespace quince::detail

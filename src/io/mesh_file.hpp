@@ -1,12 +1,19 @@
 #pragma once
 
+#include <map>
 #include <quince/core/types.hpp>
 #include <string>
 
 namespace quince::detail {
 
+struct Mesh {
+  Points corners;  ///< Three rows for each triangle.
+  /// The names of STL's solids, or of OBJ's objects and groups, by the triangle that they start at.
+  std::map<Index, std::string> names;
+};
+
 /// The triangles of an STL file, text or binary, or of an OBJ file, whose larger faces are cut
-/// into triangles: three rows for each. The format is found from the content.
-Points read_mesh(const std::string& path);
+/// into triangles. The format is found from the content.
+Mesh read_mesh(const std::string& path);
 
 }  // namespace quince::detail

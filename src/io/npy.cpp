@@ -28,14 +28,25 @@ double load_element(const char* bytes, bool swapped) {
   return static_cast<double>(std::bit_cast<T>(copy));
 }
 
+/// IEEE 754's binary16: a sign, five bits of exponent and ten of fraction.
+double load_half(const char* bytes, bool swapped) {
+  const auto bits = static_cast<int>(load_element<std::uint16_t>(bytes, swapped));
+  const int exponent = bits >> 10 & 31;
+  const int fraction = bits & 1023;
+  double size = std::ldexp(fraction + (exponent > 0 ? 1024 : 0), std::max(exponent, 1) - 25);
+  if (exponent == 31) size = fraction == 0 ? HUGE_VAL : std::nan("");
+  return bits >> 15 == 0 ? size : -size;
+}
+
 struct ElementType {
   std::string_view name;
   double (*load)(const char*, bool);
   Index size() const { return name[1] - '0'; }
 };
 
-constexpr std::array<ElementType, 11> element_types{{{"f8", load_element<double>},
+constexpr std::array<ElementType, 12> element_types{{{"f8", load_element<double>},
                                                      {"f4", load_element<float>},
+                                                     {"f2", load_half},
                                                      {"i8", load_element<std::int64_t>},
                                                      {"i4", load_element<std::int32_t>},
                                                      {"i2", load_element<std::int16_t>},

@@ -24,6 +24,7 @@ std::optional<double> parse_plain(std::string_view cell, char decimal_mark) {
 
 bool means_missing(std::string_view cell) {
   constexpr std::array marks{"", "na", "n/a", "#n/a", "#nv", "<na>", "null"};
+  if (is_spreadsheet_error(cell)) return true;
   return cell.size() <= 4 && std::ranges::find(marks, lower_case(cell)) != marks.end();
 }
 
@@ -65,7 +66,11 @@ bool move_whole_part(std::string_view& rest, char decimal_mark, std::string& pla
 std::optional<double> parse_decorated(std::string_view rest, char decimal_mark) {
   std::string plain;
   move_sign(rest, plain);
-  if (lower_case(rest) == "inf") return parse_plain(plain + "inf", '.');
+  // Microsoft's C library used to write 1.#INF, 1.#IND and 1.#QNAN.
+  if (lower_case(rest) == "inf" || rest == "∞" || rest.starts_with("1.#INF")) {
+    return parse_plain(plain + "inf", '.');
+  }
+  if (rest.starts_with("1.#IND") || rest.starts_with("1.#QNAN")) return std::nan("");
   if (!move_whole_part(rest, decimal_mark, plain)) return std::nullopt;
   const bool has_fraction = take_prefix(rest, {&decimal_mark, 1});
   if (has_fraction) {
@@ -86,6 +91,17 @@ std::optional<double> parse_decorated(std::string_view rest, char decimal_mark) 
 }
 
 }  // namespace
+
+bool is_spreadsheet_error(std::string_view cell) {
+  if (cell.size() == 7 && cell.starts_with("Err:5")) return true;  // LibreOffice's.
+  if (cell.size() < 3 || cell.size() > 24 || cell[0] != '#') return false;
+  constexpr std::array not_available{"#N/A", "#NV", "#N/D", "#N/B"};
+  if (std::ranges::find(not_available, cell) != not_available.end()) return true;
+  const auto is_prose = [](char letter) {
+    return letter == ' ' || (letter >= 'a' && letter <= 'z');
+  };
+  return (cell.ends_with('!') || cell.ends_with('?')) && std::ranges::none_of(cell, is_prose);
+}
 
 std::optional<double> parse_cell(std::string_view cell, char decimal_mark) {
   if (decimal_mark == '.' || !cell.ends_with(',')) {

@@ -10,6 +10,9 @@ namespace quince::detail {
 /// word. Besides C's forms it takes Fortran's exponents, thousands in groups and a percent sign.
 std::optional<double> parse_cell(std::string_view cell, char decimal_mark);
 
+/// What a spreadsheet shows where a formula has failed, in any language: #DIV/0!, #WERT!, #NAME?.
+bool is_spreadsheet_error(std::string_view cell);
+
 /// Serial numbers like 007, or of more digits than a double holds, must be written back unchanged.
 inline bool is_serial_number(std::string_view cell) {
   const bool would_change = cell.size() > 15 || (cell.size() > 1 && cell[0] == '0');

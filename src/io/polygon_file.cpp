@@ -6,18 +6,22 @@
 #include <cctype>
 #include <cmath>
 #include <quince/core/error.hpp>
-#include <quince/io/file.hpp>
 #include <quince/io/limits.hpp>
 #include <quince/io/table.hpp>
 
 #include "io/encoding.hpp"
+#include "io/gzip.hpp"
 #include "io/json.hpp"
+#include "io/npy.hpp"
 #include "io/number.hpp"
+#include "io/zip_archive.hpp"
 
 namespace quince::detail {
 namespace {
 
-using Rings = std::vector<Points>;
+using Rings = std::vector<Ring>;
+
+Index next_part(const Rings& rings) { return rings.empty() ? 0 : rings.back().part + 1; }
 
 Points ring_from(const std::vector<double>& coordinates) {
   return Eigen::Map<const Points>(coordinates.data(), std::ssize(coordinates) / 2, 2);
@@ -39,17 +43,40 @@ class WktReader {
       if (at_ == std::string::npos || text_[at_] != '(') continue;
       // A title like "polygon (metres)" has only one bracket.
       const std::size_t next = text_.find_first_not_of(blanks, at_ + 1);
-      if (next != std::string::npos && text_[next] == '(') return true;
+      if (next != std::string::npos && (text_[next] == '(' || is_at(next, "EMPTY"))) return true;
     }
     return false;
   }
 
-  void read_group(Rings& rings, int depth = 1) {
+  /// Refuses the kinds of surface that find_polygon() would pass over.
+  void refuse_other_surfaces() const {
+    for (const std::string_view kind : {"CIRCULARSTRING", "COMPOUNDCURVE", "MULTISURFACE",
+                                        "POLYHEDRALSURFACE", "TRIANGLE", "TIN"}) {
+      const bool is_curve = kind.starts_with('C');
+      for (std::size_t at = 0; (at = text_.find(kind, at)) != std::string::npos; ++at) {
+        const std::size_t bracket = text_.find_first_not_of("ZM \t\r\n", at + kind.size());
+        if (!is_at(bracket, "(")) continue;
+        if (!is_curve && !is_at(text_.find_first_not_of(blanks, bracket + 1), "(")) continue;
+        throw Error(fmt::format("{} holds a {}, and Quince reads only straight-edged polygons",
+                                path_, kind),
+                    "Export it as a POLYGON or MULTIPOLYGON, with short edges along any curves");
+      }
+    }
+  }
+
+  /// A ring, a polygon's rings, or several polygons. `part` is that of a ring.
+  void read_group(Rings& rings, Index part = 0, int depth = 1) {
+    peek();
+    if (is_at(at_, "EMPTY")) {
+      at_ += 5;
+      return;
+    }
     expect('(');
-    if (peek() != '(') return rings.push_back(read_ring());
+    if (peek() != '(' && !is_at(at_, "EMPTY")) return rings.push_back({read_ring(), "", part});
     if (depth == 3) refuse("the brackets are nested too deeply");
+    const Index own = next_part(rings);
     do {
-      read_group(rings, depth + 1);
+      read_group(rings, own, depth + 1);
     } while (accept(','));
     expect(')');
   }
@@ -57,24 +84,29 @@ class WktReader {
  private:
   static constexpr const char* blanks = " \t\r\n";
 
+  bool is_at(std::size_t at, std::string_view word) const {
+    return at < text_.size() && text_.compare(at, word.size(), word) == 0;
+  }
+
   Points read_ring() {
     std::vector<double> coordinates;
     do {
       coordinates.push_back(read_number());
       coordinates.push_back(read_number());
-      // A height and a measure may follow.
-      for (int extra = 0; extra < 2 && peek() != ',' && peek() != ')'; ++extra) read_number();
+      // A height and a measure may follow, which are NaN where they are not known.
+      for (int extra = 0; extra < 2 && peek() != ',' && peek() != ')'; ++extra) read_number(false);
     } while (accept(','));
     expect(')');
     return ring_from(coordinates);
   }
 
-  double read_number() {
+  double read_number(bool must_be_finite = true) {
     peek();
     const std::size_t end = std::min(text_.find_first_of(" \t\r\n,()", at_), text_.size());
     const std::optional<double> value =
         parse_cell(std::string_view(text_).substr(at_, end - at_), '.');
-    if (!value || !std::isfinite(*value)) refuse("a coordinate is missing or is not a number");
+    if (!value || end == at_ || (must_be_finite && !std::isfinite(*value)))
+      refuse("a coordinate is missing or is not a number");
     at_ = end;
     return *value;
   }
@@ -108,28 +140,44 @@ class WktReader {
 
 // GeoJSON
 
-void add_geojson_polygon(const Json& polygon, Rings& rings) {
+void add_geojson_polygon(const Json& polygon, const std::string& name, Rings& rings) {
+  const Index part = next_part(rings);
+  Index holes = 0;
   for (const Json& ring : polygon.get_ref<const Json::array_t&>()) {
     std::vector<double> coordinates;
     for (const Json& position : ring.get_ref<const Json::array_t&>()) {
       coordinates.push_back(position.at(0).get<double>());
       coordinates.push_back(position.at(1).get<double>());
     }
-    rings.push_back(ring_from(coordinates));
+    if (coordinates.empty()) continue;
+    const bool is_named_hole = holes > 0 && !name.empty();
+    rings.push_back({ring_from(coordinates),
+                     is_named_hole ? fmt::format("{}_hole{}", name, holes) : name, part});
+    ++holes;
   }
 }
 
+std::string feature_name(const Json& feature) {
+  const auto properties = feature.find("properties");
+  if (properties == feature.end()) return "";
+  for (const char* key : {"name", "Name", "NAME"}) {
+    const auto name = properties->find(key);
+    if (name != properties->end() && name->is_string()) return name->get<std::string>();
+  }
+  return "";
+}
+
 /// Points and lines have no inside, and are passed over.
-void add_geojson(const Json& object, Rings& rings) {
+void add_geojson(const Json& object, const std::string& name, Rings& rings) {
   if (object.is_null()) return;
   const auto type = object.at("type").get<std::string>();
-  if (type == "Feature") return add_geojson(object.at("geometry"), rings);
-  if (type == "Polygon") return add_geojson_polygon(object.at("coordinates"), rings);
+  if (type == "Feature") return add_geojson(object.at("geometry"), feature_name(object), rings);
+  if (type == "Polygon") return add_geojson_polygon(object.at("coordinates"), name, rings);
   if (type == "MultiPolygon") {
-    for (const Json& polygon : object.at("coordinates")) add_geojson_polygon(polygon, rings);
+    for (const Json& polygon : object.at("coordinates")) add_geojson_polygon(polygon, name, rings);
   } else if (type == "FeatureCollection" || type == "GeometryCollection") {
     const Json& members = object.at(type == "FeatureCollection" ? "features" : "geometries");
-    for (const Json& member : members) add_geojson(member, rings);
+    for (const Json& member : members) add_geojson(member, name, rings);
   } else if (!type.ends_with("Point") && !type.ends_with("LineString")) {
     throw Error(fmt::format("GeoJSON has no type '{}'", type), "Write it exactly, like Polygon");
   }
@@ -142,7 +190,7 @@ Rings read_geojson(std::string_view text, const std::string& path) try {
                 "Give plain GeoJSON");
   };
   Rings rings;
-  add_geojson(Json::parse(text, limit_depth, true, true), rings);
+  add_geojson(Json::parse(text, limit_depth, true, true), "", rings);
   return rings;
 } catch (const Json::exception& error) {
   const std::string_view reason = error.what();
@@ -211,7 +259,7 @@ bool ring_surrounds(const Points& ring, const Points& others) {
 
 /// Rows that never return to their first vertex are one ring, unless empty lines set holes apart.
 void add_open_rings(const Table& run, const Points& vertices, Index begin, Rings& rings) {
-  Rings pieces;
+  std::vector<Points> pieces;
   Index first_gap = 0;
   for (Index start = begin, row = begin + 1; row <= run.rows(); ++row) {
     if (row < run.rows() && run.line(row) == run.line(row - 1) + 1) continue;
@@ -227,7 +275,16 @@ void add_open_rings(const Table& run, const Points& vertices, Index begin, Rings
     throw Error(fmt::format("Line {} of {} may or may not end a ring", first_gap, run.source()),
                 "Remove that line, or end each ring by repeating its first vertex");
   }
-  rings.insert(rings.end(), pieces.begin(), pieces.end());
+  for (Points& piece : pieces) rings.push_back({std::move(piece)});
+}
+
+/// The text in a run's first column of labels. A number is no name.
+std::string run_name(const Table& run) {
+  for (Index column = 0; column < run.cols(); ++column) {
+    if (is_ring_label(run, column) && run.kind(column) != ColumnKind::numbers)
+      return run.text(column)[0];
+  }
+  return "";
 }
 
 Rings read_ring_table(const Table& table) {
@@ -237,20 +294,23 @@ Rings read_ring_table(const Table& table) {
     if (rows.empty()) continue;
     const Table run = table.select_rows(rows);
     const Points vertices = run.numbers(columns);
+    const std::size_t first = rings.size();
     Index begin = 0;
     for (Index row = 3; row < vertices.rows(); ++row) {
       if (row < begin + 3 || vertices.row(row) != vertices.row(begin)) continue;
       while (row + 1 < vertices.rows() && vertices.row(row + 1) == vertices.row(begin)) ++row;
-      rings.emplace_back(vertices.middleRows(begin, row - begin));
+      rings.push_back({vertices.middleRows(begin, row - begin)});
       begin = row + 1;
     }
     if (begin < vertices.rows()) add_open_rings(run, vertices, begin, rings);
+    for (std::size_t k = first; k < rings.size(); ++k) rings[k].name = run_name(run);
   }
   return rings;
 }
 
 Rings parse_rings(const std::string& bytes, const std::string& path) {
-  if (bytes.starts_with("\x93NUMPY")) return read_ring_table(parse_table(bytes, path));
+  if (bytes.starts_with(npy_signature) || bytes.starts_with(zip_signature))
+    return read_ring_table(parse_table(bytes, path));
   std::string storage;
   std::vector<std::string> guesses;  // Only names and comments can depend on the code page.
   const std::string_view text = decode_text(bytes, "", path, storage, guesses);
@@ -259,14 +319,16 @@ Rings parse_rings(const std::string& bytes, const std::string& path) {
                     text.find("\"coordinates\":") != std::string_view::npos;
   if (json) return read_geojson(text, path);
   Rings rings;
-  for (WktReader reader(text, path); reader.find_polygon();) reader.read_group(rings);
+  WktReader reader(text, path);
+  reader.refuse_other_surfaces();
+  while (reader.find_polygon()) reader.read_group(rings);
   return rings.empty() ? read_ring_table(parse_table(bytes, path)) : rings;
 }
 
 }  // namespace
 
-std::vector<Points> read_polygon(const std::string& path) {
-  Rings rings = parse_rings(read_file(path), path);
+std::vector<Ring> read_polygon(const std::string& path) {
+  Rings rings = parse_rings(read_unpacked(path), path);
   if (rings.empty()) {
     throw Error(fmt::format("There is no polygon in {}", path),
                 "Give a table of x and y, or a polygon in WKT or GeoJSON");

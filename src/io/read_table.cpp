@@ -7,9 +7,12 @@
 #include <quince/io/table_stream.hpp>
 
 #include "io/encoding.hpp"
+#include "io/gzip.hpp"
 #include "io/input_file.hpp"
 #include "io/npy.hpp"
 #include "io/table_parser.hpp"
+#include "io/workbook.hpp"
+#include "io/zip_archive.hpp"
 
 namespace quince {
 namespace {
@@ -27,14 +30,23 @@ std::string_view whole_lines(std::string_view text) {
 }  // namespace
 
 Table parse_table(std::string_view bytes, const std::string& source, const TableOptions& options) {
+  if (bytes.starts_with(detail::gzip_signature)) {
+    return parse_table(detail::gunzip(bytes, source), source, options);
+  }
   if (bytes.starts_with(detail::npy_signature)) {
     const detail::NpyLayout layout(bytes, source);
     return layout.table(bytes, layout.rows, {}, source);
   }
   std::vector<std::string> warnings;
   std::string storage;
-  std::string_view text = detail::decode_text(bytes, options.encoding, source, storage, warnings);
-  detail::TableParser parser(text, source, options, warnings);
+  TableOptions of_text = options;
+  std::string_view text;
+  if (bytes.starts_with(detail::zip_signature)) {
+    text = storage = detail::sheet_as_text(bytes, source, of_text, warnings);
+  } else {
+    text = detail::decode_text(bytes, options.encoding, source, storage, warnings);
+  }
+  detail::TableParser parser(text, source, of_text, warnings);
   parser.reserve(text);
   parser.read(text, std::numeric_limits<Index>::max(), true);
   return parser.take();
@@ -59,6 +71,7 @@ class TableReader::State {
 
   double fraction_read() const {
     if (!file_ || file_->size() == 0) return 0;
+    if (gzip_) return static_cast<double>(file_->position() - packed_.size()) / file_->size();
     if (array_) return static_cast<double>(rows_taken_) / array_->rows;
     return std::clamp((static_cast<double>(file_->position()) - text_.size()) / file_->size(), 0.0,
                       1.0);
@@ -75,11 +88,41 @@ class TableReader::State {
     auto file = std::make_unique<detail::InputFile>(path_);
     at_end_ = !file->read(piece, bytes_);
     file_ = std::move(file);
+    if (bytes_.starts_with(detail::gzip_signature)) {
+      gzip_ = std::make_unique<detail::GzipReader>(source);
+      packed_ = std::exchange(bytes_, {});
+      at_end_ = !read(piece);
+    }
+    if (bytes_.starts_with(detail::zip_signature)) {
+      read_rest();
+      text_ = detail::sheet_as_text(std::exchange(bytes_, {}), source, options_, warnings_);
+      return;
+    }
     if (!bytes_.starts_with(detail::npy_signature)) return decode();
     std::string_view rest = bytes_;
     array_ = std::make_unique<detail::NpyLayout>(rest, source);
     array_start_ = bytes_.size() - rest.size();
     bytes_.erase(0, array_start_);
+  }
+
+  /// Appends the next `count` bytes to bytes_. False if the file ended first.
+  bool read(std::size_t count) {
+    if (!gzip_) return file_->read(count, bytes_);
+    while (true) {
+      std::string_view rest = packed_;
+      count -= gzip_->unpack(rest, count, bytes_);
+      packed_.erase(0, packed_.size() - rest.size());
+      if (count == 0) return true;
+      if (!file_->read(piece, packed_) && packed_.empty()) break;
+    }
+    gzip_->finish();
+    return false;
+  }
+
+  void read_rest() {
+    if (std::exchange(at_end_, true)) return;
+    if (!gzip_) return file_->read_rest(bytes_);
+    while (read(piece)) detail::require_unpacked_size(bytes_.size(), source);
   }
 
   void decode() {
@@ -91,7 +134,7 @@ class TableReader::State {
   }
 
   void read_more_text() {
-    at_end_ = !file_->read(piece, bytes_);
+    at_end_ = !read(piece);
     decode();
   }
 
@@ -126,7 +169,7 @@ class TableReader::State {
 
   /// The next rows of an array that is stored column after column. From a pipe it is held whole.
   std::string gather_columns(Index count) {
-    if (file_->size() == 0 && !std::exchange(at_end_, true)) file_->read_rest(bytes_);
+    if (file_->size() == 0 || gzip_) read_rest();
     const std::size_t length = count * array_->element_size;
     std::string part;
     for (Index j = 0; j < array_->cols; ++j) {
@@ -143,7 +186,7 @@ class TableReader::State {
 
   std::string gather_rows(Index count) {
     const std::size_t length = count * array_->cols * array_->element_size;
-    if (bytes_.size() < length) file_->read(length - bytes_.size(), bytes_);
+    if (bytes_.size() < length) read(length - bytes_.size());
     std::string part = bytes_.substr(0, length);
     bytes_.erase(0, length);
     return part;
@@ -163,7 +206,9 @@ class TableReader::State {
   TableOptions options_;
   std::vector<std::string> warnings_;
   std::unique_ptr<detail::InputFile> file_;
-  std::string bytes_;  ///< Read, and not yet used.
+  std::unique_ptr<detail::GzipReader> gzip_;
+  std::string packed_;  ///< Read, and not yet unpacked.
+  std::string bytes_;   ///< Read, and not yet used.
   bool at_end_ = false;
 
   detail::TextDecoder decoder_;

@@ -79,9 +79,7 @@ bool RecordReader::skip_comment_mark() {
     return false;
   }
   if (rest[0] == '/' && !rest.starts_with("//")) return false;
-  for (const char* error : {"#N/A", "#NV", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"}) {
-    if (rest.starts_with(error)) return false;  // A spreadsheet's cell.
-  }
+  if (is_spreadsheet_error(rest.substr(0, rest.find_first_of(",;| \t\r\n")))) return false;
   at_ += std::min(rest.find_first_not_of(rest[0]), rest.size());
   return true;
 }

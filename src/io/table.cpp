@@ -8,6 +8,8 @@
 #include <unordered_set>
 
 #include "core/checks.hpp"
+#include "core/option_name.hpp"
+#include "io/node_columns.hpp"
 #include "io/table_access.hpp"
 
 namespace quince {
@@ -34,7 +36,7 @@ ColumnKind kind_of(const TableColumn& column) {
   for (Index i = 0; i < std::ssize(column.words); ++i) {
     if (!is_missing(column, i)) ++(std::isnan(column.numbers[i]) ? words : numbers);
   }
-  if (numbers >= words) return ColumnKind::numbers;
+  if (numbers >= words || !column.unit.empty()) return ColumnKind::numbers;
   std::unordered_set<std::string_view> seen;
   for (const std::string& word : column.words) {
     if (!word.empty() && !seen.insert(word).second) return ColumnKind::categories;
@@ -50,6 +52,14 @@ void require_position(Index position, Index count, const char* kind, const std::
 
 /// Adds rows to a column: those of `source`, or missing values if there is none.
 void lengthen(TableColumn& column, const TableColumn* source, Index rows) {
+  if (source != nullptr && !source->unit.empty()) {
+    if (!column.unit.empty() && column.unit != source->unit) {
+      throw Error(fmt::format("The column '{}' is in {} in one table, and in {} in the other",
+                              column.name, column.unit, source->unit),
+                  "Write both in one unit");
+    }
+    column.unit = source->unit;
+  }
   const Index start = std::ssize(column.numbers);
   column.numbers.resize(start + rows, std::nan(""));
   const bool brings_words = source != nullptr && !source->words.empty();
@@ -134,6 +144,11 @@ std::optional<Index> Table::find(std::string_view name) const {
     if (found) return std::nullopt;
     found = j;
   }
+  // Saved models may know a first column "%Cr" as "Cr", if its header was read as a comment.
+  if (!found && cols() > 0 && !name.empty() && columns_[0].name.find_first_of("%#") == 0) {
+    const std::string& first = columns_[0].name;
+    if (first.substr(std::min(first.find_first_not_of("%# "), first.size())) == name) return 0;
+  }
   return found;
 }
 
@@ -165,14 +180,17 @@ std::vector<Index> Table::coordinate_columns(const std::vector<std::string>& wan
   const auto is_here = [&](const std::string& each) { return find(each).has_value(); };
   if (!wanted.empty() && std::ranges::all_of(wanted, is_here)) return columns(wanted);
 
+  const std::vector<Index> of_nodes = detail::node_columns(*this);
   std::vector<Index> found;
   for (Index j = 0; j < cols(); ++j) {
-    if (kind(j) != ColumnKind::row_names && !time_format(j) && j != find("boundary"))
+    if (kind(j) != ColumnKind::row_names && !time_format(j) && std::ranges::count(of_nodes, j) == 0)
       found.push_back(j);
   }
   if (found.empty()) {
     throw Error(fmt::format("There is no column of numbers in {}", source_),
-                "Check the file, and its --separator and --decimal");
+                fmt::format("Check the file, and give {} and {}",
+                            detail::option_name("TableOptions::separator"),
+                            detail::option_name("TableOptions::decimal")));
   }
   // Taking columns in order must not give one name's values to another.
   bool in_order = wanted.empty() || wanted.size() == found.size();
@@ -193,10 +211,16 @@ void Table::refuse_cell(Index row, Index column) const {
   if (std::isinf(cells.numbers[row])) {
     throw Error(place + " is infinite", "Give a finite number, or remove the row");
   }
+  if (!cells.unit.empty()) {
+    throw Error(fmt::format("{} holds '{:.60}', and its other values are in {}", place,
+                            cells.words[row], cells.unit),
+                "Write them all in one unit, or NA where one is missing");
+  }
   throw Error(fmt::format("{} holds '{:.60}', which is not a number", place, cells.words[row]),
               cells.kind == ColumnKind::numbers
                   ? "Correct it, or write NA if it is missing"
-                  : "Choose columns that hold numbers, with --inputs or --outputs");
+                  : "Choose columns that hold numbers" +
+                        detail::in_callers_terms({", with --inputs or --outputs", "", ""}));
 }
 
 Points Table::numbers(const std::vector<Index>& columns) const {

@@ -12,6 +12,7 @@
 #include "io/number.hpp"
 #include "io/plain_rows.hpp"
 #include "io/table_size.hpp"
+#include "io/units.hpp"
 
 namespace quince::detail {
 namespace {
@@ -187,7 +188,8 @@ void TableParser::name_columns() {
 }
 
 Table TableParser::take() {
-  if (roles_.empty()) name_columns();
+  const bool is_first = roles_.empty();
+  if (is_first) name_columns();
   std::vector<TableAccess::Column> kept;
   for (std::size_t j = 0; j < columns_.size(); ++j) {
     auto column = std::exchange(columns_[j], {});
@@ -200,6 +202,14 @@ Table TableParser::take() {
     if (!column.words.empty()) column.words.resize(lines_.size());
     if (roles_[j].numbers_rows) make_row_names(column);
     column.name = roles_[j].name;
+    // The first part settles whether a column is of quantities, and in which unit.
+    column.unit = roles_[j].unit;
+    if (is_first || !column.unit.empty()) take_off_unit(column, decimal_mark_.value_or('.'));
+    if (is_first && !column.unit.empty()) {
+      roles_[j].unit = column.unit;
+      warnings_.push_back(fmt::format("Column '{}' of {} was read as numbers in {}.", column.name,
+                                      source_, column.unit));
+    }
     // Text that is missing from a whole part is still text.
     if (is_blank_column(column)) column.kind = roles_[j].kind;
     kept.push_back(std::move(column));

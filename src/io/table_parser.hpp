@@ -39,6 +39,7 @@ class TableParser {
     bool is_margin = false;  ///< It has neither a name nor a value.
     bool numbers_rows = false;
     ColumnKind kind = ColumnKind::numbers;
+    std::string unit;
   };
 
   std::string source_;

@@ -10,9 +10,13 @@
 
 #include "core/parallel.hpp"
 #include "io/dialect.hpp"
+#include "io/gzip.hpp"
 #include "io/npy.hpp"
 #include "io/output_file.hpp"
 #include "io/table_access.hpp"
+#include "io/table_format.hpp"
+#include "io/vtu.hpp"
+#include "io/workbook.hpp"
 
 namespace quince {
 namespace {
@@ -39,9 +43,11 @@ void append_cell(std::string& csv, const detail::TableAccess::Column& column, In
   }
 }
 
-std::string csv_text(const Table& table, bool with_header) {
+std::string csv_text(const Table& table, bool with_header, char separator = ',') {
   const auto& columns = detail::TableAccess::columns(table);
-  const auto ending = [&](const auto& column) { return &column == &columns.back() ? '\n' : ','; };
+  const auto ending = [&](const auto& column) {
+    return &column == &columns.back() ? '\n' : separator;
+  };
   std::string csv;
   for (Index j = 0; with_header && j < table.cols(); ++j) {
     append_text_cell(csv, columns[j].name, detail::is_number({columns[j].name}));
@@ -66,13 +72,34 @@ std::string csv_text(const Table& table, bool with_header) {
   return csv;
 }
 
+/// The rows of tables that have the same columns.
+Table joined(std::vector<Table> parts) {
+  if (parts.size() == 1) return std::move(parts[0]);
+  std::vector<detail::TableAccess::Column> columns(parts[0].cols());
+  for (Table& part : parts) {
+    for (Index j = 0; j < part.cols(); ++j) {
+      const auto& from = detail::TableAccess::columns(part)[j];
+      auto& to = columns[j];
+      to.name = from.name;
+      to.unit = from.unit;
+      if (!from.words.empty()) to.words.resize(to.numbers.size());
+      to.words.insert(to.words.end(), from.words.begin(), from.words.end());
+      to.numbers.insert(to.numbers.end(), from.numbers.begin(), from.numbers.end());
+      if (!to.words.empty()) to.words.resize(to.numbers.size());
+    }
+    part = {};
+  }
+  return detail::TableAccess::make("the table", std::move(columns), {}, true, {});
+}
+
 }  // namespace
 
 std::string to_csv(const Table& table) { return csv_text(table, true); }
 
 struct TableWriter::State {
   std::string path;
-  bool is_npy = false;
+  detail::TableFormat format;
+  std::vector<Table> held;  ///< The parts, for a format that is written all at once.
   std::function<void(std::string_view)> sink;
   std::optional<detail::OutputFile> file;
   std::optional<std::vector<std::string>> names;
@@ -82,7 +109,7 @@ struct TableWriter::State {
 
 TableWriter::TableWriter(const std::string& path) : state_(std::make_unique<State>()) {
   state_->path = path;
-  state_->is_npy = detail::lower_case(path).ends_with(".npy");
+  state_->format = detail::table_format_of(path);
 }
 
 TableWriter::TableWriter(std::function<void(std::string_view)> sink)
@@ -98,9 +125,14 @@ void TableWriter::write(const Table& part) {
   if (!is_first && part.names() != *state.names) {
     throw Error("A part of a table has other columns than the first", "Give each part the same");
   }
-  const std::string bytes = state.is_npy ? detail::npy_rows(part) : csv_text(part, is_first);
+  using Kind = detail::TableFormat::Kind;
+  const auto [kind, separator, is_gzipped] = state.format;
+  std::string bytes;
+  if (kind == Kind::npy) bytes = detail::npy_rows(part);
+  if (kind == Kind::text) bytes = csv_text(part, is_first, separator);
+  if (kind == Kind::workbook) detail::require_sheet_size(state.rows + part.rows(), part.cols());
   if (is_first && !state.sink) state.file.emplace(state.path);
-  if (is_first && state.is_npy && state.file) {
+  if (is_first && kind == Kind::npy && state.file) {
     state.file->write(detail::npy_header(part.rows(), part.cols()));
     state.rows_in_header = part.rows();
   }
@@ -108,14 +140,22 @@ void TableWriter::write(const Table& part) {
   state.rows += part.rows();
   if (state.sink) return state.sink(bytes);
   if (!state.file) throw Error(state.path + " is already finished", "Write every part before that");
+  if (kind == Kind::workbook || kind == Kind::vtu) return state.held.push_back(part);
+  if (is_gzipped) bytes = detail::gzip(bytes);
   state.file->write(bytes);
 }
 
 void TableWriter::finish() {
+  using Kind = detail::TableFormat::Kind;
   State& state = *state_;
   if (!state.file || !state.names) return;
-  if (state.is_npy && state.rows != state.rows_in_header) {
+  if (state.format.kind == Kind::npy && state.rows != state.rows_in_header) {
     state.file->rewrite_start(detail::npy_header(state.rows, std::ssize(*state.names)));
+  }
+  if (!state.held.empty()) {
+    const Table whole = joined(std::exchange(state.held, {}));
+    state.file->write(state.format.kind == Kind::vtu ? detail::to_vtu(whole)
+                                                     : detail::to_workbook(whole));
   }
   state.file->commit();
   state.file.reset();

@@ -11,8 +11,11 @@
 #include <quince/models/model_file.hpp>
 #include <stdexcept>
 
+#include "io/gzip.hpp"
 #include "io/mesh_file.hpp"
 #include "io/polygon_file.hpp"
+#include "io/workbook.hpp"
+#include "io/zip_archive.hpp"
 #include "studies/compare/journal.hpp"
 
 namespace quince::fuzz {
@@ -38,6 +41,34 @@ void try_table(std::string_view input) {
   require(rows == whole.rows() && !to_csv(whole).empty());
 }
 
+/// The input is the XML of a workbook's parts, between zero bytes. A fuzzer that changed an
+/// archive's own bytes would seldom get past their checksums.
+void try_workbook(std::string_view input) {
+  const std::string plain = detail::to_workbook(Table(Points::Zero(1, 1)));
+  detail::ZipArchive archive(plain, "input");
+  std::vector<std::pair<std::string, std::string>> parts;
+  for (const char* name : {"xl/worksheets/sheet1.xml", "xl/strings.xml", "xl/styles.xml",
+                           "xl/_rels/workbook.xml.rels", "xl/workbook.xml", "_rels/.rels"}) {
+    const std::string_view part = input.substr(0, input.find('\0'));
+    input.remove_prefix(std::min(part.size() + 1, input.size()));
+    parts.emplace_back(name, part.empty() ? archive.read(name).value_or("") : std::string(part));
+  }
+  try_table(detail::zipped(parts));
+}
+
+void try_gzip(std::string_view input) {
+  require(input.starts_with(detail::gzip_signature) ||
+          detail::gunzip(detail::gzip(input), "input") == input);
+  detail::gunzip(input, "input");
+  try_table(input);
+}
+
+void try_time(std::string_view input) {
+  const std::optional<Time> time = parse_time(input);
+  if (!time) throw Error("It is no time", "Give one");
+  require(!format_time(time->days, time->format).empty());
+}
+
 void try_expression(std::string_view input) {
   const Expression expression(std::string(input), {"x", "y"});
   expression(Vector{{0.5, -2}});
@@ -45,11 +76,11 @@ void try_expression(std::string_view input) {
 }
 
 void try_polygon(std::string_view input) {
-  for (const Points& ring : detail::read_polygon(as_file(input))) require(ring.cols() == 2);
+  for (const auto& ring : detail::read_polygon(as_file(input))) require(ring.vertices.cols() == 2);
 }
 
 void try_mesh(std::string_view input) {
-  require(detail::read_mesh(as_file(input)).rows() % 3 == 0);
+  require(detail::read_mesh(as_file(input)).corners.rows() % 3 == 0);
 }
 
 void try_domain(std::string_view input) {
@@ -82,10 +113,12 @@ void try_study(std::string_view input) {
 }
 
 const std::map<std::string, void (*)(std::string_view)> targets{
-    {"table", try_table},     {"expression", try_expression},
-    {"polygon", try_polygon}, {"mesh", try_mesh},
-    {"domain", try_domain},   {"kernel", try_kernel},
-    {"model", try_model},     {"study", try_study}};
+    {"table", try_table},       {"expression", try_expression},
+    {"polygon", try_polygon},   {"mesh", try_mesh},
+    {"domain", try_domain},     {"kernel", try_kernel},
+    {"model", try_model},       {"study", try_study},
+    {"workbook", try_workbook}, {"gzip", try_gzip},
+    {"time", try_time}};
 
 }  // namespace
 

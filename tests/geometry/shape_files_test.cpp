@@ -58,6 +58,35 @@ TEST(PolygonFile, IsRefusedWithThePlaceOfTheFault) {
   EXPECT_THAT(reading("polygon", "a,b,c\n0,0,1\n1,0,1\n0,1,1\n"), refuses_with("3 columns"));
 }
 
+TEST(PolygonFile, LosesNoPartWithoutAWord) {
+  const auto feature = [](const char* ring) {
+    return fmt::format(
+        R"({{"type": "Feature", "geometry": {{"type": "Polygon", "coordinates": [{}]}}}})", ring);
+  };
+  const auto features = [&](const char* first, const char* second) {
+    return fmt::format(R"({{"type": "FeatureCollection", "features": [{}, {}]}})", feature(first),
+                       feature(second));
+  };
+  const char* inner = "[[2,2],[3,2],[3,3],[2,3]]";
+  EXPECT_THAT(reading("polygon", features(inner, "[[0,0],[5,0],[5,5],[0,5]]")),
+              refuses_with("overlap"));
+  EXPECT_THAT(reading("polygon", "MULTIPOLYGON(((0 0,4 0,4 4,0 4)),((1 1,2 1,1 2)))"),
+              refuses_with("overlap"));
+  const char* with_lake = "[[0,0],[5,0],[5,5],[0,5]], [[1,1],[4,1],[4,4],[1,4]]";
+  EXPECT_DOUBLE_EQ(domain_from("polygon", features(with_lake, inner))->volume(), 25 - 9 + 1);
+
+  EXPECT_THAT(reading("polygon",
+                      "GEOMETRYCOLLECTION (POLYGON ((0 0, 1 0, 1 1)), CURVEPOLYGON "
+                      "(CIRCULARSTRING (3 0, 5 0, 3 0)))"),
+              refuses_with("CIRCULARSTRING"));
+  EXPECT_THAT(reading("polygon", "POLYGON ((0 0, 1 0, 1 1))\nTRIANGLE ((3 0, 5 0, 3 1, 3 0))"),
+              refuses_with("TRIANGLE"));
+  EXPECT_DOUBLE_EQ(
+      domain_from("polygon", "MULTIPOLYGON Z (EMPTY, ((0 0 NaN, 2 0 NaN, 2 1 NaN)), EMPTY)")
+          ->volume(),
+      1);
+}
+
 /// The corner of the unit cube, with faces that run both ways round.
 const std::vector<std::array<float, 9>> corner_faces = {{0, 0, 0, 1, 0, 0, 0, 1, 0},
                                                         {0, 0, 0, 1, 0, 0, 0, 0, 1},
@@ -89,7 +118,8 @@ std::string binary_stl() {
 TEST(MeshFile, GivesTheSameSolidInEveryForm) {
   const std::string vertices = "# corner\nv 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nvn 0 0 1\n";
   for (const std::string& form :
-       {text_stl(4), binary_stl(),
+       {text_stl(4), binary_stl(), binary_stl() + "\r\n", binary_stl() + std::string(200, '\0'),
+        vertices + "f 1 2 3 # base\nf 1 2 \\\r\n 4\nf 1 3 4\nf 2 3 4\n",
         vertices + "f 1//1 2//1 3//1\nf 1 2 4\ng top\nf 1 3 4\nf -3 -2 -1\n",
         vertices + "v 0 0 1.0000001\nf 1 2 3\nf 1 2 4\nf 1 3 4\nf 2 3 5\n"}) {
     const auto solid = domain_from("mesh", form);

@@ -69,7 +69,8 @@ TEST(ReadTable, AsksAboutACommaThatReadsTwoWays) {
   EXPECT_THAT([&] { table_of(text); }, refuses_with("'1,234' on line 2"));
   EXPECT_EQ(all_numbers(text, {.decimal = ','})(0, 0), 1.234);
   EXPECT_EQ(all_numbers(text, {.decimal = '.'})(0, 0), 1234);
-  EXPECT_THAT([] { table_of("x\n1,5\n2,5\n"); }, refuses_with("--decimal comma"));
+  EXPECT_THAT([] { table_of("x\n1,5\n2,5\n"); },
+              refuses_with("TableOptions::decimal set to comma"));
   EXPECT_EQ(all_numbers("x\n1,5\n2,5\n", {.decimal = ','}), (Points{{1.5}, {2.5}}));
 }
 

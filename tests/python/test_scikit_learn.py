@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 import pytest
+import sklearn
 from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -33,6 +34,21 @@ def test_a_pipeline_is_cross_validated(estimator):
 def test_a_grid_search_finds_the_smooth_kernel():
     search = GridSearchCV(quince.RBF(), {"kernel": ["linear", "quintic"]}).fit(X, Y)
     assert repr(search.best_estimator_) == "RBF(kernel='quintic')"
+
+
+@both
+@pytest.mark.skipif(
+    "enable_metadata_routing" not in sklearn.get_config(), reason="It needs scikit-learn 1.4"
+)
+def test_metadata_is_routed(estimator):
+    noise = np.linspace(0.01, 0.1, len(X))
+    with sklearn.config_context(enable_metadata_routing=True):
+        pipeline = make_pipeline(StandardScaler(), estimator())
+        assert cross_val_score(pipeline, X, Y, error_score="raise").min() > 0.99
+        asking = quince.GaussianProcess().set_fit_request(known_noise=True)
+        search = GridSearchCV(asking, {"kernel": ["matern52"]}).fit(X, Y, known_noise=noise)
+    direct = quince.GaussianProcess().fit(X, Y, known_noise=noise)
+    np.testing.assert_array_equal(search.predict(X), direct.predict(X))
 
 
 def test_scikit_learn_and_pandas_are_not_needed():

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -30,6 +31,13 @@ def prefix(tmp_path_factory):
 def test_the_command_runs_from_any_prefix_without_an_environment(prefix):
     assert "mesh ratio" in output_of(prefix / "bin" / "quince", "compare", "-n", "10", env={})
     assert str(prefix) in output_of("ldd", prefix / "bin" / "quince")
+
+
+def test_no_library_path_holds_the_current_folder(prefix):
+    for root in (prefix, BUILD):
+        for path in [*root.glob("bin/quince*"), *root.glob("lib*/libquince*.so")]:
+            for paths in re.findall(r"R(?:UN)?PATH.*\[(.*)\]", output_of("readelf", "-d", path)):
+                assert all(entry.startswith(("/", "$ORIGIN")) for entry in paths.split(":")), path
 
 
 @pytest.mark.skipif("QUINCE_SANITIZED" in os.environ, reason="it would need the same sanitizer")

@@ -220,6 +220,28 @@ def test_a_failure_on_one_rank_ends_both_with_its_message(quince, model, mpirun)
     assert not (quince.folder / "p.csv").exists()
 
 
-def test_other_commands_run_on_one_rank(quince, mpirun):
+def test_only_rank_0_prints_and_reads_standard_input(quince, mpirun):
     design = ["design", "--domain", "cube:1", "-n", 3, "--method", "random"]
-    assert mpirun(design).stdout == quince.run(*design).stdout
+    result = mpirun(design)
+    assert result.stdout == quince.run(*design).stdout
+    assert result.stderr.count("Rank 1 withholds") == 1 and "QUINCE_MPI=0" in result.stderr
+    result = mpirun(["evaluate", "-", "--function", "2 * x", "-o", "e.csv"], stdin="x\n4\n")
+    assert result.returncode == 0 and (quince.folder / "e.csv").read_text() == "x,y\n4,8\n"
+
+
+def test_a_task_farm_writes_each_ranks_file(quince, model, mpirun):
+    fit = ["fit", "d.csv", "--kernel"]
+    assert mpirun([*fit, "matern32", "-o", "m0"], [*fit, "matern12", "-o", "m1"]).returncode == 0
+    assert [quince.json("inspect", m)["kernel"] for m in ("m0", "m1")] == ["matern32", "matern12"]
+    result = mpirun(["predict", "m0", "d.csv", "-o", "p0"], ["predict", "m1", "d.csv", "-o", "p1"])
+    assert result.returncode == 0, result.stderr
+    for rank in "01":
+        alone = quince.run("predict", f"m{rank}", "d.csv").stdout
+        assert (quince.folder / f"p{rank}").read_text() == alone
+
+
+def test_work_that_is_not_shared_waits_for_no_other_rank(quince, monkeypatch):
+    monkeypatch.setenv("PMI_SIZE", "4")
+    monkeypatch.setenv("PMI_RANK", "2")
+    quince.run("design", "--domain", "cube:1", "-n", 3, "-o", "d.csv")
+    assert len((quince.folder / "d.csv").read_text().splitlines()) == 4

@@ -3,8 +3,10 @@
 #include <CLI/CLI.hpp>
 #include <map>
 #include <quince/core/runtime.hpp>
+#include <sstream>
 #include <type_traits>
 
+#include "console.hpp"
 #include "ranks.hpp"
 
 namespace quince::tool {
@@ -22,6 +24,49 @@ constexpr bool is_list = false;
 template <class T>
 constexpr bool is_list<std::vector<T>> = true;
 
+template <class T>
+constexpr bool is_whole = std::is_integral_v<T>;
+template <class T>
+constexpr bool is_whole<std::optional<T>> = is_whole<T>;
+template <class T>
+constexpr bool is_whole<std::vector<T>> = is_whole<T>;
+
+/// CLI11 reads a whole number as C does, to which 010 is eight.
+std::string without_leading_zeros(std::string text) {
+  const std::size_t start = text.find_first_not_of("+- ");
+  if (start == std::string::npos ||
+      text.find_first_not_of("0123456789", start) != std::string::npos)
+    return text;
+  return text.erase(start, std::min(text.find_first_not_of('0', start), text.size() - 1) - start);
+}
+
+/// The value of -o; empty for standard output.
+std::string output_of(const CLI::App& command) {
+  const CLI::Option* option = command.get_option_no_throw("--output");
+  const bool is_file = option != nullptr && !option->empty() && option->results()[0] != "-";
+  return is_file ? option->results()[0] : "";
+}
+
+bool reads_standard_input(const CLI::App& command) {
+  return std::ranges::any_of(command.get_options(), [](const CLI::Option* option) {
+    return !option->check_lname("output") &&
+           std::ranges::any_of(option->results(), [](const std::string& value) {
+             return value == "-" || value.ends_with(":-") || value.ends_with("/dev/stdin");
+           });
+  });
+}
+
+void run_subcommand(const CLI::App& command, bool uses_ranks, const std::function<void()>& action) {
+  if (uses_ranks) {
+    // Standard input reaches only rank 0, so the others cannot go their own ways with it.
+    if (join_ranks(reads_standard_input(command) ? "" : output_of(command))) action();
+  } else if (is_first_rank() || !reads_standard_input(command)) {
+    action();
+  } else {
+    print({});  // Says why this rank gives nothing.
+  }
+}
+
 }  // namespace
 
 Option Option::required() const { return Option(option_->required()->default_str("")); }
@@ -35,6 +80,7 @@ Option Option::repeated() const { return Option(option_->delimiter('\0')); }
 template <class T>
 Option Arguments::add(const std::string& names, T& value, const std::string& help) {
   CLI::Option* option = app_.add_option(names, value, help);
+  if constexpr (is_whole<T>) option->transform(without_leading_zeros);
   if constexpr (is_list<T>) {
     option->delimiter(',')->allow_extra_args(false);
   } else if constexpr (std::is_arithmetic_v<T> || std::is_same_v<T, std::string>) {
@@ -77,17 +123,22 @@ void run_command_line(int argc, char** argv) {
     CLI::App* subcommand = app.add_subcommand(command.first.name, command.first.summary);
     subcommand->footer("Example:\n  " + command.first.example);
     Arguments arguments(*subcommand);
-    actions[subcommand] = command.second(arguments);
-    if (team().rank > 0 && !command.first.uses_ranks) actions[subcommand] = [] {};
-    subcommand->add_option("--threads", thread_count,
-                           "Threads to use (default: all). Results do not depend on it");
+    actions[subcommand] = [subcommand, uses_ranks = command.first.uses_ranks,
+                           action = command.second(arguments)] {
+      run_subcommand(*subcommand, uses_ranks, action);
+    };
+    subcommand
+        ->add_option("--threads", thread_count,
+                     "Threads to use (default: all). Results do not depend on it")
+        ->transform(without_leading_zeros);
   }
 
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {
-    if (team().rank == 0) app.exit(request);
-    return;
+    std::ostringstream help;
+    app.exit(request, help);
+    return print(help.str());
   } catch (const CLI::ParseError& error) {
     const auto chosen = app.get_subcommands();
     throw UsageError(std::string(error.what()) + ". See 'quince " +

@@ -58,7 +58,7 @@ struct Command {
     int position;  ///< Its place in the help, which follows the order of a study.
     std::string summary;
     std::string example;
-    bool uses_ranks = false;  ///< Under MPI it runs on every rank, and not only on rank 0.
+    bool uses_ranks = false;  ///< Under MPI the ranks share its work.
   };
   /// Declares the arguments, and returns what to run once they are parsed.
   using Setup = std::function<std::function<void()>(Arguments&)>;

@@ -11,16 +11,24 @@
 #include <cstring>
 #include <quince/core/error.hpp>
 #include <quince/io/text.hpp>
+#include <utility>
 
 namespace quince::tool {
 namespace {
 
 bool bar_is_shown = false;
 bool is_silent = false;
+bool is_withheld = false;
+std::string withholding_note;
 
 void erase_bar() {
   if (bar_is_shown) std::fputs("\r\033[K", stderr);
   bar_is_shown = false;
+}
+
+bool withholds() {
+  if (!withholding_note.empty()) complain("warning", std::exchange(withholding_note, {}));
+  return is_withheld;
 }
 
 std::size_t width_of(const std::string& text) {
@@ -33,10 +41,15 @@ bool looks_numeric(const std::string& cell) {
 
 }  // namespace
 
-void silence() { is_silent = true; }
+void silence(bool is_on) { is_silent = is_on; }
+
+void withhold(std::string note) {
+  is_withheld = true;
+  withholding_note = std::move(note);
+}
 
 void print(std::string_view text) {
-  if (is_silent) return;
+  if (is_silent || withholds()) return;
   erase_bar();
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
     if (errno == EPIPE) throw OutputClosed();
@@ -77,13 +90,14 @@ void complain(std::string_view kind, std::string_view message) {
 
 void warn(const std::vector<std::string>& warnings) {
   erase_bar();
+  if (warnings.empty() || withholds()) return;
   for (const std::string& warning : warnings) complain("warning", warning);
 }
 
 Progress progress_bar() {
   using Clock = std::chrono::steady_clock;
   using std::chrono::milliseconds;
-  if (is_silent || isatty(STDERR_FILENO) == 0) return {};
+  if (is_silent || is_withheld || isatty(STDERR_FILENO) == 0) return {};
   return [next = Clock::now() + milliseconds(400)](std::string_view stage, double done) mutable {
     if (Clock::now() < next) return true;
     next = Clock::now() + milliseconds(100);

@@ -11,8 +11,11 @@ namespace quince::tool {
 /// Thrown when the reader of standard output has gone, as `head` does. That is not a failure.
 class OutputClosed : public std::exception {};
 
-/// From now on nothing is printed: another rank does that.
-void silence();
+/// Whether nothing at all is printed, because another rank speaks for this one.
+void silence(bool is_on);
+
+/// From now on results and warnings are not printed. In place of the first comes this note.
+void withhold(std::string note);
 
 /// Writes a result to standard output as it is.
 void print(std::string_view text);

@@ -14,7 +14,8 @@ constexpr int usage_status = 2;
 
 Outcome run_program(int argc, char** argv) {
   try {
-    if (join_ranks()) run_command_line(argc, argv);
+    withhold_on_other_ranks();
+    run_command_line(argc, argv);
     return {};
   } catch (const OutputClosed&) {
     return {};

@@ -8,6 +8,8 @@
 #include <optional>
 #include <quince/core/error.hpp>
 #include <quince/io/file.hpp>
+#include <set>
+#include <utility>
 
 #include "../mpi/module.hpp"
 #include "console.hpp"
@@ -42,6 +44,7 @@ bool is_in_slurm_shell() {
 
 /// The rank and the number of ranks. SLURM_NTASKS would not do: a batch script has it too.
 std::pair<long, long> launched_ranks() {
+  if (environment_number("QUINCE_MPI", 1) == 0) return {0, 1};
   std::vector launchers{std::pair{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"}};
   if (!is_in_slurm_shell()) {
     launchers.emplace_back("PMI_RANK", "PMI_SIZE");
@@ -74,10 +77,23 @@ std::vector<std::string> exchange_or_end(const std::string& message) {
 
 }  // namespace
 
-bool join_ranks() {
+bool is_first_rank() {
   const auto [rank, size] = launched_ranks();
-  if (size <= 1 || environment_number("QUINCE_MPI", 1) == 0) return true;
-  if (rank > 0) silence();
+  return rank == 0 || size <= 1;
+}
+
+void withhold_on_other_ranks() {
+  if (is_first_rank()) return;
+  withhold(fmt::format(
+      "Rank {} withholds its output, since only rank 0 prints and reads standard input. To run a "
+      "command of its own on each rank, set QUINCE_MPI=0.",
+      launched_ranks().first));
+}
+
+bool join_ranks(const std::string& output) {
+  const auto [rank, size] = launched_ranks();
+  if (size <= 1) return true;
+  if (rank > 0) silence(true);
   const MpiModule* mpi = load_mpi();
   if (mpi == nullptr) {
     warn(
@@ -91,6 +107,15 @@ bool join_ranks() {
   if (job().link.size != size) {
     throw Error(fmt::format("{} ranks were started, and MPI finds {}", size, job().link.size),
                 "Use the mpirun of the MPI that Quince was built with, or srun --mpi=pmix");
+  }
+  const std::vector<std::string> outputs = exchange_or_end(working + output);
+  if (job().outcome) throw RankEnded();
+  const std::set<std::string> distinct(outputs.begin(), outputs.end());
+  if (std::ssize(distinct) == size && !distinct.contains("")) {
+    // Each has a file of its own to write, so this is a task farm, and they share nothing.
+    std::exchange(job().mpi, nullptr)->stop();
+    silence(false);
+    return true;
   }
   job().team = {job().link.rank, job().link.size, [](const std::string& bytes) {
                   std::vector<std::string> all = exchange_or_end(working + bytes);

@@ -19,8 +19,15 @@ class RankEnded : public std::runtime_error {
   RankEnded() : std::runtime_error("The ranks are out of step. Give each the same command.") {}
 };
 
-/// Joins the other ranks, if a launcher reports any. False if this process has nothing to do.
-bool join_ranks();
+/// Whether this process is alone, or rank 0 of those that a launcher has started.
+bool is_first_rank();
+
+/// On any other rank, prints a note in place of results and warnings.
+void withhold_on_other_ranks();
+
+/// For work that is shared: joins the other ranks, if a launcher reports any, unless each has
+/// another `output` file. False if this process has nothing to do.
+bool join_ranks(const std::string& output);
 
 /// One process, unless join_ranks() found more.
 const Team& team();

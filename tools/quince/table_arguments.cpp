@@ -1,8 +1,10 @@
 #include "table_arguments.hpp"
 
 #include <fmt/core.h>
+#include <strings.h>
 #include <sys/stat.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <quince/core/error.hpp>
 #include <quince/io/file.hpp>
@@ -43,6 +45,17 @@ std::string path_of_input(const std::string& input) {
   return is_shape ? input.substr(input.find(':') + 1) : input;
 }
 
+bool has_ending(const std::string& path, std::initializer_list<const char*> endings) {
+  const std::string own = std::filesystem::path(path).extension();
+  return std::ranges::any_of(endings,
+                             [&](const char* each) { return strcasecmp(each, own.c_str()) == 0; });
+}
+
+/// Whether this rank writes the output itself, which only the first does to standard output.
+bool is_own_file(const OutputArgument& output) {
+  return output.is_file() && (output.path() != "/dev/stdout" || is_first_rank());
+}
+
 Table with_warnings_printed(Table table) {
   warn(table.warnings());
   return table;
@@ -57,6 +70,8 @@ void TableArguments::declare(Arguments& arguments) {
       .value_name("NAME");
   arguments.add("--encoding", encoding_, "The encoding of tables read, like windows-1250")
       .value_name("NAME");
+  arguments.add("--sheet", sheet_, "The sheet of workbooks read, by name or position")
+      .value_name("NAME");
   const Option header = arguments.flag("--header", header_, "A table's first row holds names");
   arguments.flag("--no-header", no_header_, "A table's first row holds data").excludes(header);
 }
@@ -65,7 +80,8 @@ TableOptions TableArguments::options() const {
   return {.separator = separator_named(separator_),
           .decimal = decimal_mark_named(decimal_),
           .header = header_ || no_header_ ? std::optional(header_) : std::nullopt,
-          .encoding = encoding_};
+          .encoding = encoding_,
+          .sheet = sheet_};
 }
 
 Table TableArguments::read(const std::string& path) const {
@@ -82,7 +98,16 @@ Option OutputArgument::declare(Arguments& arguments, const std::string& help) {
 }
 
 void OutputArgument::check(const std::vector<std::string>& inputs) const {
-  if (is_file()) check_output(path_, inputs);
+  if (!is_file()) return;
+  check_output(path_, inputs);
+  // The writer refuses formats that it lacks. These two may be meant for what is no table.
+  if (!has_ending(path_, {".json", ".html"})) TableWriter{path_};
+}
+
+void OutputArgument::check_for_text() const {
+  if (!has_ending(path_, {".xlsx", ".npy", ".vtu", ".gz"})) return;
+  throw Error(fmt::format("{} cannot be written: this result is plain text, and no table", path_),
+              "Give the file another ending");
 }
 
 bool OutputArgument::names(const std::string& path) const {
@@ -93,15 +118,16 @@ bool OutputArgument::names(const std::string& path) const {
 }
 
 void OutputArgument::write(const Table& table) const {
-  is_file() ? write_table(path_, table) : print(to_csv(table));
+  is_own_file(*this) ? write_table(path_, table) : print(to_csv(table));
 }
 
 void OutputArgument::write(std::string_view text) const {
-  is_file() ? write_file(path_, text) : print(text);
+  check_for_text();
+  is_own_file(*this) ? write_file(path_, text) : print(text);
 }
 
 TableWriter OutputArgument::writer() const {
-  return is_file() ? TableWriter(path_) : TableWriter(print);
+  return is_own_file(*this) ? TableWriter(path_) : TableWriter(print);
 }
 
 void check_output(const std::string& path, const std::vector<std::string>& inputs) {

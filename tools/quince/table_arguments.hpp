@@ -10,8 +10,8 @@
 
 namespace quince::tool {
 
-/// The options of every command that reads tables: --separator, --decimal, --encoding, --header
-/// and --no-header. It must stay where it is between declare() and the parsing.
+/// The options of every command that reads tables: --separator, --decimal, --encoding, --sheet,
+/// --header and --no-header. It must stay where it is between declare() and the parsing.
 class TableArguments {
  public:
   void declare(Arguments& arguments);
@@ -25,6 +25,7 @@ class TableArguments {
   std::string separator_;
   std::string decimal_;
   std::string encoding_;
+  std::string sheet_;
   bool header_ = false;
   bool no_header_ = false;
 };
@@ -32,14 +33,17 @@ class TableArguments {
 /// The option -o: a file that is written atomically, in place of standard output.
 class OutputArgument {
  public:
-  Option declare(Arguments& arguments,
-                 const std::string& help = "Write to this file (CSV, or .npy), and not the screen");
+  Option declare(
+      Arguments& arguments,
+      const std::string& help = "Write to this file (.csv, .xlsx, .npy, .vtu), and not the screen");
   /// Whether a file was named; "-o -" means standard output.
   bool is_file() const { return !path_.empty() && path_ != "-"; }
   const std::string& path() const { return path_; }
 
   /// Call it before the work, with all the command's inputs: see check_output.
   void check(const std::vector<std::string>& inputs) const;
+  /// Refuses the name of a binary format for what is no table.
+  void check_for_text() const;
   /// Whether it would write to this path, which need not exist yet.
   bool names(const std::string& path) const;
   void write(const Table& table) const;

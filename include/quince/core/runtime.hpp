@@ -12,7 +12,8 @@ QUINCE_API std::string version();
 /// The number of threads that the library works on. Results do not depend on it.
 QUINCE_API int threads();
 
-/// Sets that number for the whole process. 0 means OpenMP's default: one for each processor.
+/// Sets that number for the whole process. 0 means OMP_NUM_THREADS, or else one for each processor,
+/// within a container's quota.
 QUINCE_API void set_threads(int count);
 
 /// The bytes that this process can still allocate, allowing for `ulimit` and container limits.

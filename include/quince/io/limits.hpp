@@ -11,6 +11,8 @@ inline constexpr std::ptrdiff_t max_points = 1'000'000'000;
 inline constexpr std::ptrdiff_t max_columns = 100'000;
 /// The most bytes in a line of a table, as UTF-8.
 inline constexpr std::ptrdiff_t max_line_bytes = 16'000'000;
+/// The most bytes that a workbook, or a gzip file that is held in memory, may unpack to.
+inline constexpr std::ptrdiff_t max_unpacked_bytes = 1'000'000'000;
 /// How deep the brackets of a JSON file may nest.
 inline constexpr int max_nesting = 64;
 

@@ -62,7 +62,7 @@ class QUINCE_API Table {
   Points numbers(const std::vector<Index>& columns) const;
   /// One column's cells as text; a missing value is empty.
   std::vector<std::string> text(Index column) const;
-  /// The rows that miss no value (empty, NA, NaN, #N/A) in these columns, and those that do.
+  /// The rows that miss no value (empty, NA, NaN, #DIV/0!) in these columns, and those that do.
   std::vector<Index> complete_rows(const std::vector<Index>& columns) const;
   std::vector<Index> incomplete_rows(const std::vector<Index>& columns) const;
 
@@ -110,7 +110,8 @@ struct TableOptions {
   std::string sheet;              ///< Of a workbook: its name, or its position from 1.
 };
 
-/// Reads delimited text or a NumPy .npy file. The path "-" is standard input.
+/// Reads delimited text, a workbook (.xlsx) or a NumPy .npy file, gzipped or not. The path "-" is
+/// standard input.
 QUINCE_API Table read_table(const std::string& path, const TableOptions& options = {});
 
 /// The same from a file's bytes. Messages call them `source`.
@@ -120,7 +121,8 @@ QUINCE_API Table parse_table(std::string_view bytes, const std::string& source,
 /// CSV with a header. Numbers read back exactly, and no text is a formula to a spreadsheet.
 QUINCE_API std::string to_csv(const Table& table);
 
-/// Writes CSV, or NumPy's format if the path ends in .npy, as write_file does.
+/// Writes CSV, or by the path's ending .tsv, .csv.gz, .xlsx, .npy or .vtu, as write_file does. The
+/// ending of another known format is refused.
 QUINCE_API void write_table(const std::string& path, const Table& table);
 
 }  // namespace quince

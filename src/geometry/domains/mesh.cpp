@@ -76,7 +76,7 @@ std::vector<MeshEdge> open_edges(const std::vector<Index>& vertex_of) {
 
 DomainPointer parse_mesh(std::string_view text, const DomainOptions& /*options*/) {
   const std::string path(text);
-  const NeighborSearch search(read_mesh(path));
+  const NeighborSearch search(read_mesh(path).corners);
   const Points& corners = search.points();
   std::vector<Index> vertex_of = weld(search, 0);
   if (!open_edges(vertex_of).empty()) {

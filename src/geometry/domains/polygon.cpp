@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <quince/core/error.hpp>
+#include <set>
 
 #include "geometry/domains/outlined.hpp"
 #include "io/polygon_file.hpp"
@@ -97,17 +98,41 @@ class CrossingCheck {
   const std::string& path_;
 };
 
+/// A polygon of the file that lies inside another would otherwise become a hole in it.
+void refuse_nested_parts(const Outline& outline, const std::vector<EdgePlace>& places,
+                         const std::vector<Ring>& rings, const std::string& path) {
+  const auto part_of = [&](Index edge) { return rings[places[edge].ring].part; };
+  std::vector<Index> near;
+  for (Index e = 0; e < std::ssize(places); ++e) {
+    if (e > 0 && part_of(e) == part_of(e - 1)) continue;
+    // No edges cross, so one point of an outline tells where all of it is.
+    const Facet& edge = outline.facets()[e];
+    const Spatial point = edge[0] + 0.2718281828 * (edge[1] - edge[0]);
+    outline.overlapping(point, {outline.bounds().upper[0], point[1], 0}, near);
+    std::set<Index> around;
+    for (const Index other : near) {
+      if (part_of(other) == part_of(e) || !outline.ray_crosses(outline.facets()[other], point))
+        continue;
+      if (around.erase(part_of(other)) == 0) around.insert(part_of(other));
+    }
+    if (around.empty()) continue;
+    throw Error(fmt::format("Polygons {} and {} in {} overlap: the second lies inside the first",
+                            *around.begin() + 1, part_of(e) + 1, path),
+                "Unite them, or to cut a hole give it as a second ring of the outer polygon");
+  }
+}
+
 }  // namespace
 
 DomainPointer parse_polygon(std::string_view text, const DomainOptions& /*options*/) {
   const std::string path(text);
-  const std::vector<Points> rings = read_polygon(path);
+  const std::vector<Ring> rings = read_polygon(path);
   std::vector<Facet> edges;
   std::vector<EdgePlace> places;
   for (Index ring = 0; ring < std::ssize(rings); ++ring) {
     const Index first = std::ssize(edges);
     Index vertex = 0;
-    for (const Facet& edge : Outline::edges_of(rings[ring])) {
+    for (const Facet& edge : Outline::edges_of(rings[ring].vertices)) {
       if (edge[0] != edge[1]) {
         places.push_back({ring, vertex, std::ssize(edges) - 1});
         edges.push_back(edge);
@@ -123,6 +148,7 @@ DomainPointer parse_polygon(std::string_view text, const DomainOptions& /*option
   }
   Outline outline(std::move(edges), 2);
   CrossingCheck(outline, places, path).run();
+  refuse_nested_parts(outline, places, rings, path);
   return inside_of(std::move(outline), "polygon", path);
 }
 

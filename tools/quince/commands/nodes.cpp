@@ -111,8 +111,8 @@ std::function<void()> set_up_nodes(Arguments& arguments) {
                 "Steps of descent; more give evener nodes");
   arguments.add("--seed", given->options.seed, "Another seed gives other nodes");
   arguments.flag("--json", given->json, "With -o, print the summary as JSON");
-  given->output.declare(arguments,
-                        "Write the nodes to this file (CSV, or .npy), and print a summary");
+  given->output.declare(
+      arguments, "Write the nodes to this file (.csv, .vtu, .xlsx, .npy), and print a summary");
   given->report.declare(arguments);
   given->table.declare(arguments);
   return [given] { run_nodes(*given); };

@@ -1,5 +1,9 @@
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <memory>
 #include <quince/models/stencils.hpp>
+#include <regex>
 
 #include "command.hpp"
 #include "console.hpp"
@@ -40,11 +44,30 @@ void print_stencil_summary(const Stencils& result) {
   print_aligned(lines);
 }
 
+/// A file of nodes often carries a field too, which would silently add a dimension.
+void warn_of_doubtful_coordinates(const std::vector<std::string>& names) {
+  const auto is_coordinate = [](std::string name) {
+    std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
+    static const std::regex usual(
+        R"((\w+[_: ])?([xyz]\d*|lon|long|lat|longitude|latitude|easting|northing|depth|height))"
+        R"(([_ ]?(pos|coord\w*))?( ?[(\[].*)?|points?:\d)");
+    return std::regex_match(name.substr(0, 100), usual);
+  };
+  std::vector<std::string> doubtful;
+  std::ranges::remove_copy_if(names, std::back_inserter(doubtful), is_coordinate);
+  if (doubtful.empty() || (doubtful.size() == names.size() && names.size() <= 2)) return;
+  warn({fmt::format(
+      "The stencils are in {} dimensions, with '{}' among the coordinates. If that is not meant, "
+      "name the coordinates with --inputs.",
+      names.size(), fmt::join(doubtful, "', '"))});
+}
+
 Stencils stencils_of_tables(const StencilArguments& given) {
   const StencilOperator approximated(given.approximated);
   const Table table = given.table.read(given.nodes);
   const Table coordinates = table.select_columns(
       given.inputs.empty() ? table.coordinate_columns() : table.columns(given.inputs));
+  if (given.inputs.empty()) warn_of_doubtful_coordinates(coordinates.names());
   const auto points_in = [&](const Table& source) {
     return source.numbers(source.coordinate_columns(coordinates.names()));
   };
@@ -62,6 +85,7 @@ void run_stencils(StencilArguments given) {
   given.options.condition_numbers = given.json || !given.conditions.empty();
   given.options.progress = progress_bar();
   given.output.check({given.nodes, given.centres});
+  given.output.check_for_text();
   if (!given.conditions.empty()) {
     if (given.conditions == "-" || given.conditions == given.output.path()) {
       throw UsageError("--condition-numbers needs a file of its own.");

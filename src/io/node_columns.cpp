@@ -1,0 +1,57 @@
+#include "io/node_columns.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "io/table_access.hpp"
+
+namespace quince::detail {
+namespace {
+
+std::optional<Index> boundary_mask(const Table& table) {
+  const std::optional<Index> column = table.find("boundary");
+  if (!column) return std::nullopt;
+  const auto& cells = TableAccess::columns(table)[*column];
+  const auto is_flag = [](double value) { return value == 0 || value == 1 || std::isnan(value); };
+  const auto is_truth = [](const std::string& word) {
+    return word.empty() || lower_case(word) == "true" || lower_case(word) == "false";
+  };
+  const bool is_mask =
+      std::ranges::all_of(cells.numbers, is_flag) && std::ranges::all_of(cells.words, is_truth);
+  return is_mask ? column : std::nullopt;
+}
+
+}  // namespace
+
+std::vector<Index> normal_columns(const Table& table) {
+  std::vector<Index> found;
+  for (const char* name : {"nx", "ny", "nz"}) {
+    const std::optional<Index> column = table.find(name);
+    if (!column || table.kind(*column) != ColumnKind::numbers) break;
+    found.push_back(*column);
+  }
+  // Normals come with as many coordinates. Without those, they may be all that locates a row.
+  const Index count = std::ssize(found);
+  if (table.cols() < 2 * count) return {};
+  if ((count == 1 || table.rows() == 0) && !boundary_mask(table)) return {};
+  const auto& columns = TableAccess::columns(table);
+  for (Index i = 0; i < table.rows(); ++i) {
+    double square = 0;
+    for (const Index j : found) square += columns[j].numbers[i] * columns[j].numbers[i];
+    constexpr double rounding = 0.02;  // Of normals that were written with two decimals.
+    if (square > 0 && std::abs(square - 1) > rounding) return {};
+  }
+  return found;
+}
+
+std::vector<Index> node_columns(const Table& table) {
+  std::vector<Index> found = normal_columns(table);
+  if (const auto mask = boundary_mask(table)) found.push_back(*mask);
+  const std::optional<Index> group = table.find("group");
+  if (group && !found.empty() && (table.kind(*group) != ColumnKind::numbers || table.rows() == 0)) {
+    found.push_back(*group);
+  }
+  return found;
+}
+
+}  // namespace quince::detail

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <quince/io/table.hpp>
+
+// Workbooks in Office Open XML (.xlsx), as ECMA-376 part 1, section 18 describes them.
+namespace quince::detail {
+
+/// The number that a workbook gives 1970-01-01.
+constexpr double workbook_day_of_1970 = 25569;
+
+/// A sheet as delimited text with a line for each row, so that titles, units and headers are found
+/// as in any table. `options` choose the sheet, and are changed to those that read the text.
+std::string sheet_as_text(std::string_view bytes, const std::string& source, TableOptions& options,
+                          std::vector<std::string>& warnings);
+
+/// A workbook of one sheet. Numbers read back exactly, and text is never a formula.
+std::string to_workbook(const Table& table);
+
+/// Refuses a table that a sheet cannot hold.
+void require_sheet_size(Index rows, Index columns);
+
+/// A cell's name, like "C7", from its row and column, which count from 0.
+std::string cell_name(Index row, Index column);
+
+}  // namespace quince::detail
