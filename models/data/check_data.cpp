@@ -6,6 +6,8 @@
 
 #include "core/checks.hpp"
 #include "core/option_name.hpp"
+#include "models/data/failed_runs.hpp"
+#include "models/data/fill_values.hpp"
 #include "models/data/rows.hpp"
 
 namespace quince::detail {
@@ -28,6 +30,8 @@ void check_shapes(const Dataset& data) {
   require("input names", std::ssize(data.inputs), data.x.cols(), true);
   require("output names", std::ssize(data.outputs), data.y.cols(), true);
   require("line numbers", std::ssize(data.lines), n, true);
+  if (data.failed.rows() > 0)
+    require("inputs of failed runs", data.failed.cols(), data.x.cols(), false);
   if (data.noise.size() > 0) {
     require("rows of noise", data.noise.rows(), n, false);
     if (data.noise.cols() > 1) require("columns of noise", data.noise.cols(), data.y.cols(), false);
@@ -39,7 +43,7 @@ void check_shapes(const Dataset& data) {
 }
 
 void check_values(const Dataset& data, const FitOptions& options) {
-  require_finite(data.x, "the inputs");
+  require_finite(data.failed, "the inputs of failed runs");
   require_finite(data.y, "the outputs");
   require_finite(data.noise, "the noise");
   require_finite(data.gradients, "the gradients");
@@ -69,7 +73,10 @@ Dataset checked_data(Dataset data, const FitOptions& options) {
   for (Index k = std::ssize(data.outputs); k < data.y.cols(); ++k) {
     data.outputs.push_back(data.y.cols() == 1 ? "y" : fmt::format("y{}", k + 1));
   }
+  require_finite(data.x, "the inputs");
+  set_failed_runs_aside(data);
   check_values(data, options);
+  warn_of_fill_values(data);
   return data;
 }
 

@@ -3,10 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
+#include <iterator>
 #include <quince/core/error.hpp>
 
 #include "core/memory.hpp"
 #include "core/option_name.hpp"
+#include "io/table_access.hpp"
+#include "models/data/failed_runs.hpp"
 #include "models/data/rows.hpp"
 
 namespace quince::detail {
@@ -38,7 +42,52 @@ Points gradient_values(const Table& gradients, const Table& table, const std::ve
   return kept.numbers(kept.columns(names));
 }
 
+void require_unit(const Table& table, Index column, const std::string& name, const Dataset& like) {
+  const auto known = like.units.find(name);
+  const std::string& unit = table.unit(column);
+  if (known == like.units.end() || unit.empty() || unit == known->second) return;
+  throw Error(fmt::format("Column '{}' of {} is in {}, and the model has it in {}", name,
+                          table.source(), unit, known->second),
+              "Convert it to " + known->second);
+}
+
+/// Keeps the places of failed runs. One that the model cannot express, such as a level that has
+/// never run, is passed over.
+void read_failed(const Table& table, const std::vector<Index>& rows,
+                 const std::vector<Index>& inputs, Dataset& data) {
+  data.warnings.push_back(failed_runs_warning(std::ssize(rows), describe_rows(table, rows)));
+  Points places(std::ssize(rows), data.x.cols());
+  Index count = 0;
+  for (const Index row : rows) {
+    try {
+      places.row(count) = input_values(table.select_rows({row}), inputs, data);
+      ++count;
+    } catch (const Error&) {
+      continue;
+    }
+  }
+  add_failed(data, places.topRows(count));
+}
+
+std::vector<Index> rows_without(const std::vector<Index>& rows, const std::vector<Index>& others) {
+  std::vector<Index> rest;
+  std::ranges::set_difference(rows, others, std::back_inserter(rest));
+  return rest;
+}
+
 }  // namespace
+
+std::vector<Index> finished_rows(const Table& table, const std::vector<Index>& inputs,
+                                 const std::vector<Index>& outputs) {
+  std::vector<Index> used = inputs;
+  used.insert(used.end(), outputs.begin(), outputs.end());
+  std::vector<Index> rows = table.complete_rows(used);
+  for (const Index output : outputs) {
+    const std::vector<double>& values = TableAccess::columns(table)[output].numbers;
+    std::erase_if(rows, [&](Index row) { return std::isinf(values[row]); });
+  }
+  return rows;
+}
 
 std::vector<InputSource> input_sources(const Dataset& like) {
   std::vector<InputSource> sources;
@@ -80,6 +129,11 @@ std::vector<Index> input_columns(const Table& table, const Dataset& like) {
 }
 
 Points input_values(const Table& table, const std::vector<Index>& columns, const Dataset& like) {
+  if (!like.units.empty()) {
+    auto column = columns.begin();
+    for (const InputSource& source : input_sources(like))
+      require_unit(table, *column++, source.name, like);
+  }
   if (like.categories.empty()) return table.numbers(columns);
   require_memory(
       8.0 * table.rows() * like.inputs.size(), "One input for each level of a category",
@@ -115,7 +169,9 @@ void read_rows(const Table& table, const std::vector<Index>& inputs,
   std::vector<Index> used = inputs;
   used.insert(used.end(), outputs.begin(), outputs.end());
   used.insert(used.end(), noise.begin(), noise.end());
-  const std::vector<Index> rows = table.complete_rows(used);
+  const std::vector<Index> finished = finished_rows(table, inputs, outputs);
+  const std::vector<Index> failed = rows_without(table.complete_rows(inputs), finished);
+  const std::vector<Index> rows = rows_without(finished, table.incomplete_rows(noise));
   if (rows.empty()) {
     for (const Index column : used) {
       if (!table.complete_rows({column}).empty()) continue;
@@ -130,15 +186,19 @@ void read_rows(const Table& table, const std::vector<Index>& inputs,
                     option_name("ColumnChoice::inputs"), option_name("ColumnChoice::outputs")));
   }
   std::optional<Table> shortened;
-  if (std::ssize(rows) < table.rows()) {
-    data.warnings.push_back(fmt::format("Rows with a missing value were left out: {}.",
-                                        describe_rows(table, table.incomplete_rows(used))));
-    shortened = table.select_rows(rows);
+  if (std::ssize(rows) < table.rows()) shortened = table.select_rows(rows);
+  if (std::ssize(rows) + std::ssize(failed) < table.rows()) {
+    data.warnings.push_back(
+        fmt::format("Rows with a missing value were left out: {}.",
+                    describe_rows(table, rows_without(table.incomplete_rows(used), failed))));
   }
   const Table& complete = shortened ? *shortened : table;
   data.source = table.source();
   for (const Index row : rows) data.lines.push_back(table.line(row));
+  for (std::size_t k = 0; k < outputs.size(); ++k)
+    require_unit(table, outputs[k], data.outputs[k], data);
   data.x = input_values(complete, inputs, data);
+  if (!failed.empty()) read_failed(table, failed, inputs, data);
   data.y = complete.numbers(outputs);
   if (!noise.empty()) data.noise = complete.numbers(noise);
   if (gradients != nullptr) data.gradients = gradient_values(*gradients, table, rows, data);

@@ -5,6 +5,20 @@
 // From a table's columns to a model's inputs.
 namespace quince::detail {
 
+/// What each of a table's columns is for.
+struct ColumnRoles {
+  std::vector<Index> inputs;
+  std::vector<Index> outputs;
+  std::vector<Index> noise;
+  std::vector<Index> categories;      ///< Those that the caller named.
+  std::vector<Index> distinct_times;  ///< Left out, though they could be inputs.
+  std::vector<std::string> warnings;  ///< What was decided for the caller.
+};
+ColumnRoles column_roles(const Table& table, const ColumnChoice& choice);
+
+/// The data in those columns.
+Dataset read_data(const Table& table, const ColumnRoles& roles, const Table* gradients);
+
 /// The input that marks one level of a category.
 inline std::string indicator_name(const std::string& column, const std::string& level) {
   return column + '=' + level;
@@ -24,7 +38,11 @@ std::vector<Index> input_columns(const Table& table, const Dataset& like);
 /// The inputs of `like` from those columns. A level that it does not have is refused.
 Points input_values(const Table& table, const std::vector<Index>& columns, const Dataset& like);
 
-/// Fills in the values of `data`, whose names and categories are set, from complete rows.
+/// The rows that miss no input, and have a finite value or a word for each output.
+std::vector<Index> finished_rows(const Table& table, const std::vector<Index>& inputs,
+                                 const std::vector<Index>& outputs);
+
+/// Fills in the values of `data`, whose names and categories are set, and its failed runs.
 void read_rows(const Table& table, const std::vector<Index>& inputs,
                const std::vector<Index>& outputs, const std::vector<Index>& noise,
                const Table* gradients, Dataset& data);

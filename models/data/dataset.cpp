@@ -5,7 +5,9 @@
 #include <set>
 
 #include "core/option_name.hpp"
+#include "io/table_access.hpp"
 #include "models/data/columns.hpp"
+#include "models/data/levels.hpp"
 
 namespace quince {
 namespace {
@@ -14,74 +16,80 @@ bool holds(const std::vector<Index>& columns, Index column) {
   return std::find(columns.begin(), columns.end(), column) != columns.end();
 }
 
-bool can_be_fitted(const Table& table, Index column) {
-  return table.kind(column) != ColumnKind::row_names && table.name(column) != "boundary";
+/// Refuses a word among an input's numbers, which may be a level, like Ti64 beside 6061.
+void require_numbers(const Table& table, Index column, const std::vector<Index>& rows) try {
+  if (detail::TableAccess::columns(table)[column].words.empty()) return;
+  table.select_columns({column}).select_rows(rows).numbers({0});
+} catch (const Error& error) {
+  throw Error(error.cause(),
+              fmt::format("{}. If the column is a category, give {}", error.remedy(),
+                          detail::option_name("ColumnChoice::categories", table.name(column))));
 }
 
-/// The last column that can be an output. A category after it, such as remarks, gets a warning.
-Index default_output(const Table& table, const std::vector<Index>& taken,
-                     std::vector<std::string>& warnings) {
-  for (Index column = table.cols() - 1; column >= 0; --column) {
-    if (!can_be_fitted(table, column) || holds(taken, column)) continue;
-    if (table.kind(column) != ColumnKind::categories) return column;
-    warnings.push_back(
-        fmt::format("Column '{}' holds text, so it cannot be the output, and is left out. To make "
-                    "it an input, name it in {}.",
-                    table.name(column), detail::option_name("ColumnChoice::inputs")));
-  }
-  throw Error(fmt::format("{} has no column left to be the output", table.source()),
-              "Give a table with inputs and then an output; 'quince evaluate' adds one");
-}
-
-std::vector<Index> default_inputs(const Table& table, const std::vector<Index>& outputs,
-                                  const std::vector<Index>& noise) {
-  const Index first_output = *std::min_element(outputs.begin(), outputs.end());
-  std::vector<Index> inputs;
-  for (Index column = 0; column < table.cols(); ++column) {
-    if (column == first_output && !inputs.empty()) break;
-    if (can_be_fitted(table, column) && !holds(outputs, column) && !holds(noise, column)) {
-      inputs.push_back(column);
-    }
-  }
-  if (inputs.empty()) {
-    throw Error(fmt::format("{} has no column left to be an input", table.source()),
-                "Give a table with inputs and then an output, and check its separator");
-  }
-  return inputs;
-}
-
-/// Names the inputs, with one for each level that a text column has in these rows.
-void name_inputs(const Table& table, const std::vector<Index>& inputs,
-                 const std::vector<Index>& outputs, Dataset& data) {
-  std::vector<Index> used = inputs;
-  used.insert(used.end(), outputs.begin(), outputs.end());
-  for (const Index column : inputs) {
+/// Names the inputs, with one for each level that a category has in the rows that are fitted.
+void name_inputs(const Table& table, const detail::ColumnRoles& roles, Dataset& data) {
+  const std::vector<Index> rows = detail::finished_rows(table, roles.inputs, roles.outputs);
+  for (const Index column : roles.inputs) {
     const std::string& name = table.name(column);
-    if (table.kind(column) != ColumnKind::categories) {
+    const bool is_named_category = holds(roles.categories, column);
+    const auto format = is_named_category ? std::nullopt : table.time_format(column);
+    if (format) data.times[name] = *format;
+    if (format || (table.kind(column) != ColumnKind::categories && !is_named_category)) {
+      require_numbers(table, column, rows);
+      if (!table.unit(column).empty()) data.units[name] = table.unit(column);
       data.inputs.push_back(name);
       continue;
     }
     const std::vector<std::string> cells = table.text(column);
     std::set<std::string> levels;
-    for (const Index row : table.complete_rows(used)) levels.insert(cells[row]);
+    for (const Index row : rows) levels.insert(cells[row]);
     for (const std::string& level : levels)
       data.inputs.push_back(detail::indicator_name(name, level));
     data.categories.push_back({name, {levels.begin(), levels.end()}});
+    if (const auto alike = detail::diagnose_levels(data.categories.back()))
+      data.warnings.push_back(*alike);
+    if (is_named_category || levels.size() <= 5 || 3 * levels.size() <= rows.size()) continue;
     data.warnings.push_back(fmt::format(
-        "Column '{}' holds text, so each of its {} levels is an input of 0 or 1. To leave it out, "
-        "use {}.",
-        name, levels.size(), detail::option_name("ColumnChoice::inputs")));
+        "Column '{}' holds text with {} levels in {} rows, and each level is an input of 0 or 1. "
+        "If it only labels the runs, leave it out with {}.",
+        name, levels.size(), rows.size(), detail::option_name("ColumnChoice::inputs")));
   }
 }
 
 }  // namespace
+
+Dataset detail::read_data(const Table& table, const ColumnRoles& roles, const Table* gradients) {
+  if (roles.inputs.empty()) {
+    throw Error(fmt::format("{} has no column left to be an input", table.source()),
+                roles.distinct_times.empty()
+                    ? "Give a table with inputs and then an output, and check its separator"
+                    : "To make its times one, name them in " + option_name("ColumnChoice::inputs"));
+  }
+  Dataset data{.warnings = roles.warnings};
+  for (Index column = 0; column < table.cols(); ++column) {
+    if (holds(roles.inputs, column) || holds(roles.outputs, column) || holds(roles.noise, column))
+      continue;
+    data.left_out.push_back(table.name(column));
+  }
+  name_inputs(table, roles, data);
+  for (const Index column : roles.outputs) {
+    data.outputs.push_back(table.name(column));
+    if (!table.unit(column).empty()) data.units[table.name(column)] = table.unit(column);
+  }
+  for (const Index column : roles.noise) data.noise_columns.push_back(table.name(column));
+  read_rows(table, roles.inputs, roles.outputs, roles.noise, gradients, data);
+  return data;
+}
 
 Dataset Dataset::select_rows(const std::vector<Index>& rows) const {
   Dataset part{.inputs = inputs,
                .outputs = outputs,
                .categories = categories,
                .source = source,
-               .left_out = left_out};
+               .left_out = left_out,
+               .noise_columns = noise_columns,
+               .times = times,
+               .units = units};
   const Index count = std::min(x.rows(), y.rows());
   for (const Index row : rows) {
     if (row < 0 || row >= count) {
@@ -98,29 +106,7 @@ Dataset Dataset::select_rows(const std::vector<Index>& rows) const {
 }
 
 Dataset select_data(const Table& table, const ColumnChoice& columns, const Table* gradients) {
-  const std::vector<Index> noise = table.columns(columns.noise);
-  std::vector<Index> inputs = table.columns(columns.inputs);
-  std::vector<Index> outputs = table.columns(columns.outputs);
-  Dataset data;
-  if (outputs.empty()) {
-    std::vector<Index> taken = inputs;
-    taken.insert(taken.end(), noise.begin(), noise.end());
-    outputs = {default_output(table, taken, data.warnings)};
-  }
-  if (inputs.empty()) inputs = default_inputs(table, outputs, noise);
-
-  for (Index column = 0; column < table.cols(); ++column) {
-    const int roles = (holds(inputs, column) ? 1 : 0) + (holds(outputs, column) ? 1 : 0) +
-                      (holds(noise, column) ? 1 : 0);
-    if (roles == 0) data.left_out.push_back(table.name(column));
-    if (roles <= 1) continue;
-    throw Error(fmt::format("Column '{}' is chosen twice", table.name(column)),
-                "Make it an input, an output or a noise, and not several of them");
-  }
-  name_inputs(table, inputs, outputs, data);
-  for (const Index column : outputs) data.outputs.push_back(table.name(column));
-  detail::read_rows(table, inputs, outputs, noise, gradients, data);
-  return data;
+  return detail::read_data(table, detail::column_roles(table, columns), gradients);
 }
 
 Dataset select_like(const Table& table, const Dataset& like) {
@@ -132,7 +118,11 @@ Dataset select_like(const Table& table, const Dataset& like) {
     outputs.push_back(by_position && !table.find(name) ? std::ssize(inputs) + std::ssize(outputs)
                                                        : table.column(name));
   }
-  Dataset data{.inputs = like.inputs, .outputs = like.outputs, .categories = like.categories};
+  Dataset data{.inputs = like.inputs,
+               .outputs = like.outputs,
+               .categories = like.categories,
+               .times = like.times,
+               .units = like.units};
   detail::read_rows(table, inputs, outputs, {}, nullptr, data);
   return data;
 }
@@ -143,9 +133,15 @@ Points select_inputs(const Table& table, const Dataset& like) {
 
 ColumnChoice columns_like(const Dataset& like, ColumnChoice columns) {
   if (columns.outputs.empty()) columns.outputs = like.outputs;
-  if (!columns.inputs.empty()) return columns;
-  for (const detail::InputSource& source : detail::input_sources(like))
-    columns.inputs.push_back(source.name);
+  if (columns.noise.empty() && columns.outputs == like.outputs) columns.noise = like.noise_columns;
+  const bool takes_inputs = columns.inputs.empty();
+  const bool takes_categories = columns.categories.empty();
+  for (const detail::InputSource& source : detail::input_sources(like)) {
+    if (takes_inputs) columns.inputs.push_back(source.name);
+    const bool is_input = std::ranges::count(columns.inputs, source.name) > 0;
+    if (takes_categories && is_input && source.category != nullptr)
+      columns.categories.push_back(source.name);
+  }
   return columns;
 }
 

@@ -14,6 +14,10 @@ Json encode_data(const Dataset& data) {
   json["y"] = encode_columns(data.y);
   json["noise"] = encode_columns(data.noise);
   json["gradients"] = encode_columns(data.gradients);
+  if (data.failed.rows() > 0) json["failed"] = encode_columns(data.failed);
+  if (!data.noise_columns.empty()) json["noise_columns"] = data.noise_columns;
+  if (!data.units.empty()) json["units"] = data.units;
+  for (const auto& [input, format] : data.times) json["times"][input] = format_time(0, format);
   return json;
 }
 
@@ -26,6 +30,14 @@ Dataset decode_data(const Json& json) {
                .gradients = decode_columns(json.at("gradients"))};
   for (const Json& category : json.at("categories")) {
     data.categories.push_back({category.at("column"), category.at("levels")});
+  }
+  if (json.contains("failed")) data.failed = decode_columns(json.at("failed"));
+  data.noise_columns = json.value("noise_columns", data.noise_columns);
+  data.units = json.value("units", data.units);
+  for (const auto& [input, sample] : json.value("times", std::map<std::string, std::string>())) {
+    const std::optional<Time> time = parse_time(sample);
+    expect(time.has_value(), "a format of times is unknown");
+    data.times[input] = time.value_or(Time{}).format;
   }
   return data;
 }

@@ -5,6 +5,7 @@
 #include <quince/geometry/box.hpp>
 
 #include "core/stacked.hpp"
+#include "models/data/failed_runs.hpp"
 #include "models/diagnostics/scores.hpp"
 #include "models/diagnostics/warnings.hpp"
 #include "models/interface/access.hpp"
@@ -110,6 +111,7 @@ Model Model::with_rows(const Dataset& rows) const {
   all.y = with_new_rows(all.y, rows.y, "outputs");
   all.noise = with_new_rows(all.noise, rows.noise, "noise");
   all.gradients = with_new_rows(all.gradients, rows.gradients, "gradients");
+  add_failed(all, rows.failed);
   all.source.clear();
   all.lines.clear();
 

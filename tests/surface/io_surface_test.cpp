@@ -27,6 +27,7 @@ TEST(Surface, ErrorsAndRuntime) {
   EXPECT_FALSE(quince::version().empty() || quince::instruction_set().empty());
   EXPECT_GT(quince::available_memory(), 0U);
   EXPECT_GE(quince::max_points, 1'000'000'000);
+  EXPECT_GE(quince::max_unpacked_bytes, 1'000'000'000);
   EXPECT_GE(quince::max_line_bytes, quince::max_columns * quince::max_nesting);
   EXPECT_EQ(quince::printable("a\n\x1b", "\n"), "a\n\\x1b");
 }
@@ -64,12 +65,20 @@ TEST(Surface, Times) {
   EXPECT_TRUE(table.time_format(0) == noon.format && table.unit(0).empty());
 }
 
+TEST(Surface, ChosenColumns) {
+  const quince::Table table = quince::parse_table(
+      "day,kind,y,v\n2024-01-01,1,1 s,0\n2024-01-01,2,2 s,0\n2024-01-02,1,NaN,0\n", "runs.csv");
+  const quince::Dataset data = quince::choose_data(table, {.noise = {"v"}, .categories = {"kind"}});
+  EXPECT_TRUE(data.failed.rows() == 1 && data.times.contains("day") && data.units.at("y") == "s");
+  EXPECT_THAT(data.noise_columns, ElementsAre("v"));
+}
+
 using SurfaceTables = quince::testing::ScratchTest;
 
 TEST_F(SurfaceTables, AreReadAndWritten) {
   quince::write_file(folder / "in.csv", "a;b\n1,5;2\n");
   const quince::TableOptions options{
-      .separator = ';', .decimal = ',', .header = true, .encoding = "utf-8"};
+      .separator = ';', .decimal = ',', .header = true, .encoding = "utf-8", .sheet = ""};
   const quince::Table table = quince::read_table(folder / "in.csv", options);
   EXPECT_TRUE(table.has_header() && table.line(0) == 2 && table.warnings().empty());
 

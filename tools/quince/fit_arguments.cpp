@@ -71,6 +71,10 @@ void declare_columns(Arguments& arguments, ColumnChoice& columns) {
       .value_name("A,B");
   arguments.add("--outputs", columns.outputs, "Output columns (default: the last)")
       .value_name("Y,Z");
+  arguments
+      .add("--categories", columns.categories,
+           "Inputs whose values are levels, even if they look like numbers")
+      .value_name("A,B");
 }
 
 void FitArguments::declare(Arguments& arguments, bool for_comparison) {

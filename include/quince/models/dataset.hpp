@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <quince/core/export.hpp>
 #include <quince/core/types.hpp>
 #include <quince/io/table.hpp>
@@ -32,7 +33,15 @@ struct Dataset {
   std::vector<std::string> left_out;  ///< Its columns that are not used.
   std::vector<std::string> warnings;  ///< What happened on the way here.
 
-  /// The same data, cut down to these rows in this order.
+  /// The inputs of runs that failed, in the columns of `x`. A fit adds to them any row whose output
+  /// is not finite.
+  Points failed;
+  /// How the table had its columns, by name, so that other tables are read alike.
+  std::vector<std::string> noise_columns;
+  std::map<std::string, TimeFormat> times;   ///< The inputs that are times, in days.
+  std::map<std::string, std::string> units;  ///< Those that were taken off a column's cells.
+
+  /// The same data, cut down to these rows in this order, and without failed runs.
   QUINCE_API Dataset select_rows(const std::vector<Index>& rows) const;
 };
 
@@ -42,11 +51,20 @@ struct ColumnChoice {
   std::vector<std::string> inputs;
   std::vector<std::string> outputs;  ///< By default the last column.
   std::vector<std::string> noise;    ///< Known noise variances: none, one, or one for each output.
+  /// Inputs whose values are levels, even where they look like numbers or times.
+  std::vector<std::string> categories;
 };
 
-/// Takes a table's columns as data. Rows with a missing value are left out, with a warning.
-/// `gradients` holds the columns "<output>_d_<input>", row for row with the table.
+/// Takes a table's columns as data. Rows that miss an input are left out, and those without a
+/// finite output are failed runs; both get a warning. `gradients` holds the columns
+/// "<output>_d_<input>", row for row with the table.
 QUINCE_API Dataset select_data(const Table& table, const ColumnChoice& columns = {},
+                               const Table* gradients = nullptr);
+
+/// The same with small trial fits, as `quince fit` reads a table. Unless the inputs are named, a
+/// column of distinct times is one where that clearly improves the fit. An input that looks like an
+/// output gets a warning.
+QUINCE_API Dataset choose_data(const Table& table, const ColumnChoice& columns = {},
                                const Table* gradients = nullptr);
 
 /// A table's columns as other data has them, such as a model's: test data, or rows to add.
@@ -55,7 +73,7 @@ QUINCE_API Dataset select_like(const Table& table, const Dataset& like);
 /// The same for the inputs alone: queries. A missing value is refused.
 QUINCE_API Points select_inputs(const Table& table, const Dataset& like);
 
-/// `columns`, with the inputs and outputs of `like` where it names none.
+/// `columns`, with the inputs, outputs, categories and noise of `like` where it names none.
 QUINCE_API ColumnChoice columns_like(const Dataset& like, ColumnChoice columns = {});
 
 }  // namespace quince

@@ -6,6 +6,8 @@
 
 #include "core/parallel.hpp"
 #include "core/random.hpp"
+#include "models/data/saved_values.hpp"
+#include "models/solvers/patches/growth.hpp"
 #include "models/solvers/trend.hpp"
 
 namespace quince::detail {
@@ -89,6 +91,32 @@ Partition::Partition(const Problem& problem, Vector metric)
     std::sort(rows.begin(), rows.end());
     rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
   });
+}
+
+Vector Partition::needed_rows(const Problem& problem) const {
+  const auto added =
+      rows_to_grow_by(patches_, centres_.points(), in_metric(problem.sites.points, metric_),
+                      problem.trend, patch_rows(problem) / 2);
+  std::vector<double> list;
+  for (std::size_t patch = 0; patch < added.size(); ++patch) {
+    for (const Index row : added[patch]) {
+      list.push_back(static_cast<double>(patch));
+      list.push_back(static_cast<double>(row));
+    }
+  }
+  return Eigen::Map<const Vector>(list.data(), std::ssize(list));
+}
+
+void Partition::grow(const Vector& added, Index runs) {
+  expect(added.size() % 2 == 0, "a patch lacks its row");
+  for (Index k = 0; k < added.size(); k += 2) {
+    expect(added[k] >= 0 && added[k] < patches_.size() && added[k + 1] >= 0 && added[k + 1] < runs,
+           "a patch has a row that the data lacks");
+    std::vector<Index>& rows = patches_[static_cast<Index>(added[k])];
+    const auto row = static_cast<Index>(added[k + 1]);
+    const auto place = std::ranges::lower_bound(rows, row);
+    if (place == rows.end() || *place != row) rows.insert(place, row);
+  }
 }
 
 std::vector<Partition::Weight> Partition::weights(const Sites& sites, Index site) const {

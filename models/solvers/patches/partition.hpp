@@ -19,6 +19,11 @@ class Partition {
 
   const std::vector<std::vector<Index>>& patches() const { return patches_; }
 
+  /// The rows that patches lack to determine the trend, as a list of patch, row, patch, row, ...
+  Vector needed_rows(const Problem& problem) const;
+  /// Adds the rows of such a list.
+  void grow(const Vector& added, Index runs);
+
   struct Weight {
     Index patch;
     double value;

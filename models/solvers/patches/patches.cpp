@@ -27,21 +27,24 @@ struct Patch {
   Points middle;
 };
 
-/// Its Solution is empty: the patches are solved again when a model is loaded.
+/// The patches are solved again when a model is loaded. So its Solution holds, in place of weights,
+/// only the rows by which they grew, and a saved model keeps the patches that it had.
 class PatchPosterior : public Posterior {
  public:
-  PatchPosterior(SharedProblem problem, Hyperparameters parameters)
+  PatchPosterior(SharedProblem problem, Hyperparameters parameters, const Solution* saved = nullptr)
       : problem_(std::move(problem)),
         parameters_(std::move(parameters)),
         covariance_(problem_->family.at(parameters_)),
         partition_(*problem_, parameters_.metric()),
         monomials_(problem_->dimension(), problem_->trend),
         pieces_(partition_.patches().size()) {
+    growth_.weights = saved != nullptr ? saved->weights : partition_.needed_rows(*problem_);
+    partition_.grow(growth_.weights, problem_->runs());
     parallel_for(std::ssize(pieces_),
                  [&](Index p) { pieces_[p] = solve_piece(partition_.patches()[p]); });
   }
 
-  const Solution& solution() const override { return nothing_; }
+  const Solution& solution() const override { return growth_; }
   const Partition& partition() const { return partition_; }
 
   /// The most jitter that any patch took, and the most by which any misses a row for it.
@@ -106,7 +109,7 @@ class PatchPosterior : public Posterior {
   Partition partition_;
   Monomials monomials_;
   std::vector<Piece> pieces_;
-  Solution nothing_;
+  Solution growth_;
 };
 
 }  // namespace
@@ -183,8 +186,8 @@ Inference patch_solve(SharedProblem problem, const Hyperparameters& parameters,
 std::shared_ptr<const Posterior> patch_restore(SharedProblem problem,
                                                const Hyperparameters& parameters,
                                                Solution solution) {
-  require_sizes(solution, 0, 0);
-  return std::make_shared<PatchPosterior>(std::move(problem), parameters);
+  require_sizes(solution, solution.weights.size(), 0);
+  return std::make_shared<PatchPosterior>(std::move(problem), parameters, &solution);
 }
 // NOLINTEND(performance-unnecessary-value-param)
 

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <memory>
 #include <quince/models/model_file.hpp>
 #include <quince/studies/report.hpp>
@@ -28,15 +29,25 @@ struct FitCommandLine {
 
 Dataset read_data(const FitCommandLine& given, const std::optional<Model>& from) {
   const Table table = given.table.read(given.data);
-  const ColumnChoice columns = from ? columns_like(from->data(), given.columns) : given.columns;
-  if (given.gradients.empty()) return select_data(table, columns);
+  ColumnChoice columns = from ? columns_like(from->data(), given.columns) : given.columns;
+  const auto is_here = [&](const std::string& name) { return table.find(name).has_value(); };
+  if (given.columns.noise.empty() && !std::ranges::all_of(columns.noise, is_here))
+    columns.noise.clear();
+  if (from && from->data().noise.size() > 0 && columns.noise.empty()) {
+    warn(
+        {fmt::format("{} was fitted with known noise, and this fit is not. Name the column of "
+                     "variances with --noise-column.",
+                     given.from)});
+  }
+  if (given.gradients.empty()) return choose_data(table, columns);
   const Table gradients = given.table.read(given.gradients);
-  return select_data(table, columns, &gradients);
+  return choose_data(table, columns, &gradients);
 }
 
 void run_fit(const FitCommandLine& given) {
   const std::vector<std::string> inputs{given.data, given.test, given.gradients};
   given.output.check(inputs);
+  given.output.check_for_text();
   given.report.check(inputs, given.output);
   std::optional<Model> from;
   if (!given.from.empty()) from = load(given.from);

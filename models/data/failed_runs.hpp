@@ -1,0 +1,17 @@
+#pragma once
+
+#include <quince/models/dataset.hpp>
+
+// Runs that gave no finite output. They are not fitted, but their places are worth knowing.
+namespace quince::detail {
+
+/// Appends places to `data.failed`.
+void add_failed(Dataset& data, const PointsView& places);
+
+/// Moves the rows with an output that is not finite to `failed`, unless that is all of them.
+void set_failed_runs_aside(Dataset& data);
+
+/// The warning about them; `rows` is like "lines 3 and 7 of runs.csv".
+std::string failed_runs_warning(Index count, const std::string& rows);
+
+}  // namespace quince::detail

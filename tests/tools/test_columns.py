@@ -1,0 +1,202 @@
+"""Which columns a fit takes, and what it says of its choice."""
+
+import csv
+import datetime
+import json
+
+import numpy as np
+import pytest
+
+N = 40
+A, B, NOISE = np.random.default_rng(0).random((3, N))
+Y = np.sin(3 * A) + B**2
+COUNT = np.arange(1, N + 1)
+DAYS = [datetime.date(2021, 1, 4) + datetime.timedelta(9 * k) for k in range(N)]
+
+
+def write(quince, columns, name="t.csv", separator=","):
+    rows = [columns.keys(), *zip(*columns.values(), strict=True)]
+    (quince.folder / name).write_text("".join(separator.join(map(str, r)) + "\n" for r in rows))
+    return name
+
+
+def fit(quince, columns, *options):
+    return quince.json("fit", write(quince, columns), *options)
+
+
+def said(summary, *words):
+    return any(all(word in warning for word in words) for warning in summary["warnings"])
+
+
+def means(quince, model, columns):
+    lines = quince.run("predict", model, write(quince, columns, "q.csv")).stdout.splitlines()
+    return [float(row["y_mean"]) for row in csv.DictReader(lines)]
+
+
+def test_distinct_times_are_an_input_where_they_help(quince):
+    summary = fit(quince, {"date": DAYS, "a": A, "y": np.sin(COUNT / 5) + 0.2 * A}, "-o", "m")
+    assert summary["inputs"] == ["date", "a"] and summary["outputs"][0]["loo"]["q2"] > 0.99
+    assert said(summary, "'date'", "improves", "--inputs")
+    between = means(quince, "m", {"date": ["2021-01-08T12:00"], "a": [0.5]})
+    assert between == pytest.approx([np.sin(1.5 / 5) + 0.1], abs=0.01)
+
+    for y in (Y, Y + 0.3 * NOISE):
+        summary = fit(quince, {"date": DAYS, "a": A, "b": B, "y": y})
+        assert summary["inputs"] == ["a", "b"] and said(summary, "'date'", "left out", "--inputs")
+    assert fit(quince, {"date": DAYS, "y": np.sin(COUNT / 5)})["inputs"] == ["date"]
+
+
+def test_repeated_times_are_one_input_unless_they_are_to_be_levels(quince):
+    columns = {"time": [f"2022-05-01 {k // 4:02}:00:00" for k in range(N)], "a": A}
+    columns["y"] = A + (COUNT - 1) // 4 / 10
+    assert fit(quince, columns)["inputs"] == ["time", "a"]
+    levels = fit(quince, columns, "--categories", "time", "-o", "m")["inputs"]
+    assert len(levels) == 11 and levels[0] == "time=2022-05-01 00:00:00"
+    assert fit(quince, columns, "--from", "m")["inputs"] == levels
+    assert means(quince, "m", columns) == pytest.approx(columns["y"], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("Run", COUNT),
+        ("StdOrder", np.argsort(NOISE) + 1),
+        ("job_id", 48213 + 37 * COUNT),
+        ("Nr.", (COUNT - 1) % 20),
+        ("Unnamed: 0", COUNT - 1),
+    ],
+)
+def test_an_identifier_is_carried_along(quince, name, values):
+    for columns in ({name: values, "a": A, "b": B, "y": Y}, {"a": A, "b": B, "y": Y, name: values}):
+        summary = fit(quince, columns)
+        assert (summary["inputs"], summary["left_out"]) == (["a", "b"], [name])
+        assert said(summary, f"'{name}'", "--inputs")
+    assert fit(quince, columns, "--inputs", f"{name},a")["inputs"] == [name, "a"]
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [("layers", COUNT), ("ID", 5 * COUNT), ("run", B), ("grid", COUNT), ("boundary", B)],
+)
+def test_an_input_that_looks_like_one_stays(quince, name, values):
+    assert fit(quince, {name: values, "a": A, "y": A * values})["inputs"] == [name, "a"]
+
+
+def test_dakotas_own_columns_and_the_mask_of_nodes_are_left_out(quince):
+    columns = {"%eval_id": COUNT, "interface": ["NO_ID"] * N, "x1": A, "x2": B, "response_fn_1": Y}
+    summary = quince.json("fit", write(quince, columns, separator="   "))
+    assert summary["inputs"] == ["x1", "x2"] and said(summary, "'eval_id', 'interface'")
+    summary = fit(quince, {"x": A, "y": B, "boundary": COUNT % 2, "f": Y})
+    assert summary["inputs"] == ["x", "y"] and said(summary, "'boundary'", "--inputs")
+
+
+def test_an_output_among_the_inputs_is_named(quince):
+    columns = {"mach": A, "alpha": B, "lift": Y, "moment": A * B, "drag": Y**2 + A}
+    summary = fit(quince, columns)
+    assert summary["inputs"] == list(columns)[:-1]
+    assert said(summary, "'lift', 'moment'", "--outputs lift,moment,drag")
+    assert not said(fit(quince, columns, "--inputs", "mach,alpha,lift"), "may be")
+    assert not said(fit(quince, {"a": A / 2, "b": B / 2, "c": 1 - (A + B) / 2, "y": Y}), "may be")
+
+
+def test_numbers_can_be_levels(quince):
+    columns = {"alloy": np.array(["6061", "7075", "Ti64"])[COUNT % 3], "a": A, "y": A + COUNT % 3}
+    assert "--categories alloy" in quince.refusal("fit", write(quince, columns))
+    summary = fit(quince, columns, "--categories", "alloy", "-o", "m")
+    assert summary["inputs"] == ["alloy=6061", "alloy=7075", "alloy=Ti64", "a"]
+    assert not said(summary, "Column 'alloy'")
+    assert means(quince, "m", {"alloy": [7075], "a": [0.5]}) == pytest.approx([1.5], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("pair", "is_alike"),
+    [
+        (["ALU", "alu"], True),
+        (["be\u0301ton", "b\u00e9ton"], True),
+        (["alu", "\uff41\uff4c\uff55"], True),
+        (["alu", "alu."], True),
+        (["Сталь", "сталь"], True),
+        (["CO", "Co"], False),
+        (["A", "A-"], False),
+        (["316L", "304L"], False),
+    ],
+)
+def test_levels_that_look_alike_are_named_and_kept_apart(quince, pair, is_alike):
+    summary = fit(quince, {"metal": np.array(pair)[COUNT % 2], "a": A, "y": A + COUNT % 2})
+    assert len(summary["inputs"]) == 3
+    assert said(summary, "Column 'metal'") == is_alike
+    assert said(summary, f"'{pair[0]}' and '{pair[1]}'") == is_alike
+
+
+@pytest.mark.parametrize(("column", "fill"), [("y", -9999), ("a", -999.25), ("y", 9.96921e36)])
+def test_a_fill_value_is_named_with_its_lines(quince, column, fill):
+    columns = {"a": A.copy(), "b": B, "y": Y.copy()}
+    columns[column][[3, 17]] = fill
+    assert said(fit(quince, columns), str(fill), f"'{column}'", "lines 5 and 19")
+    assert not said(fit(quince, {"a": np.linspace(0, 999, N), "y": COUNT}), "fill value")
+
+
+def test_a_model_keeps_its_units(quince):
+    summary = fit(
+        quince, {"a": [f"{a} mm" for a in A], "b": B, "y": [f"{y} MPa" for y in Y]}, "-o", "m"
+    )
+    plain = fit(quince, {"a": A, "b": B, "y": Y})
+    assert summary["outputs"] == plain["outputs"]
+    queries = write(quince, {"a": ["0.0005 m"], "b": [0.5]})
+    assert "the model has it in mm" in quince.refusal("predict", "m", queries)
+
+
+def test_a_warm_start_keeps_the_noise_column(quince):
+    variance = np.where(COUNT % 2, 1e-4, 0.25)
+    columns = {"a": A, "y": np.sin(6 * A) + 3 * np.sqrt(variance) * (NOISE - 0.5), "v": variance}
+    first = fit(quince, columns, "--outputs", "y", "--noise-column", "v", "-o", "m")
+    again = fit(quince, columns, "--from", "m")
+    likelihoods = [summary["outputs"][0]["log_likelihood"] for summary in (first, again)]
+    assert again["left_out"] == [] and likelihoods[1] == pytest.approx(likelihoods[0], abs=1e-3)
+    del columns["v"]
+    assert "--noise-column" in quince.run("fit", write(quince, columns), "--from", "m").stderr
+
+
+def test_failed_runs_stay_with_the_model(quince):
+    marks = ["NaN", "inf", "-Infinity", "#DIV/0!", "#WERT!", "Err:502", "-1.#IND", ""]
+    columns = {"a": [*A[:-1], "NA"], "b": B, "y": [*marks, *Y[len(marks) :]]}
+    summary = fit(quince, columns, "-o", "m")
+    assert said(summary, "8 runs failed", "lines 2, 3,") and said(summary, "missing", "line 41")
+    saved = json.loads((quince.folder / "m").read_text())["data"]
+    assert saved["failed"] == [list(A[:8]), list(B[:8])]
+    assert summary["outputs"] == fit(quince, {"a": A[8:-1], "b": B[8:-1], "y": Y[8:-1]})["outputs"]
+
+
+@pytest.mark.parametrize(("trend", "bend"), [("linear", 0), ("quadratic", 1)])
+def test_a_local_rbf_knows_its_trend_between_survey_lines(quince, trend, bend):
+    def surface(a, b):
+        return 1 + 2 * a - 3 * b + bend * (b * b - a * b)
+
+    a, b = (grid.ravel() for grid in np.meshgrid(np.linspace(0, 1, 80), np.linspace(0, 1, 5)))
+    queries = {"a": A, "b": B}
+    for slant in (0, 0.3):
+        across = (b + slant * a).round(4)
+        options = ["--model", "rbf", "--kernel", "cubic", "--solver", "local", "--neighbors", 12]
+        fit(
+            quince,
+            {"a": a, "b": across, "y": surface(a, across)},
+            *options,
+            "--trend",
+            trend,
+            "-o",
+            "m",
+        )
+        assert means(quince, "m", queries) == pytest.approx(surface(A, B), abs=1e-8)
+
+
+def test_stencils_name_a_doubtful_coordinate(quince):
+    command = ["stencils", "t.csv", "--operator", "laplacian"]
+    write(quince, {"x": A, "y": B, "temperature": NOISE})
+    message = quince.run(*command).stderr
+    assert "'temperature'" in message and "--inputs" in message
+    plain = quince.run(*command, "--inputs", "x,y")
+    on = COUNT % 2
+    appended = {"boundary": on, "nx": 0.6 * on, "ny": 0.8 * on, "group": ["", "wall"] * (N // 2)}
+    write(quince, {"x": A, "y": B} | appended)
+    result = quince.run(*command)
+    assert (result.stdout, result.stderr, plain.stderr) == (plain.stdout, "", "")
