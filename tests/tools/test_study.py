@@ -133,7 +133,7 @@ def test_compare_on_a_table_keeps_going_past_a_failed_cell(quince, runs):
     [
         ("", [], "no rows of data in bad.csv"),
         ("x,y\n1,2\n3\n4,5\n", [], "ine 3"),
-        ("x,y\n1,2\n2,inf\n3,4\n", [], "ine 3"),
+        ("x,y\n1,2\ninf,3\n3,4\n", [], "ine 3"),
         ("y\n1\n2\n", [], "no column left to be an input"),
         ("x,y\n1,2\n2,3\n", ["--kernel", "matern"], "Choose from"),
         ("x,y\n1,2\n2,3\n", ["--outputs", "z"], "'z'"),
