@@ -6,8 +6,12 @@
 
 #include "core/checks.hpp"
 #include "core/memory.hpp"
+#include "designs/balance.hpp"
 #include "designs/levels.hpp"
 #include "designs/rows.hpp"
+#include "geometry/conditions/conditions.hpp"
+#include "geometry/region.hpp"
+#include "geometry/search_input.hpp"
 
 namespace quince {
 namespace detail {
@@ -43,15 +47,37 @@ std::vector<Index> rows_inside(const PointsView& raw, const Domain& domain) {
   return rows;
 }
 
-Request make_request(const Domain& domain, Index n, const DesignOptions& options,
-                     DesignSummary& summary) {
+/// A method whose points never change finds them by trying points of the whole domain, as it did
+/// before linear conditions were recognised, unless that would fail or take minutes.
+const Domain& domain_for(const Method& method, const Domain& domain, Index n) {
+  constexpr double most_trials = 2e8;
+  const auto* part = dynamic_cast<const Conditioned*>(&domain);
+  if (part == nullptr || part->conditions().polytope() == nullptr ||
+      method.balance == Balance::all_levels || !TypedMetric(domain).plain()) {
+    return domain;
+  }
+  const Domain* tried = part->by_trial().get();
+  if (tried == nullptr) return domain;
+  const auto size = static_cast<double>(n);
+  const double draws =
+      method.draws != nullptr ? method.draws(size, static_cast<double>(domain.dimension())) : size;
+  return draws <= most_trials * DomainAccess::surveyed_share(*tried) ? *tried : domain;
+}
+
+Request make_request(const Method& method, const Domain& domain, Index n,
+                     const DesignOptions& options, DesignSummary& summary) {
   require_columns(options.extend, domain.dimension(), "the points to extend");
+  require_level_indices(options.extend, domain, "the points to extend");
   require_size(n, domain.dimension(), options.extend.rows());
   summary = {.method = options.method, .points = n, .dimension = domain.dimension()};
   const Index given = options.extend.rows();
   if (given > 0) summary.figures.emplace_back("given_points", given);
-  return {domain, n, options,
-          given > 0 ? domain.to_metric(options.extend) : Points(0, domain.dimension()), summary};
+  return {domain_for(method, domain, n),
+          n,
+          options,
+          given > 0 ? domain.to_metric(options.extend) : Points(0, domain.dimension()),
+          summary,
+          balanced_inputs(domain, n, method.balance)};
 }
 
 void warn_of_given_points_outside(const Request& request) {
@@ -62,9 +88,9 @@ void warn_of_given_points_outside(const Request& request) {
                            outside, given.rows()));
 }
 
-void assess(const Request& request, const Points& points) {
+void assess(const Request& request, const Domain& domain, const Points& points) {
   if (!request.options.assess) return;
-  request.summary.uniformity = measure(points, request.domain,
+  request.summary.uniformity = measure(points, domain,
                                        {.max_steps = 100 * MeasureOptions::quick_steps,
                                         .norm = request.options.norm,
                                         .progress = request.options.progress});
@@ -81,8 +107,9 @@ std::vector<Index> pick_rows(const Method& method, const Request& request, const
   } else if (method.pick != nullptr) {
     rows = method.pick(request, metric);
   } else {
-    rows =
-        nearest_free_rows(request.domain.to_metric(method.place(request)), metric, request.given);
+    const Points placed = with_balanced_levels(request, method.place(request));
+    rows = nearest_free_rows(request.spaced(request.domain.to_metric(placed)),
+                             request.spaced(metric), request.spaced(request.given));
     // What was known of the placed points is not true of the rows.
     std::erase_if(request.summary.figures,
                   [](const auto& figure) { return figure.first != "given_points"; });
@@ -105,17 +132,18 @@ Points design(const Domain& domain, Index n, const DesignOptions& options) {
 Design make_design(const Domain& domain, Index n, const DesignOptions& options) {
   const detail::Method& method = detail::checked_method(domain, options);
   Design result;
-  const detail::Request request = detail::make_request(domain, n, options, result.summary);
+  const detail::Request request = detail::make_request(method, domain, n, options, result.summary);
   detail::require_enough_combinations(request);
   detail::warn_of_given_points_outside(request);
   if (request.wanted() == 0) {
     request.describe("The given points");
     result.points = options.extend;
   } else {
-    result.points = detail::allowed_and_distinct(request, method.place(request));
+    result.points = detail::with_balanced_levels(
+        request, detail::allowed_and_distinct(request, method.place(request)));
     if (options.extend.rows() > 0) result.points = detail::stacked(options.extend, result.points);
   }
-  detail::assess(request, result.points);
+  detail::assess(request, domain, result.points);
   return result;
 }
 
@@ -124,7 +152,8 @@ Design pick_design(const PointsView& candidates, const Domain& domain, Index n,
   const detail::Method& method = detail::checked_method(domain, options);
   detail::require_columns(candidates, domain.dimension(), "the candidates");
   Design result;
-  const detail::Request request = detail::make_request(domain, n, options, result.summary);
+  const detail::Request request = detail::make_request(method, domain, n, options, result.summary);
+  detail::require_level_indices(candidates, domain, "the candidates");
   const std::vector<Index> inside = detail::rows_inside(candidates, domain);
   if (inside.empty()) {
     throw Error(fmt::format("None of the {} candidates lies in the domain", candidates.rows()),
@@ -137,7 +166,7 @@ Design pick_design(const PointsView& candidates, const Domain& domain, Index n,
   result.rows = detail::pick_rows(method, request, detail::rows_at(candidates, inside));
   for (Index& row : result.rows) row = inside[row];
   result.points = detail::stacked(options.extend, detail::rows_at(candidates, result.rows));
-  detail::assess(request, result.points);
+  detail::assess(request, domain, result.points);
   return result;
 }
 

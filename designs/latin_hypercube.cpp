@@ -1,7 +1,8 @@
 #include "designs/latin_hypercube.hpp"
 
 #include "core/random.hpp"
-#include "designs/levels.hpp"
+#include "designs/balance.hpp"
+#include "designs/rows.hpp"
 #include "geometry/domains/range.hpp"
 
 namespace quince::detail {
@@ -16,17 +17,18 @@ Points unit_coordinates(const Box& box, const PointsView& raw) {
 
 Points latin_hypercube(const Request& request, const std::function<double(double)>& warp) {
   const Index n = request.n;
-  const auto at = [&](double stratum) {
-    const double even = stratum / static_cast<double>(n);
-    return warp ? warp(even) : even;
-  };
-  std::vector<double> walls(n - 1);
-  for (Index k = 1; k < n; ++k) walls[k - 1] = at(static_cast<double>(k));
   const Points given = unit_coordinates(*request.box(), request.options.extend);
 
   Points unit(request.wanted(), request.dimension());
   Random random(request.options.seed);
   for (Index j = 0; j < unit.cols(); ++j) {
+    const bool warps = warp && !request.box()->ranges()[j].periodic;
+    const auto at = [&](double stratum) {
+      const double even = stratum / static_cast<double>(n);
+      return warps ? warp(even) : even;
+    };
+    std::vector<double> walls(n - 1);
+    for (Index k = 1; k < n; ++k) walls[k - 1] = at(static_cast<double>(k));
     std::vector<bool> is_taken(n);
     for (Index i = 0; i < given.rows(); ++i) {
       is_taken[std::ranges::upper_bound(walls, given(i, j)) - walls.begin()] = true;
@@ -34,6 +36,21 @@ Points latin_hypercube(const Request& request, const std::function<double(double
     std::vector<Index> strata = random.permutation(n);
     std::erase_if(strata, [&](Index k) { return is_taken[k]; });
     for (Index i = 0; i < unit.rows(); ++i) unit(i, j) = at(static_cast<double>(strata[i]) + 0.5);
+  }
+  return unit;
+}
+
+Points balanced_hypercube(const Request& request, const std::function<double(double)>& warp) {
+  const Box& box = *request.box();
+  const Index given = request.given.rows();
+  Points unit =
+      stacked(unit_coordinates(box, request.options.extend), latin_hypercube(request, warp));
+  for (const Index j : request.balanced) {
+    const Range& range = box.ranges()[j];
+    for (Index i = 0; i < given; ++i) unit(i, j) = rank_of(range, request.options.extend(i, j));
+    const std::vector<Index> ranks = dealt_levels(request, j);
+    std::ranges::copy(ranks, unit.col(j).begin() + given);
+    unit.col(j) = (unit.col(j).array() + 0.5) / count_values(range);
   }
   return unit;
 }

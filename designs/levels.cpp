@@ -1,11 +1,13 @@
 #include "designs/levels.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <quince/core/error.hpp>
 
 #include "designs/rows.hpp"
 #include "designs/sampling.hpp"
+#include "geometry/conditions/allowed_points.hpp"
+#include "geometry/conditions/conditions.hpp"
 #include "geometry/distance.hpp"
 #include "geometry/farthest_point_order.hpp"
 
@@ -27,8 +29,7 @@ Points all_combinations(const Domain& domain) {
   for (Index i = 0; i < points.rows(); ++i) {
     for (Index j = 0, rest = i; j < points.cols(); ++j) {
       const auto count = static_cast<Index>(count_values(ranges[j]));
-      points(i, j) = ranges[j].levels.empty() ? ranges[j].low + static_cast<double>(rest % count)
-                                              : ranges[j].levels[rest % count];
+      points(i, j) = value_of_rank(ranges[j], static_cast<double>(rest % count));
       rest /= count;
     }
     if (domain.contains(points.row(i).transpose())) allowed.push_back(i);
@@ -53,21 +54,27 @@ Points spare_points(const Request& request) {
 
 }  // namespace
 
-double count_values(const Range& range) {
-  if (!range.levels.empty()) return static_cast<double>(range.levels.size());
-  return range.whole ? range.high - range.low + 1 : unbounded;
-}
-
 void require_enough_combinations(const Request& request) {
-  const double count = count_combinations(request.domain);
+  double count = count_combinations(request.domain);
+  if (const Points* listed = listed_points(request.domain))
+    count = static_cast<double>(listed->rows());
+  if (count == 0) {
+    throw Error(
+        fmt::format("The domain is empty: no whole numbers or levels of its ranges meet '{}'",
+                    fmt::join(conditions_of(request.domain)->texts(), "' and '")),
+        "Loosen the conditions, or allow more values");
+  }
   if (count < static_cast<double>(request.wanted())) refuse_combinations(count, request.n);
 }
 
 Points allowed_and_distinct(const Request& request, Points points) {
   const Domain& domain = request.domain;
   const Box* box = discrete_box(domain);
+  if (box != nullptr || !TypedMetric(domain).plain()) points = box_behind(domain)->snap(points);
   if (box == nullptr && request.given.rows() == 0) return points;
-  if (box != nullptr) points = box->snap(points);
+  for (Index i = 0; has_sampled_levels(domain) && i < points.rows(); ++i) {
+    if (const auto near = allowed_point_near(domain, points.row(i))) points.row(i) = *near;
+  }
 
   const Points metric = domain.to_metric(points);
   std::vector<Index> kept = fresh_rows(metric, request.given);
@@ -80,9 +87,10 @@ Points allowed_and_distinct(const Request& request, Points points) {
   const Points spare = spare_points(request);
   std::vector<Index> replacements;
   if (spare.rows() > 0) {
-    replacements = farthest_point_order(domain.to_metric(spare), missing,
-                                        {.placed = stacked(request.given, rows_at(metric, kept)),
-                                         .norm = request.options.norm})
+    replacements = farthest_point_order(
+                       request.spaced(domain.to_metric(spare)), missing,
+                       {.placed = request.spaced(stacked(request.given, rows_at(metric, kept))),
+                        .norm = request.options.norm})
                        .rows;
   }
   if (std::ssize(replacements) < missing) {

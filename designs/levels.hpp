@@ -4,10 +4,8 @@
 
 namespace quince::detail {
 
-/// How many values a range allows: infinitely many if it is continuous.
-double count_values(const Range& range);
-
-/// Refuses a design of more points than a box of whole numbers and levels holds.
+/// Refuses a design of more points than a box of whole numbers and levels holds, or than
+/// its conditions leave.
 void require_enough_combinations(const Request& request);
 
 /// Moves new raw points to the nearest allowed values. Any that then repeats a point or breaks a

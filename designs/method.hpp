@@ -4,6 +4,8 @@
 #include <quince/geometry/box.hpp>
 #include <string_view>
 
+#include "geometry/typed_metric.hpp"
+
 namespace quince::detail {
 
 /// One call for a design, as a method sees it.
@@ -15,11 +17,17 @@ struct Request {
   /// The points to extend, in metric coordinates: none, or up to n rows.
   Points given;
   DesignSummary& summary;
+  /// The inputs whose levels each get the same number of points, as nearly as can be.
+  std::vector<Index> balanced;
 
   Index wanted() const { return n - given.rows(); }
   Index dimension() const { return domain.dimension(); }
   /// The domain, if it is a whole box.
   const Box* box() const { return dynamic_cast<const Box*>(&domain); }
+  /// Metric points in a plain space, in which periodic ranges wrap and categories have no order.
+  Points spaced(const PointsView& metric) const {
+    return TypedMetric(domain).embedded(metric, options.norm);
+  }
 
   void describe(std::string sentence) const { summary.description = std::move(sentence); }
   void note(std::string name, double value) const {
@@ -30,6 +38,13 @@ struct Request {
 
 /// The domains that a method can fill.
 enum class Shapes { any, box, planar_box, triangle, box_or_triangle };
+
+/// What a method does for the levels of an input.
+enum class Balance {
+  none,
+  categories,  ///< Its points never change between releases, so numbers stay where they fall.
+  all_levels,  ///< Also listed numbers, and a few whole numbers. Its points may improve.
+};
 
 struct Method {
   std::string_view name;
@@ -44,6 +59,9 @@ struct Method {
   std::vector<Index> (*pick)(const Request&, const PointsView& candidates) = nullptr;
   /// Its first n natural sizes, if they are not 1, 2, 3, ...
   std::vector<Index> (*sizes)(const Request&) = nullptr;
+  Balance balance = Balance::categories;
+  /// About how many uniform points of the domain it draws for n points, if not n.
+  double (*draws)(double n, double dimension) = nullptr;
 };
 
 /// The method that the options name. It is refused if it does not fit the domain or a setting.

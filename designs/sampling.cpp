@@ -4,42 +4,87 @@
 
 #include <quince/core/error.hpp>
 
+#include "core/parallel.hpp"
 #include "designs/rows.hpp"
+#include "geometry/conditions/allowed_points.hpp"
+#include "geometry/conditions/conditions.hpp"
 
 namespace quince::detail {
 namespace {
 
+/// The rows that `map` gives for those of `unit` that it accepts. A walk takes long, hence threads.
+template <class Map>
+Points mapped_rows(const Points& unit, Index dimension, const Map& map) {
+  Points mapped(unit.rows(), dimension);
+  std::vector<char> is_accepted(unit.rows());
+  parallel_chunks(unit.rows(), 256, [&](Index begin, Index end) {
+    for (Index i = begin; i < end; ++i) {
+      const std::optional<Vector> point = map(unit.row(i).transpose());
+      is_accepted[i] = point ? 1 : 0;
+      if (point) mapped.row(i) = point->transpose();
+    }
+  });
+  std::vector<Index> accepted;
+  for (Index i = 0; i < unit.rows(); ++i) {
+    if (is_accepted[i] != 0) accepted.push_back(i);
+  }
+  return rows_at(mapped, accepted);
+}
+
+Points tried_levels(const Domain& domain, const Points& unit) {
+  const Points raw = discrete_box(domain)->from_unit(unit);
+  std::vector<Index> accepted;
+  for (Index i = 0; i < raw.rows(); ++i) {
+    if (domain.contains(raw.row(i).transpose())) accepted.push_back(i);
+  }
+  return rows_at(raw, accepted);
+}
+
+/// Trying gives each allowed point the same chance, and so is used wherever enough trials succeed.
+bool tries_levels(const Domain& domain) {
+  constexpr Index trials = 4096;
+  if (discrete_box(domain) == nullptr) return false;
+  if (!has_sampled_levels(domain)) return true;
+  return domain.cube_dimension() == domain.dimension() &&
+         tried_levels(domain, random_sequence(domain.dimension(), 0)(0, trials)).rows() >=
+             trials / 256;
+}
+
 /// The points of the unit cube that the domain accepts, in raw units.
 Points accepted_points(const Domain& domain, const Points& unit) {
-  std::vector<Index> accepted;
-  if (const Box* box = discrete_box(domain)) {
-    const Points raw = box->from_unit(unit);
-    for (Index i = 0; i < raw.rows(); ++i) {
-      if (domain.contains(raw.row(i).transpose())) accepted.push_back(i);
-    }
-    return rows_at(raw, accepted);
+  const Index d = domain.dimension();
+  if (const Points* listed = listed_points(domain); listed != nullptr && listed->rows() > 0) {
+    return mapped_rows(unit, d, [&](const VectorView& point) {
+      const auto row = static_cast<Index>(point[0] * static_cast<double>(listed->rows()));
+      return Vector(listed->row(std::min(row, listed->rows() - 1)));
+    });
   }
-  Points metric(unit.rows(), domain.dimension());
-  for (Index i = 0; i < unit.rows(); ++i) {
-    const std::optional<Vector> point = domain.from_cube(unit.row(i).transpose());
-    if (!point) continue;
-    metric.row(i) = point->transpose();
-    accepted.push_back(i);
-  }
-  return domain.to_raw(rows_at(metric, accepted));
+  const Points raw = domain.to_raw(
+      mapped_rows(unit, d, [&](const VectorView& point) { return domain.from_cube(point); }));
+  if (discrete_box(domain) == nullptr) return raw;
+  return mapped_rows(raw, d,
+                     [&](const VectorView& point) { return allowed_point_near(domain, point); });
 }
 
 }  // namespace
 
-const Box* discrete_box(const Domain& domain) {
-  const auto* box = dynamic_cast<const Box*>(&domain.unrestricted());
-  return box != nullptr && box->discrete() ? box : nullptr;
+const Points* listed_points(const Domain& domain) {
+  const auto* part = dynamic_cast<const Conditioned*>(&domain);
+  if (part == nullptr) return nullptr;
+  const std::optional<Points>& listed = part->listed_points();
+  return listed ? &*listed : nullptr;
+}
+
+bool has_sampled_levels(const Domain& domain) {
+  return discrete_box(domain) != nullptr && sampling_of(domain) > Sampling::by_trial;
 }
 
 Points sample_sequence(const Domain& domain, const Sequence& sequence, Index count) {
   if (const auto* box = dynamic_cast<const Box*>(&domain))
     return box->from_unit(sequence(0, count));
-  constexpr Index most_tries_a_point = 1'000'000;
+  const bool tries = tries_levels(domain);
+  // Each try is then a search of its own.
+  const Index most_tries_a_point = !tries && has_sampled_levels(domain) ? 10'000 : 1'000'000;
   Points points(count, domain.dimension());
   Index found = 0;
   for (Index tried = 0; found < count;) {
@@ -48,7 +93,8 @@ Points sample_sequence(const Domain& domain, const Sequence& sequence, Index cou
                   "Loosen its conditions, or give it tighter bounds");
     }
     const Index batch = std::clamp<Index>(std::max(count - found, tried / 4), 64, 16384);
-    const Points accepted = accepted_points(domain, sequence(tried, batch));
+    const Points unit = sequence(tried, batch);
+    const Points accepted = tries ? tried_levels(domain, unit) : accepted_points(domain, unit);
     const Index kept = std::min(accepted.rows(), count - found);
     points.middleRows(found, kept) = accepted.topRows(kept);
     found += kept;
@@ -81,9 +127,15 @@ Points even_sample_with_boundary(const Domain& domain, Index count, std::uint64_
 Points rest_of_sequence(const Request& request, const Points& all) {
   const Index given = request.given.rows();
   const Bounds& bounds = request.domain.bounds();
+  if (sampling_of(request.domain) == Sampling::walk) {
+    request.warn(
+        "The conditions leave no even map from the cube, so these points are only random. The "
+        "method auto spreads them.");
+  }
+  Points changes = request.domain.to_metric(all.topRows(given)) - request.given;
+  changes(Eigen::all, request.balanced).setZero();  // Balancing may have changed those.
   if (given > 0 &&
-      (request.domain.to_metric(all.topRows(given)) - request.given).cwiseAbs().maxCoeff() >
-          1e-3 * (bounds.upper - bounds.lower).maxCoeff()) {
+      changes.cwiseAbs().maxCoeff() > 1e-3 * (bounds.upper - bounds.lower).maxCoeff()) {
     request.warn(
         "The given points are not the start of this sequence, and the new ones take no account of "
         "them. The methods auto and greedy fill their gaps.");

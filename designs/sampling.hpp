@@ -2,11 +2,15 @@
 
 #include "designs/method.hpp"
 #include "designs/sequences/sequence.hpp"
+#include "geometry/domains/range.hpp"
 
 namespace quince::detail {
 
-/// The box behind the domain, if it has whole-number ranges or levels. Otherwise null.
-const Box* discrete_box(const Domain& domain);
+/// All points of a domain with conditions, if its ranges are discrete and they are few; or null.
+const Points* listed_points(const Domain& domain);
+
+/// Whether it has whole numbers or levels, under conditions that are not just tried point by point.
+bool has_sampled_levels(const Domain& domain);
 
 /// The first `count` points of a sequence in domain.cube_dimension() dimensions that the domain
 /// accepts, in raw units.

@@ -1,9 +1,9 @@
+#include "designs/balance.hpp"
 #include "designs/latin_hypercube.hpp"
 #include "designs/rows.hpp"
 #include "designs/sampling.hpp"
 #include "designs/search/column_annealing.hpp"
 #include "designs/search/gap_filling.hpp"
-#include "geometry/farthest_point_order.hpp"
 
 // The constants here come from benchmarks/designs/auto_experiment.py.
 namespace quince::detail {
@@ -31,8 +31,7 @@ Points annealed_hypercube(const Request& request) {
   // Differences well below 0.07 of a range count alike, so that no one input decides a pair's cost.
   constexpr double softening = 0.07 * 0.07;
   const Box& box = *request.box();
-  Points unit = stacked(unit_coordinates(box, request.options.extend),
-                        latin_hypercube(request, towards_the_ends));
+  Points unit = balanced_hypercube(request, towards_the_ends);
   anneal_columns(request, unit, {PairCost::Form::projection, 0.07, level_softening(box, softening)},
                  sweeps);
   return box.to_metric(box.from_unit(unit.bottomRows(request.wanted())));
@@ -41,15 +40,26 @@ Points annealed_hypercube(const Request& request) {
 /// The wanted points, chosen among `sites`.
 Points packed_sites(const Request& request, const Points& sites) {
   constexpr double beta = 30;
-  Vector caps(sites.rows());
-  for (Index i = 0; i < caps.size(); ++i) {
-    caps[i] = beta * request.domain.boundary_distance(sites.row(i).transpose());
+  // Taking levels in turn costs n² steps. Sobol's points are all but balanced as they come.
+  constexpr Index most_in_turn = 8000;
+  if (!request.balanced.empty() && request.n > most_in_turn) {
+    request.describe("Scrambled Sobol points, with their levels balanced");
+    return sites.topRows(request.wanted());
   }
-  const OrderOptions order{
-      .placed = request.given, .caps = caps, .progress = request.options.progress};
-  std::vector<Index> rows = farthest_point_order(sites, request.wanted(), order).rows;
+  std::vector<Index> rows = packed_rows(request, sites, beta * depths_of(request, sites)).rows;
   rows.resize(request.wanted());  // Where levels left too few, the caller mends the repeats.
   return rows_at(sites, rows);
+}
+
+/// Moves that fill wide gaps, unless they could upset the balance of the levels.
+std::vector<GapMove> gap_moves(const Request& request, const Points& wanted,
+                               const PointsView& sites) {
+  if (!request.balanced.empty()) return {};
+  Points points = request.spaced(stacked(request.given, wanted));
+  std::vector<GapMove> moves =
+      fill_gaps(points, request.given.rows(), request.spaced(sites), widest_gap);
+  for (GapMove& move : moves) move.point -= request.given.rows();
+  return moves;
 }
 
 Points place_auto(const Request& request) {
@@ -58,26 +68,23 @@ Points place_auto(const Request& request) {
                        ? "A Latin hypercube, denser near the faces and annealed for its projections"
                        : "Boundary-phobic greedy packing of scrambled Sobol points");
   const Points sites = even_sample(request.domain, 4096 + 8 * request.n, request.options.seed);
-  Points points =
-      stacked(request.given, anneals ? annealed_hypercube(request) : packed_sites(request, sites));
-  fill_gaps(points, request.given.rows(), sites, widest_gap);
-  return request.domain.to_raw(points.bottomRows(request.wanted()));
+  Points points = anneals ? annealed_hypercube(request) : packed_sites(request, sites);
+  for (const GapMove& move : gap_moves(request, points, sites))
+    points.row(move.point) = sites.row(move.site);
+  return request.domain.to_raw(points);
 }
 
 std::vector<Index> pick_auto(const Request& request, const PointsView& candidates) {
   if (!suits_annealing(request)) {
     request.describe("Greedy packing: each row is the farthest from those before it");
-    const OrderOptions order{.placed = request.given, .progress = request.options.progress};
-    return farthest_point_order(candidates, request.wanted(), order).rows;
+    return packed_rows(request, candidates).rows;
   }
   request.describe("The rows nearest to an annealed Latin hypercube, with wide gaps filled");
   std::vector<Index> rows =
-      nearest_free_rows(annealed_hypercube(request), candidates, request.given);
-  const Index given = request.given.rows();
-  Points points = stacked(request.given, rows_at(candidates, rows));
-  for (const GapMove& move : fill_gaps(points, given, candidates, widest_gap)) {
-    rows[move.point - given] = move.site;
-  }
+      nearest_free_rows(request.spaced(annealed_hypercube(request)), request.spaced(candidates),
+                        request.spaced(request.given));
+  for (const GapMove& move : gap_moves(request, rows_at(candidates, rows), candidates))
+    rows[move.point] = move.site;
   return rows;
 }
 
@@ -88,7 +95,8 @@ Method auto_method() {
           .description = "The best all-round design for fitting a surrogate",
           .settings = {"extend"},
           .place = place_auto,
-          .pick = pick_auto};
+          .pick = pick_auto,
+          .balance = Balance::all_levels};
 }
 
 }  // namespace quince::detail

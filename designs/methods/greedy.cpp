@@ -3,8 +3,8 @@
 #include <quince/core/error.hpp>
 #include <quince/geometry/triangle.hpp>
 
+#include "designs/balance.hpp"
 #include "designs/sampling.hpp"
-#include "geometry/farthest_point_order.hpp"
 #include "geometry/greedy_packing.hpp"
 #include "geometry/neighbor_search.hpp"
 
@@ -24,6 +24,12 @@ Points place_greedy(const Request& request) {
   if (!(relax > 0 && relax <= 1)) {
     throw Error(fmt::format("The relaxation is {}", relax), "Choose it above 0 and at most 1");
   }
+  if (packs_sites(request)) {
+    refuse_setting_if(relax < 1, request, "relax",
+                      "with categories, or with levels under conditions");
+    request.describe("Greedy packing of an even sample of the allowed points");
+    return packed_sample(request);
+  }
   const GreedyPacking packing = greedy_packing(request.domain, request.n,
                                                {.start = options.extend,
                                                 .relax = relax,
@@ -39,7 +45,7 @@ Points place_greedy(const Request& request) {
   if (discrete_box(request.domain) != nullptr) {
     // Moving the points to their levels voids the guarantees.
   } else if (request.given.rows() > 1) {
-    if (relax == 1) note_recovery(request);
+    if (relax == 1 && TypedMetric(request.domain).plain()) note_recovery(request);
   } else if (triangle != nullptr && request.given.rows() == 0) {
     request.note("greedy_bound", triangle->greedy_bound());
   } else {
@@ -62,12 +68,10 @@ void note_candidate_bound(const Request& request, const PointsView& candidates, 
 std::vector<Index> pick_greedy(const Request& request, const PointsView& candidates) {
   const DesignOptions& options = request.options;
   refuse_setting_if(options.relax.has_value(), request, "relax", "on candidates");
-  const FarthestPointOrder order = farthest_point_order(
-      candidates, request.wanted(),
-      {.placed = request.given, .norm = options.norm, .progress = options.progress});
+  const FarthestPointOrder order = packed_rows(request, candidates);
   request.describe("Greedy packing: each row is the farthest from those before it");
   request.note("covering_radius_among_candidates", order.covering_radius);
-  if (options.assess && request.given.rows() == 0) {
+  if (options.assess && request.given.rows() == 0 && TypedMetric(request.domain).plain()) {
     note_candidate_bound(request, candidates, order.covering_radius);
   }
   return order.rows;
@@ -80,7 +84,8 @@ Method greedy_method() {
           .description = "Each point the farthest from the rest; a mesh ratio of at most 2",
           .settings = {"extend", "relax", "norm"},
           .place = place_greedy,
-          .pick = pick_greedy};
+          .pick = pick_greedy,
+          .draws = [](double, double) { return 0.0; }};
 }
 
 }  // namespace quince::detail

@@ -2,8 +2,8 @@
 
 #include <quince/core/error.hpp>
 
+#include "designs/balance.hpp"
 #include "designs/sampling.hpp"
-#include "geometry/farthest_point_order.hpp"
 #include "geometry/greedy_packing.hpp"
 
 namespace quince::detail {
@@ -31,6 +31,7 @@ double chosen_beta(const Request& request) {
 Points place_greedy_interior(const Request& request) {
   const DesignOptions& options = request.options;
   const double beta = chosen_beta(request);
+  if (packs_sites(request)) return packed_sample(request, beta);
   const GreedyPacking packing = greedy_packing(
       request.domain, request.n,
       {.start = options.extend, .beta = beta, .norm = options.norm, .progress = options.progress});
@@ -46,15 +47,10 @@ Points place_greedy_interior(const Request& request) {
 }
 
 std::vector<Index> pick_greedy_interior(const Request& request, const PointsView& candidates) {
-  const DesignOptions& options = request.options;
   const double beta = chosen_beta(request);
-  Vector caps(std::isfinite(beta) ? candidates.rows() : 0);
-  for (Index i = 0; i < caps.size(); ++i) {
-    caps[i] = beta * request.domain.boundary_distance(candidates.row(i).transpose());
-  }
-  const OrderOptions order{
-      .placed = request.given, .caps = caps, .norm = options.norm, .progress = options.progress};
-  return farthest_point_order(candidates, request.wanted(), order).rows;
+  const Vector caps =
+      std::isfinite(beta) ? Vector(beta * depths_of(request, candidates)) : Vector();
+  return packed_rows(request, candidates, caps).rows;
 }
 
 }  // namespace
@@ -64,7 +60,8 @@ Method greedy_interior_method() {
           .description = "Greedy packing that keeps away from the boundary",
           .settings = {"extend", "beta", "norm"},
           .place = place_greedy_interior,
-          .pick = pick_greedy_interior};
+          .pick = pick_greedy_interior,
+          .draws = [](double, double) { return 0.0; }};
 }
 
 }  // namespace quince::detail

@@ -3,7 +3,9 @@
 #include <quince/core/error.hpp>
 #include <quince/geometry/triangle.hpp>
 
-#include "designs/method.hpp"
+#include "designs/balance.hpp"
+#include "designs/rows.hpp"
+#include "geometry/domains/range.hpp"
 #include "geometry/greedy_packing.hpp"
 
 namespace quince::detail {
@@ -14,17 +16,29 @@ double grid_size(const Domain& domain, Index side) {
   const auto m = static_cast<double>(side);
   if (dynamic_cast<const Triangle*>(&domain) != nullptr) return m * (m + 1) / 2;
   double size = 1;
-  for (Index j = 0; j < std::max<Index>(domain.intrinsic_dimension(), 1); ++j) size *= m;
-  return size;
+  bool grows = false;
+  for (const Range& range : box_behind(domain)->ranges()) {
+    if (range.low == range.high) continue;
+    grows = grows || range.categories.empty();
+    size *= range.categories.empty() ? m : count_values(range);
+  }
+  return grows ? size : size * m;
 }
 
 Points box_grid(const Box& box, Index side) {
   Points unit = Points::Zero(static_cast<Index>(grid_size(box, side)), box.dimension());
   for (Index i = 0; i < unit.rows(); ++i) {
     for (Index j = unit.cols() - 1, rest = i; j >= 0; --j) {
-      if (box.ranges()[j].low == box.ranges()[j].high) continue;
-      unit(i, j) = static_cast<double>(rest % side) / static_cast<double>(side - 1);
-      rest /= side;
+      const Range& range = box.ranges()[j];
+      if (range.low == range.high) continue;
+      const Index count = range.categories.empty() ? side : std::ssize(range.categories);
+      const auto place = static_cast<double>(rest % count);
+      if (range.periodic) {
+        unit(i, j) = place / static_cast<double>(count);
+      } else {
+        unit(i, j) = count > 1 ? place / static_cast<double>(count - 1) : 0.5;
+      }
+      rest /= count;
     }
   }
   return box.from_unit(unit);
@@ -51,7 +65,8 @@ Points place_grid(const Request& request) {
   Index side = 1;
   while (grid_size(domain, side + 1) <= static_cast<double>(request.n)) ++side;
   Points grid = domain.to_raw(domain.centroid().transpose());
-  if (side > 1) {
+  if (side > 1 ||
+      (packs_sites(request) && grid_size(domain, 1) <= static_cast<double>(request.n))) {
     grid = request.box() != nullptr ? box_grid(*request.box(), side)
                                     : barycentric_grid(dynamic_cast<const Triangle&>(domain), side);
   }
@@ -65,6 +80,11 @@ Points place_grid(const Request& request) {
     request.warn(
         fmt::format("The nearest full grids have {} and {} points; {} were added greedily.",
                     grid.rows(), grid_size(domain, side + 1), request.n - grid.rows()));
+  }
+  if (packs_sites(request)) {
+    const Request rest{domain,          request.n,       request.options, domain.to_metric(grid),
+                       request.summary, request.balanced};
+    return stacked(grid, packed_sample(rest));
   }
   return greedy_packing(domain, request.n, {.start = grid, .progress = request.options.progress})
       .points;

@@ -9,7 +9,9 @@ Points place_maximin_lhs(const Request& request) {
   constexpr Index sweeps = 60;
   const Box& box = *request.box();
   request.describe("A Latin hypercube of cell centres, annealed to part its closest points");
-  Points points = stacked(request.given, box.to_metric(box.from_unit(latin_hypercube(request))));
+  Points points = stacked(
+      request.given,
+      box.to_metric(box.from_unit(balanced_hypercube(request).bottomRows(request.wanted()))));
   const double width = (box.bounds().upper - box.bounds().lower).maxCoeff();
   const double scale = width > 0 ? width * width : 1;
   const double softening = 1e-4 * scale / static_cast<double>(request.n * request.n);
@@ -26,7 +28,8 @@ Method maximin_lhs_method() {
           .description = "A Latin hypercube whose closest points are far apart",
           .shapes = Shapes::box,
           .settings = {"extend"},
-          .place = place_maximin_lhs};
+          .place = place_maximin_lhs,
+          .balance = Balance::all_levels};
 }
 
 }  // namespace quince::detail

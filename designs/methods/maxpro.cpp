@@ -3,7 +3,6 @@
 #include <quince/core/error.hpp>
 
 #include "designs/latin_hypercube.hpp"
-#include "designs/rows.hpp"
 #include "designs/search/column_annealing.hpp"
 #include "designs/search/descent.hpp"
 
@@ -11,14 +10,16 @@ namespace quince::detail {
 namespace {
 
 /// The sum of the costs of all pairs that are not both given.
-double maxpro_energy(const PairCost& cost, Index fixed, const Points& x, Points& gradient) {
+double maxpro_energy(const PairCost& cost, const Box& cube, Index fixed, const Points& x,
+                     Points& gradient) {
   double energy = 0;
   std::vector<double> slopes(x.cols());
   for (Index a = fixed; a < x.rows(); ++a) {
     for (Index b = 0; b < a; ++b) {
       double product = 1;
       for (Index j = 0; j < x.cols(); ++j) {
-        const double gap = x(a, j) - x(b, j);
+        double gap = x(a, j) - x(b, j);
+        if (cube.ranges()[j].periodic) gap -= std::round(gap);
         const double inverse = 1 / (gap * gap + cost.softening[j]);
         product *= cost.scale * inverse;
         slopes[j] = -2 * gap * inverse;
@@ -46,15 +47,20 @@ Points place_maxpro(const Request& request) {
   const double step = 1 / static_cast<double>(request.n);
   // The geometric mean of Δ² between uniform points is e^-3.
   const PairCost cost{PairCost::Form::projection, 0.05, level_softening(box, 1e-6 * step * step)};
-  Points unit = stacked(unit_coordinates(box, request.options.extend), latin_hypercube(request));
+  Points unit = balanced_hypercube(request);
   anneal_columns(request, unit, cost, sweeps);
   if (!box.discrete()) {
     const Index fixed = request.given.rows();
+    std::vector<Range> sides;
+    sides.reserve(box.dimension());
+    for (const Range& range : box.ranges())
+      sides.push_back({.name = range.name, .periodic = range.periodic});
+    const Box cube(std::move(sides));
     const auto energy = [&](const Points& x, Points& gradient) {
-      return maxpro_energy(cost, fixed, x, gradient);
+      return maxpro_energy(cost, cube, fixed, x, gradient);
     };
     const Index steps = std::min<Index>(100, 2'000'000'000 / (request.n * unit.size()));
-    descend(energy, Box::cube(unit.cols()), unit, fixed, static_cast<int>(steps));
+    descend(energy, cube, unit, fixed, static_cast<int>(steps));
   }
   return box.from_unit(unit.bottomRows(request.wanted()));
 }
@@ -66,7 +72,8 @@ Method maxpro_method() {
           .description = "Maximum projection: well spread in every subset of the inputs",
           .shapes = Shapes::box,
           .settings = {"extend"},
-          .place = place_maxpro};
+          .place = place_maxpro,
+          .balance = Balance::all_levels};
 }
 
 }  // namespace quince::detail

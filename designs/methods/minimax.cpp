@@ -16,8 +16,10 @@ Points convex_outline(const Request& request) {
     return vertices;
   }
   const Domain& domain = request.domain;
-  if (request.box() == nullptr || domain.dimension() != 2 || domain.intrinsic_dimension() != 2)
+  if (request.box() == nullptr || domain.dimension() != 2 || domain.intrinsic_dimension() != 2 ||
+      !TypedMetric(domain).plain()) {
     return {};
+  }
   const auto& [low, high] = domain.bounds();
   return Points{{low[0], low[1]}, {high[0], low[1]}, {high[0], high[1]}, {low[0], high[1]}};
 }
@@ -38,13 +40,15 @@ Points minimax_by_cells(const Request& request, const Points& outline) {
 Points minimax_by_samples(const Request& request) {
   request.describe("A small covering radius, by descent on the distances from an even sample");
   const Index count = std::max<Index>(2048, 32 * request.n);
-  const Points samples = even_sample_with_boundary(request.domain, count, ~request.options.seed);
+  const TypedMetric typed(request.domain);
+  const Points samples = typed.with_levels_apart(
+      even_sample_with_boundary(request.domain, count, ~request.options.seed));
   const Index starts = std::clamp<Index>(24 / request.n, 1, 4);
   return best_of_starts(request, starts, [&](Points& points) {
     double value = 0;
     for (const int doublings : {1, 3, 5}) {
-      value = descend(sampled_moment(samples, doublings), request.domain, points,
-                      request.given.rows(), 40);
+      value = descend(seen_through(typed, sampled_moment(samples, doublings)), request.domain,
+                      points, request.given.rows(), 40);
     }
     return value;
   });
@@ -61,7 +65,8 @@ Method minimax_method() {
   return {.name = "minimax",
           .description = "Points moved to make the covering radius small",
           .settings = {"extend"},
-          .place = place_minimax};
+          .place = place_minimax,
+          .balance = Balance::all_levels};
 }
 
 }  // namespace quince::detail

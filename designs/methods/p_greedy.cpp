@@ -78,7 +78,7 @@ class PowerFunction {
 
 PowerFunction power_function_for(const Request& request, const PointsView& candidates) {
   const Kernel kernel = request.options.kernel.value_or(Kernel::matern52());
-  std::vector<RadialFunction> terms = radial_functions(kernel, request.dimension());
+  std::vector<RadialFunction> terms = radial_functions(kernel, candidates.cols());
   if (std::ranges::any_of(terms, [](const auto& term) { return term.least_trend >= 0; })) {
     throw Error(
         fmt::format("The kernel {} is not positive definite without a trend", kernel.name()),
@@ -96,11 +96,13 @@ PowerFunction power_function_for(const Request& request, const PointsView& candi
   require_memory(8.0 * (candidates.rows() + request.given.rows()) * request.n,
                  fmt::format("The method p-greedy for {} points", request.n),
                  "Use the method greedy");
-  const Points sites = stacked(request.given, candidates);
-  return {(sites.rowwise() - bounds.lower.transpose()) / scale, std::move(terms), request.n};
+  const Points sites = stacked(request.spaced(request.given), candidates);
+  const Eigen::RowVectorXd origin = request.spaced(bounds.lower.transpose());
+  return {(sites.rowwise() - origin) / scale, std::move(terms), request.n};
 }
 
-std::vector<Index> pick_p_greedy(const Request& request, const PointsView& candidates) {
+std::vector<Index> pick_p_greedy(const Request& request, const PointsView& metric) {
+  const Points candidates = request.spaced(metric);
   PowerFunction power = power_function_for(request, candidates);
   const Index given = request.given.rows();
   for (Index i = 0; i < given; ++i) power.take(i);
@@ -129,7 +131,7 @@ std::vector<Index> pick_p_greedy(const Request& request, const PointsView& candi
       "packing. A shorter {} avoids that.",
  left, option_name("DesignOptions::length_scale")));
   return farthest_point_order(candidates, request.wanted(),
-                              {.start_rows = rows, .placed = request.given})
+                              {.start_rows = rows, .placed = request.spaced(request.given)})
       .rows;
 }
 
@@ -148,7 +150,8 @@ Method p_greedy_method() {
           .description = "Each point where a kernel interpolant's error bound is largest",
           .settings = {"extend", "kernel", "length-scale"},
           .place = place_p_greedy,
-          .pick = pick_p_greedy};
+          .pick = pick_p_greedy,
+          .draws = [](double n, double) { return std::max(8192.0, 4 * n); }};
 }
 
 }  // namespace quince::detail

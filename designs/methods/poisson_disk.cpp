@@ -17,8 +17,9 @@ Points place_poisson_disk(const Request& request) {
       1 - 0.05 / static_cast<double>(std::max<Index>(domain.intrinsic_dimension(), 1));
   const double diagonal = (domain.bounds().upper - domain.bounds().lower).norm();
   double distance = diagonal / 2;
-  GrowingSearch placed(request.dimension());
-  if (request.given.rows() > 0) placed.add_rows(request.given);
+  const Points given = request.spaced(request.given);
+  GrowingSearch placed(given.cols());
+  if (given.rows() > 0) placed.add_rows(given);
   Points points(request.wanted(), request.dimension());
   Random seeds(request.options.seed);
   Reporter reporter(request.options.progress, "Poisson disk",
@@ -27,12 +28,13 @@ Points place_poisson_disk(const Request& request) {
   for (Index found = 0; found < points.rows();) {
     const Index before = found;
     const Points darts = domain.sample(std::max<Index>(64, found), seeds.bits());
+    const Points spaced = request.spaced(darts);
     for (Index i = 0; i < darts.rows() && found < points.rows(); ++i) {
       // Only a domain of one point lets the distance vanish.
       const bool has_room = distance <= 1e-30 * diagonal ||
-                            placed.nearest(darts.row(i).transpose(), distance).row < 0;
+                            placed.nearest(spaced.row(i).transpose(), distance).row < 0;
       if (!has_room) continue;
-      placed.add(darts.row(i).transpose());
+      placed.add(spaced.row(i).transpose());
       points.row(found++) = darts.row(i);
     }
     reporter.advance(static_cast<double>(found - before));
@@ -51,7 +53,8 @@ Method poisson_disk_method() {
   return {.name = "poisson-disk",
           .description = "Random points that keep their distance",
           .settings = {"extend"},
-          .place = place_poisson_disk};
+          .place = place_poisson_disk,
+          .draws = [](double n, double d) { return 30 * d * std::max(64.0, n / 4); }};
 }
 
 }  // namespace quince::detail

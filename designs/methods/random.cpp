@@ -28,7 +28,8 @@ Method random_method() {
           .description = "Independent uniform points",
           .settings = {"extend"},
           .place = place_random,
-          .pick = pick_random};
+          .pick = pick_random,
+          .balance = Balance::none};
 }
 
 }  // namespace quince::detail

@@ -79,6 +79,8 @@ Points place_riesz(const Request& request) {
     return request.domain.to_raw(request.domain.project(request.domain.centroid()).transpose());
   }
   const Index fixed = request.given.rows();
+  const TypedMetric typed(request.domain);
+  const Index fixed_images = typed.images(request.given).rows();
   const double middle = request.domain.centroid()[0];
   const Index starts = std::clamp<Index>(2000 / (request.n * request.dimension()), 1, 40);
   return best_of_starts(request, starts, [&](Points& points) {
@@ -88,7 +90,8 @@ Points place_riesz(const Request& request) {
     const bool skips_soft_exponents = starts > 1 && points(fixed, 0) < middle;
     for (const int doublings : {2, 3, 4, 6, 8}) {
       if (skips_soft_exponents && doublings < 6) continue;
-      value = descend(RieszEnergy(fixed, doublings), request.domain, points, fixed, 80);
+      value = descend(seen_through(typed, RieszEnergy(fixed_images, doublings)), request.domain,
+                      points, fixed, 80);
     }
     return value;
   });
@@ -100,7 +103,8 @@ Method riesz_method() {
   return {.name = "riesz",
           .description = "Points that repel each other, for the largest separation",
           .settings = {"extend"},
-          .place = place_riesz};
+          .place = place_riesz,
+          .balance = Balance::all_levels};
 }
 
 }  // namespace quince::detail

@@ -24,8 +24,10 @@ auto softened_gaps(const Eigen::ArrayXXd& x, Index j, Index row, const PairCost&
 
 class ColumnAnnealer {
  public:
-  ColumnAnnealer(const Points& points, Index fixed, const PairCost& cost, std::uint64_t seed)
-      : x_(points),
+  ColumnAnnealer(const Points& points, const Box& box, Index fixed, const PairCost& cost,
+                 std::uint64_t seed)
+      : box_(box),
+        x_(points),
         n_(points.rows()),
         fixed_(fixed),
         cost_(cost),
@@ -51,7 +53,10 @@ class ColumnAnnealer {
       auto state = states_.col(i);
       state.setConstant(is_distance() ? 0 : 1);
       for (Index j = 0; j < x_.cols(); ++j) {
-        if (is_distance()) {
+        if (is_typed(j)) {
+          state = is_distance() ? Column(state + typed_gaps(j, i))
+                                : state * cost_.scale / typed_gaps(j, i);
+        } else if (is_distance()) {
           state += softened_gaps(x_, j, i, cost_);
         } else {
           state *= cost_.scale / softened_gaps(x_, j, i, cost_);
@@ -100,6 +105,18 @@ class ColumnAnnealer {
 
   bool is_distance() const { return cost_.form == PairCost::Form::distance; }
 
+  bool is_typed(Index j) const {
+    return box_.ranges()[j].periodic || !box_.ranges()[j].categories.empty();
+  }
+
+  /// As softened_gaps(), but the shorter way round a periodic range, and 0 or 1 in a category.
+  Column typed_gaps(Index j, Index row) const {
+    const auto gaps = (x_.col(j) - x_(row, j)).abs();
+    if (!box_.ranges()[j].periodic) return (gaps > 0).cast<double>() + cost_.softening[j];
+    const double period = is_distance() ? box_.bounds().upper[j] - box_.bounds().lower[j] : 1;
+    return gaps.min(period - gaps).square() + cost_.softening[j];
+  }
+
   template <class States>
   void set_costs(Column& costs, const States& states) const {
     if (is_distance()) {
@@ -128,11 +145,19 @@ class ColumnAnnealer {
 
   void propose(Index a, Index b, Index j) {
     if (is_distance()) {
-      change_ = (x_(a, j) - x_(b, j)) * (2 * x_.col(j) - (x_(a, j) + x_(b, j)));
+      if (is_typed(j)) {
+        change_ = typed_gaps(j, b) - typed_gaps(j, a);
+      } else {
+        change_ = (x_(a, j) - x_(b, j)) * (2 * x_.col(j) - (x_(a, j) + x_(b, j)));
+      }
       first_.states = states_.col(a) + change_;
       second_.states = states_.col(b) - change_;
     } else {
-      change_ = softened_gaps(x_, j, a, cost_) / softened_gaps(x_, j, b, cost_);
+      if (is_typed(j)) {
+        change_ = typed_gaps(j, a) / typed_gaps(j, b);
+      } else {
+        change_ = softened_gaps(x_, j, a, cost_) / softened_gaps(x_, j, b, cost_);
+      }
       first_.states = states_.col(a) * change_;
       second_.states = states_.col(b) / change_;
     }
@@ -151,6 +176,7 @@ class ColumnAnnealer {
     totals_[i] = total;
   }
 
+  const Box& box_;
   Eigen::ArrayXXd x_;
   Index n_;
   Index fixed_;
@@ -179,7 +205,7 @@ void anneal_columns(const Request& request, Points& points, const PairCost& cost
   constexpr Index most_pair_updates = 2'000'000'000;
   const Index swaps = std::min(sweeps * moving * points.cols(), most_pair_updates / n) / stages + 1;
 
-  ColumnAnnealer annealer(points, request.given.rows(), cost, request.options.seed);
+  ColumnAnnealer annealer(points, *request.box(), request.given.rows(), cost, request.options.seed);
   Reporter reporter(request.options.progress, request.options.method, stages);
   double temperature = 0.5;
   for (int stage = 0; stage < stages; ++stage, temperature *= 0.8) {

@@ -17,6 +17,7 @@ struct PairCost {
 
 /// Lowers the sum of the costs of all pairs by swapping values within columns, so that a Latin
 /// hypercube stays one. The request's given points, which are the first rows, stay as they are.
+/// The points are in metric coordinates for distances, and in the unit cube for projections.
 /// A swap costs O(n), and there are up to `sweeps` of them for each value.
 void anneal_columns(const Request& request, Points& points, const PairCost& cost, Index sweeps);
 

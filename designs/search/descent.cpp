@@ -5,6 +5,7 @@
 #include "core/parallel.hpp"
 #include "core/random.hpp"
 #include "core/reporter.hpp"
+#include "designs/balance.hpp"
 #include "designs/rows.hpp"
 #include "designs/sampling.hpp"
 #include "geometry/neighbor_search.hpp"
@@ -53,6 +54,19 @@ double mean_spacing(const Points& points, const Domain& domain) {
 
 }  // namespace
 
+PointObjective seen_through(const TypedMetric& typed, PointObjective objective) {
+  if (typed.plain()) return objective;
+  return [&typed, objective = std::move(objective)](const Points& x, Points& gradient) {
+    const Points images = typed.with_levels_apart(typed.images(x));
+    Points pulls = Points::Zero(images.rows(), images.cols());
+    const double value = objective(images, pulls);
+    const Index copies = images.rows() / x.rows();
+    for (Index i = 0; i < images.rows(); ++i)
+      gradient.row(i / copies) += pulls.row(i).head(x.cols());
+    return value;
+  };
+}
+
 double descend(const PointObjective& objective, const Domain& domain, Points& points, Index fixed,
                int steps) {
   const double longest_move = mean_spacing(points, domain) / 2;
@@ -93,7 +107,12 @@ Points best_of_starts(const Request& request, Index starts,
   Reporter reporter(request.options.progress, request.options.method, static_cast<double>(starts));
   parallel_for(starts, [&](Index start) {
     const std::uint64_t seed = Random(request.options.seed, start).bits();
-    results[start] = stacked(request.given, even_sample(request.domain, request.wanted(), seed));
+    Points sample = even_sample(request.domain, request.wanted(), seed);
+    if (!request.balanced.empty()) {
+      sample =
+          request.domain.to_metric(with_balanced_levels(request, request.domain.to_raw(sample)));
+    }
+    results[start] = stacked(request.given, sample);
     values[start] = improve(results[start]);
     reporter.advance();
   });

@@ -9,6 +9,7 @@
 #include <quince/designs/nodes.hpp>
 #include <quince/designs/projections.hpp>
 #include <quince/geometry/box.hpp>
+#include <quince/geometry/domain_table.hpp>
 #include <quince/geometry/measure.hpp>
 #include <quince/geometry/triangle.hpp>
 #include <quince/io/expression.hpp>

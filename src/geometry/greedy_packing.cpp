@@ -6,10 +6,12 @@
 #include <quince/geometry/triangle.hpp>
 
 #include "core/memory.hpp"
+#include "core/stacked.hpp"
 #include "geometry/covering/tracker.hpp"
 #include "geometry/domains/forms.hpp"
 #include "geometry/outline.hpp"
 #include "geometry/search_input.hpp"
+#include "geometry/typed_metric.hpp"
 
 namespace quince::detail {
 namespace {
@@ -97,9 +99,11 @@ GreedyPacking greedy_packing(const Domain& domain, Index count, const PackingOpt
   const auto region = DomainAccess::region(domain);
   const bool proven = region->proven_superset() == nullptr;
   Reporter reporter(options.progress, "Greedy packing", count - first.rows());
-  const auto tracker = make_tracker({region.get(), options.norm, options.beta, true}, first,
+  const TypedMetric typed(domain);
+  const Points outlying = typed.plain() ? first : stacked(first, typed.extent_of_images());
+  const auto tracker = make_tracker({region.get(), options.norm, options.beta, true}, outlying,
                                     proven ? 2e-13 : 1e-9, reporter);
-  if (first.rows() > 0 && first.rows() < count) tracker->add(first);
+  if (first.rows() > 0 && first.rows() < count) tracker->add(typed.images(first));
 
   Points points(count, domain.dimension());
   points.topRows(first.rows()) = first;
@@ -123,7 +127,7 @@ GreedyPacking greedy_packing(const Domain& domain, Index count, const PackingOpt
       next.point = draw_inwards(domain, next.point, centroid, leeway, options.norm);
     }
     points.row(i) = next.point;
-    tracker->add(points.middleRows(i, 1));
+    tracker->add(typed.images(points.middleRows(i, 1)));
   }
   GreedyPacking packing{domain.to_raw(points), proven ? share : std::nan("")};
   if (options.start.rows() > 0) packing.points.topRows(first.rows()) = options.start;

@@ -8,6 +8,7 @@
 #include "geometry/covering/tracker.hpp"
 #include "geometry/domains/forms.hpp"
 #include "geometry/search_input.hpp"
+#include "geometry/slices.hpp"
 
 namespace quince {
 namespace detail {
@@ -128,6 +129,51 @@ Farthest search_region(const Region& region, const Sites& sites, Budget budget,
   return farthest;
 }
 
+/// The same for distinct points, which are taken over.
+Farthest search_domain(const Domain& domain, NeighborSearch tree, const Budget& budget,
+                       const MeasureOptions& options) {
+  const Points sorted = tree.points()(tree.spatial_order(), Eigen::all);
+  const GrowingSearch search(std::move(tree), options.norm);
+  return search_region(*DomainAccess::region(domain), {sorted.data(), &search}, budget, options);
+}
+
+/// With categories or periodic ranges: the farthest over all slices, which share the budget.
+Farthest search_slices(const TypedMetric& typed, const Points& metric, Budget budget,
+                       const MeasureOptions& options) {
+  const Slices slices(typed);
+  const Points images = typed.images(metric);
+  Farthest farthest{.upper = slices.complete() ? 0 : typed.diameter(metric, options.norm)};
+  for (Index k = 0; k < slices.size(); ++k) {
+    Budget share{
+        std::max(budget.steps / slices.size(), std::min(budget.steps, std::int64_t{10'000}))};
+    if (budget.deadline) {
+      const auto now = std::chrono::steady_clock::now();
+      share.deadline = now + (*budget.deadline - now) / (slices.size() - k);
+    }
+    NeighborSearch sites(distinct_rows(slices.seen_from(k, images)), options.norm);
+    const Farthest own = search_domain(slices.domain(k), std::move(sites), share, options);
+    farthest.upper = std::max(farthest.upper, own.upper);
+    if (own.lower <= farthest.lower) continue;
+    farthest.lower = own.lower;
+    farthest.point = slices.in_whole(k, own.point);
+  }
+  return farthest;
+}
+
+/// Each prefix is measured by itself, on its share of the budget.
+std::vector<Uniformity> measure_typed_prefixes(const PointsView& points, const Domain& domain,
+                                               MeasureOptions options) {
+  const Progress progress = std::exchange(options.progress, {});
+  Reporter reporter(progress, "Measuring prefixes", points.rows());
+  options.max_steps /= points.rows();
+  if (options.time_limit) *options.time_limit /= static_cast<double>(points.rows());
+  std::vector<Uniformity> prefixes;
+  for (Index count = 2; count <= points.rows(); ++count, reporter.advance()) {
+    prefixes.push_back(measure(points.topRows(count), domain, options));
+  }
+  return prefixes;
+}
+
 /// Takes the next row into the counts and the separation radius.
 void count_row(const VectorView& point, const Domain& domain, GrowingSearch& earlier,
                Uniformity& uniformity) {
@@ -160,7 +206,9 @@ Uniformity measure(const PointsView& points, const Domain& domain, const Measure
   detail::check_measure_options(options, domain);
   const detail::Budget budget = detail::budget_for(options, points.rows());
   detail::NeighborSearch tree(detail::checked_metric_points(points, domain), options.norm);
-  const detail::ClosestPair pair = tree.closest_pair();
+  const detail::TypedMetric typed(domain);
+  const detail::ClosestPair pair =
+      typed.plain() ? tree.closest_pair() : typed.closest_pair(tree.points(), options.norm);
   Uniformity uniformity{.points = points.rows(),
                         .dimension = points.cols(),
                         .duplicates = pair.duplicates,
@@ -172,11 +220,9 @@ Uniformity measure(const PointsView& points, const Domain& domain, const Measure
   if (pair.duplicates > 0) {
     tree = detail::NeighborSearch(detail::distinct_rows(tree.points()), options.norm);
   }
-  const Points sorted = tree.points()(tree.spatial_order(), Eigen::all);
-  const detail::GrowingSearch search(std::move(tree), options.norm);
-  const auto region = detail::DomainAccess::region(domain);
-  detail::record(detail::search_region(*region, {sorted.data(), &search}, budget, options), domain,
-                 options, uniformity);
+  detail::record(typed.plain() ? detail::search_domain(domain, std::move(tree), budget, options)
+                               : detail::search_slices(typed, tree.points(), budget, options),
+                 domain, options, uniformity);
   return uniformity;
 }
 
@@ -188,6 +234,9 @@ std::vector<Uniformity> measure_prefixes(const PointsView& points, const Domain&
                                          const MeasureOptions& options) {
   detail::check_measure_options(options, domain);
   const Points metric = detail::checked_metric_points(points, domain);
+  if (!detail::TypedMetric(domain).plain()) {
+    return detail::measure_typed_prefixes(points, domain, options);
+  }
   detail::Budget budget = detail::budget_for(options, points.rows());
   detail::Budget probing{std::min(budget.steps, detail::max_probing_steps), budget.deadline};
   detail::Reporter reporter(options.progress, "Measuring prefixes", points.rows());

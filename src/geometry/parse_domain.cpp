@@ -4,7 +4,7 @@
 #include <quince/core/error.hpp>
 
 #include "core/checks.hpp"
-#include "geometry/domains/forms.hpp"
+#include "geometry/conditions/conditions.hpp"
 
 namespace quince {
 namespace {

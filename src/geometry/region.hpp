@@ -2,7 +2,7 @@
 
 #include <limits>
 #include <memory>
-#include <quince/geometry/domain.hpp>
+#include <quince/geometry/box.hpp>
 #include <vector>
 
 namespace quince::detail {
@@ -80,6 +80,12 @@ struct DomainAccess {
   static const Points& surveyed_points(const Domain& domain) { return domain.surveyed_points(); }
   static Vector nearest_surveyed_point(const Domain& domain, const VectorView& point) {
     return domain.nearest_surveyed_point(point);
+  }
+  /// The share of the unit cube that from_cube() accepts.
+  static double surveyed_share(const Domain& domain);
+  /// A box whose ranges may have no width.
+  static Box unchecked_box(std::vector<Range> ranges, BoxOptions options) {
+    return {options, std::move(ranges)};
   }
 };
 

@@ -206,7 +206,9 @@ TEST(GreedyPacking, KeepsItsStartAndExtendsItself) {
 }
 
 TEST(GreedyPacking, FillsADomainWithConditions) {
-  const auto cut = parse_domain("cube:2", {.where = {"x1 + x2 <= 1"}});
+  const auto polytope = parse_domain("cube:2", {.where = {"x1 + x2 <= 1"}});
+  EXPECT_EQ(greedy_packing(*polytope, 25).proven_share, 1);
+  const auto cut = parse_domain("cube:2", {.where = {"abs(x1 + x2) <= 1"}});
   const auto packing = greedy_packing(*cut, 25);
   EXPECT_TRUE(std::isnan(packing.proven_share));
   for (Index i = 0; i < 25; ++i) EXPECT_LE(packing.points.row(i).sum(), 1);

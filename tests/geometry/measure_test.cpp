@@ -123,9 +123,9 @@ TEST(Measure, DoesNotDependOnTheNumberOfThreads) {
   set_threads(0);
 }
 
-TEST(Measure, UnderConditionsTakesItsUpperBoundFromTheWholeDomain) {
+TEST(Measure, UnderNonlinearConditionsTakesItsUpperBoundFromTheWholeDomain) {
   const Triangle half({0, 0}, {1, 0}, {0, 1});
-  const auto cut = parse_domain("cube:2", {.where = {"x1 + x2 <= 1"}});
+  const auto cut = parse_domain("cube:2", {.where = {"abs(x1 + x2) <= 1"}});
   for (std::uint64_t seed = 0; seed < 5; ++seed) {
     const Points points = half.sample(30, seed);
     const auto bracket = measure(points, *cut).covering_radius;

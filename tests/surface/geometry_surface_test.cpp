@@ -21,6 +21,26 @@ class Disc : public quince::Domain {
   bool contains(const VectorView& point) const override { return point.norm() <= 1; }
 };
 
+TEST(Surface, TypedRanges) {
+  using quince::InputType;
+  const quince::Box box({{.name = "metal", .categories = {"steel", "brass"}},
+                         {.name = "angle", .low = 0, .high = 360, .periodic = true},
+                         {.name = "when", .low = 0, .high = 30, .time = quince::TimeFormat{}},
+                         {.name = "rate", .low = 1, .high = 9, .log = true},
+                         {.name = "blades", .low = 1, .high = 9, .whole = true},
+                         {.name = "t"}});
+  std::vector<InputType> types;
+  for (const quince::Range& range : box.ranges()) types.push_back(range.type());
+  EXPECT_THAT(types, ElementsAre(InputType::category, InputType::periodic, InputType::time,
+                                 InputType::log, InputType::whole, InputType::number));
+  const Points points{{1, 90, 1, 2, 3, 0.5}, {1, 10, 30, 4, 5, 0}};
+  const quince::Table table = quince::to_table(points, box);
+  EXPECT_THAT(table.text(0), ElementsAre("brass", "brass"));
+  EXPECT_THAT(table.text(2), ElementsAre("1970-01-02", "1970-01-31"));
+  EXPECT_EQ(quince::to_points(table, box), points);
+  EXPECT_THAT(quince::bounding_box(table, {0, 2}).ranges()[0].categories, ElementsAre("brass"));
+}
+
 TEST(Surface, OwnDomain) {
   const Disc disc;
   const quince::Domain& domain = disc;

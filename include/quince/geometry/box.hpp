@@ -1,8 +1,12 @@
 #pragma once
 
 #include <quince/geometry/domain.hpp>
+#include <quince/io/time.hpp>
 
 namespace quince {
+
+/// What an input is, to designs and to models.
+enum class InputType { number, log, whole, periodic, category, time };
 
 /// The values that one input takes, in raw units.
 struct Range {
@@ -15,6 +19,22 @@ struct Range {
   bool whole = false;
   /// Allows these values only. They replace `low` and `high`.
   std::vector<double> levels;
+  /// Wraps round, as an angle does: `low` and `high` are the same place.
+  bool periodic = false;
+  /// Makes it a category with these levels. Its values are their indices, from 0.
+  std::vector<std::string> categories;
+  /// Makes it a time, in days, which takes only the values that this format can spell.
+  std::optional<TimeFormat> time;
+
+  /// Of a range that is of several types, like whole numbers on a log scale, the one that most
+  /// changes a model.
+  InputType type() const {
+    if (!categories.empty()) return InputType::category;
+    if (time) return InputType::time;
+    if (periodic) return InputType::periodic;
+    if (log) return InputType::log;
+    return whole ? InputType::whole : InputType::number;
+  }
 };
 
 struct BoxOptions {
@@ -23,7 +43,8 @@ struct BoxOptions {
 };
 
 /// A product of ranges. Its geometry is that of the continuous box: whole numbers and levels
-/// matter only to snap() and from_unit().
+/// matter only to snap() and from_unit(). But distances go round a periodic range the shorter way,
+/// and any two levels of a category are 1 apart.
 class QUINCE_API Box final : public Domain {
  public:
   explicit Box(std::vector<Range> ranges, BoxOptions options = {});
@@ -38,10 +59,11 @@ class QUINCE_API Box final : public Domain {
   const std::vector<Range>& ranges() const { return ranges_; }
   bool isotropic() const { return options_.isotropic; }
 
-  /// Whether any range allows only whole numbers or listed levels.
+  /// Whether any range allows only whole numbers, listed levels, categories or times.
   bool discrete() const;
 
   /// Moves each such coordinate of raw points to the nearest value that is allowed.
+  /// A periodic one is brought into its range.
   Points snap(const PointsView& raw) const;
 
   /// Raw points from points of [0,1]^d. Each allowed value of a discrete range gets an equal share
@@ -61,6 +83,8 @@ class QUINCE_API Box final : public Domain {
   std::optional<Vector> nearest_boundary_point(const VectorView& point) const override;
 
  private:
+  friend struct detail::DomainAccess;
+
   std::unique_ptr<detail::Region> region() const override;
 
   Box(BoxOptions options, std::vector<Range> checked_ranges);

@@ -64,7 +64,7 @@ void require_positive_on_log_ranges(const std::vector<Range>& ranges, const Poin
 
 class BoxRegion final : public detail::Region {
  public:
-  explicit BoxRegion(const Box& box) : Region(box) {
+  explicit BoxRegion(const Box& box) : Region(box), ranges_(box.ranges()) {
     if (box.dimension() != 2 || box.intrinsic_dimension() != 2) return;
     const auto& [lower, upper] = box.bounds();
     Points ring(4, 2);
@@ -77,13 +77,14 @@ class BoxRegion final : public detail::Region {
   void add_faces(const detail::Extent& cell, detail::HalfSpaces& faces) const override {
     const Bounds& box = domain().bounds();
     for (Index j = 0; j < box.lower.size(); ++j) {
-      if (box.lower[j] == box.upper[j]) continue;
+      if (!detail::has_faces(ranges_[j])) continue;
       faces.add(cell.lower[j] - box.lower[j])[j] = 1;
       faces.add(box.upper[j] - cell.lower[j])[j] = -1;
     }
   }
 
  private:
+  const std::vector<Range>& ranges_;
   std::unique_ptr<detail::Outline> outline_;
 };
 
@@ -123,7 +124,7 @@ Box Box::around(const PointsView& points, std::vector<std::string> names, BoxOpt
 
 bool Box::discrete() const {
   return std::ranges::any_of(
-      ranges_, [](const Range& range) { return range.whole || !range.levels.empty(); });
+      ranges_, [](const Range& range) { return std::isfinite(detail::count_values(range)); });
 }
 
 Points Box::snap(const PointsView& raw) const {
@@ -137,7 +138,10 @@ Points Box::from_unit(const PointsView& unit) const {
 bool Box::contains(const VectorView& point) const {
   if (point.size() != dimension()) return false;
   for (Index j = 0; j < point.size(); ++j) {
-    if (!(point[j] >= ranges_[j].low && point[j] <= ranges_[j].high)) return false;
+    const Range& range = ranges_[j];
+    const double value = detail::wrapped(range, point[j]);
+    if (!(value >= range.low && value <= range.high)) return false;
+    if (!range.categories.empty() && value != std::round(value)) return false;
   }
   return true;
 }
@@ -149,13 +153,16 @@ bool Box::contains_metric(const VectorView& point) const {
 std::string Box::kind() const { return "box"; }
 
 Points Box::to_metric(const PointsView& raw) const {
-  if (isotropic()) return raw;
+  if (isotropic()) return map_by_range(ranges_, raw, detail::wrapped);
   require_positive_on_log_ranges(ranges_, raw);
   return map_by_range(ranges_, raw, detail::fraction_of);
 }
 
 Points Box::to_raw(const PointsView& metric) const {
-  return isotropic() ? Points(metric) : map_by_range(ranges_, metric, detail::value_at);
+  const auto same_value = [](const Range& range, double value) {
+    return range.categories.empty() ? value : detail::nearest_allowed(range, value);
+  };
+  return map_by_range(ranges_, metric, isotropic() ? +same_value : detail::value_at);
 }
 
 Index Box::intrinsic_dimension() const {
@@ -170,12 +177,29 @@ double Box::volume() const {
 Vector Box::centroid() const { return (bounds().lower + bounds().upper) / 2; }
 
 std::optional<Vector> Box::from_cube(const VectorView& unit) const {
-  return Vector((bounds().lower + unit.cwiseProduct(bounds().upper - bounds().lower))
-                    .cwiseMin(bounds().upper));
+  Vector point = (bounds().lower + unit.cwiseProduct(bounds().upper - bounds().lower))
+                     .cwiseMin(bounds().upper);
+  for (Index j = 0; j < dimension(); ++j) {
+    const Range& range = ranges_[j];
+    if (range.categories.empty()) continue;
+    const double level = detail::allowed_value_at(range, unit[j]);
+    point[j] = isotropic() ? level : detail::fraction_of(range, level);
+  }
+  return point;
 }
 
 Vector Box::project(const VectorView& point) const {
-  return point.cwiseMax(bounds().lower).cwiseMin(bounds().upper);
+  Vector nearest = point.cwiseMax(bounds().lower).cwiseMin(bounds().upper);
+  for (Index j = 0; j < dimension(); ++j) {
+    const Range& range = ranges_[j];
+    if (range.periodic && nearest[j] != point[j]) {
+      nearest[j] = isotropic() ? detail::wrapped(range, point[j]) : point[j] - std::floor(point[j]);
+    } else if (!range.categories.empty()) {
+      nearest[j] = isotropic() ? std::round(nearest[j])
+                               : detail::fraction_of(range, detail::value_at(range, nearest[j]));
+    }
+  }
+  return nearest;
 }
 
 std::optional<Vector> Box::nearest_boundary_point(const VectorView& point) const {
@@ -183,7 +207,7 @@ std::optional<Vector> Box::nearest_boundary_point(const VectorView& point) const
   Index axis = -1;
   double face = 0;
   for (Index j = 0; j < dimension(); ++j) {
-    if (bounds().lower[j] == bounds().upper[j]) continue;
+    if (!detail::has_faces(ranges_[j])) continue;
     for (const double end : {bounds().lower[j], bounds().upper[j]}) {
       if (axis >= 0 && std::abs(end - nearest[j]) >= std::abs(face - nearest[axis])) continue;
       axis = j;

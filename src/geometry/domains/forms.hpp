@@ -20,9 +20,6 @@ DomainPointer parse_sphere(std::string_view text, const DomainOptions& options);
 DomainPointer parse_shell(std::string_view text, const DomainOptions& options);
 DomainPointer parse_mesh(std::string_view text, const DomainOptions& options);
 
-/// The part of a domain where all the conditions hold. An empty part is refused.
-DomainPointer restrict_domain(DomainPointer whole, const std::vector<std::string>& conditions);
-
 /// The pieces of `text` between separators, without the spaces round them.
 std::vector<std::string_view> split_trimmed(std::string_view text, std::string_view separator);
 

@@ -3,36 +3,135 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <quince/core/error.hpp>
 
 #include "geometry/domains/forms.hpp"
+#include "io/number.hpp"
 
 namespace quince::detail {
 namespace {
 
 [[noreturn]] void refuse_range(const Range& range, std::string_view fault, const char* remedy) {
-  throw Error(
-      fmt::format("The range of '{}', {}..{}, {}", range.name, range.low, range.high, fault),
-      remedy);
+  throw Error(fmt::format("The range of '{}', {}..{}, {}", range.name, value_text(range, range.low),
+                          value_text(range, range.high), fault),
+              remedy);
 }
 
-void read_values(std::string_view text, Range& range) {
-  const std::string what = fmt::format("the range of '{}'", range.name);
-  if (text.find('|') != std::string_view::npos) {
-    for (const std::string_view level : split_trimmed(text, "|")) {
-      range.levels.push_back(domain_number(level, what));
+bool spells_number(std::string_view text) {
+  const char* end = text.data() + text.size();
+  double value = 0;
+  const auto result = std::from_chars(text.data() + (text.starts_with('+') ? 1 : 0), end, value);
+  return result.ec != std::errc::invalid_argument && result.ptr == end;
+}
+
+bool spells_time(std::string_view text) { return parse_time(text).has_value(); }
+
+[[noreturn]] void refuse_spelling(const Range& range, std::string_view text) {
+  throw Error(fmt::format("The range of '{}' reads '{}'", range.name, text),
+              "Write ranges like t=300..400, rate=1e-4..1:log, blades=2..9:int, d=0.1|0.2|0.5, "
+              "metal=steel|brass or when=2024-01-01..2024-06-30, with commas between them");
+}
+
+/// Takes the endings off the text, and returns whether :category was among them.
+bool read_endings(std::string_view& text, Range& range) {
+  bool is_category = false;
+  while (true) {
+    const std::string_view ending = split_trimmed(text, ":").back();
+    bool* flag = ending == "log"        ? &range.log
+                 : ending == "int"      ? &range.whole
+                 : ending == "periodic" ? &range.periodic
+                 : ending == "category" ? &is_category
+                                        : nullptr;
+    const std::size_t colon = text.rfind(':');
+    if (colon == std::string_view::npos) return is_category;
+    if (flag != nullptr) {
+      *flag = true;
+      text = text.substr(0, colon);
+    } else if (is_category ||
+               spells_time(split_trimmed(split_trimmed(text, "|").back(), "..").back())) {
+      return is_category;
+    } else {
+      throw Error(fmt::format("The range of '{}' ends in ':{}'", range.name, ending),
+                  "Use :log, :int, :periodic or :category");
     }
-    return;
   }
-  const std::vector<std::string_view> ends = split_trimmed(text, "..");
-  if (ends.size() != 2 || text.find("...") != std::string_view::npos) {
-    throw Error(fmt::format("The range of '{}' reads '{}'", range.name, text),
-                "Write ranges like t=300..400, rate=1e-4..1:log, blades=2..9:int or d=0.1|0.2|0.5, "
-                "with commas between them");
+}
+
+/// Numbers, or else times, whose finest format the range then takes.
+std::vector<double> read_values(const std::vector<std::string_view>& pieces, Range& range) {
+  std::vector<double> values;
+  for (const std::string_view piece : pieces) {
+    if (!spells_time(pieces[0])) {
+      values.push_back(domain_number(piece, fmt::format("the range of '{}'", range.name)));
+      continue;
+    }
+    const std::optional<Time> time = parse_time(piece);
+    if (!time) {
+      throw Error(fmt::format("'{}' in the range of '{}' is not a time", piece, range.name),
+                  "Write times like 2024-03-09 or 2024-03-09T14:30");
+    }
+    values.push_back(time->days);
+    range.time = finer_format(range.time.value_or(time->format), time->format);
   }
-  range.low = domain_number(ends[0], what);
-  range.high = domain_number(ends[1], what);
+  return values;
+}
+
+double nearest_time(const TimeFormat& format, double days) {
+  return parse_time(format_time(days, format)).value_or(Time{days}).days;
+}
+
+/// How many values a range of whole numbers or of times has in each unit.
+double steps_per_unit(const Range& range) {
+  if (!range.time || range.whole) return 1;
+  if (range.time->precision == TimeFormat::Precision::minutes) return 24 * 60;
+  return 24 * 60 * 60 * std::pow(10.0, range.time->decimals);
+}
+
+void check_combination(const Range& range) {
+  const bool is_category = !range.categories.empty();
+  const bool clashes =
+      is_category ? range.log || range.whole || range.periodic || range.time
+                  : (range.periodic && (range.log || range.time || !range.levels.empty())) ||
+                        (range.time && range.log);
+  if (!clashes) return;
+  throw Error(fmt::format("The range of '{}' is of types that do not go together", range.name),
+              "A category takes no other ending, a time no :log, and only a range of numbers "
+              "like 0..360 can be :periodic");
+}
+
+void set_category_levels(Range& range) {
+  range.levels.clear();
+  for (const std::string& name : range.categories) {
+    const std::optional<double> cell = parse_cell(name, '.');
+    if (cell && !std::isfinite(*cell)) {
+      throw Error(
+          fmt::format("The category '{}' has the level '{}', which a table reads as no value",
+                      range.name, name),
+          "Give the level another name");
+    }
+    if (find_level(range, name) != std::ssize(range.levels)) {
+      throw Error(fmt::format("The category '{}' has the level '{}' twice", range.name, name),
+                  "List each level once");
+    }
+    range.levels.push_back(static_cast<double>(range.levels.size()));
+  }
+  range.low = 0;
+  range.high = range.levels.back();
+}
+
+/// Dates are whole days, and months are listed.
+void set_time_steps(Range& range, const TimeFormat& format) {
+  if (!range.levels.empty()) return;
+  range.low = nearest_time(format, range.low);
+  range.high = nearest_time(format, range.high);
+  range.whole = range.whole || format.precision == TimeFormat::Precision::days;
+  for (double month = range.low;
+       format.precision == TimeFormat::Precision::months && month <= range.high;) {
+    range.levels.push_back(month);
+    month = month < range.high ? nearest_time(format, month + 31) : HUGE_VAL;
+  }
 }
 
 }  // namespace
@@ -43,20 +142,35 @@ Range parse_range(std::string_view text, Index position) {
     range.name = split_trimmed(text, "=").front();
     text.remove_prefix(equals + 1);
   }
-  const std::vector<std::string_view> parts = split_trimmed(text, ":");
-  read_values(parts.front(), range);
-  for (std::size_t i = 1; i < parts.size(); ++i) {
-    if (parts[i] != "log" && parts[i] != "int") {
-      throw Error(fmt::format("The range of '{}' ends in ':{}'", range.name, parts[i]),
-                  "Use :log, :int, both or neither");
-    }
-    (parts[i] == "log" ? range.log : range.whole) = true;
+  const bool is_category = read_endings(text, range);
+  const std::vector<std::string_view> levels = split_trimmed(text, "|");
+  const bool has_span = text.find("..") != std::string_view::npos;
+  if (levels.size() == 1 && !is_category) {
+    const std::vector<std::string_view> ends = split_trimmed(text, "..");
+    if (ends.size() != 2 || text.find("...") != std::string_view::npos)
+      refuse_spelling(range, text);
+    const std::vector<double> values = read_values(ends, range);
+    range.low = values[0];
+    range.high = values[1];
+  } else if (has_span || std::ranges::count(levels, "") > 0) {
+    refuse_spelling(range, text);
+  } else if (!is_category && (std::ranges::all_of(levels, spells_number) ||
+                              std::ranges::all_of(levels, spells_time))) {
+    range.levels = read_values(levels, range);
+  } else {
+    range.categories.assign(levels.begin(), levels.end());
   }
   return range;
 }
 
 Range checked_range(Range range) {
   if (range.name.empty()) throw Error("A range of the box has no name", "Name it, as in t=0..1");
+  check_combination(range);
+  if (!range.categories.empty()) {
+    set_category_levels(range);
+    return range;
+  }
+  if (range.time) set_time_steps(range, *range.time);
   std::vector<double>& levels = range.levels;
   if (!std::ranges::all_of(levels, [](double level) { return std::isfinite(level); })) {
     throw Error(fmt::format("A level of '{}' is not finite", range.name), "List finite numbers");
@@ -85,12 +199,14 @@ Range checked_range(Range range) {
 
 double fraction_of(const Range& range, double value) {
   if (range.low == range.high) return value - range.low;
-  if (!range.log) return (value - range.low) / (range.high - range.low);
+  if (!range.log) return (wrapped(range, value) - range.low) / (range.high - range.low);
   const double start = std::log10(range.low);
   return (std::log10(value) - start) / (std::log10(range.high) - start);
 }
 
 double value_at(const Range& range, double fraction) {
+  if (!range.categories.empty())
+    return std::clamp(std::round(fraction * range.high), 0.0, range.high) + 0.0;
   if (range.low == range.high) return range.low + fraction;
   if (fraction == 0) return range.low;
   if (fraction == 1) return range.high;
@@ -100,9 +216,53 @@ double value_at(const Range& range, double fraction) {
   return fraction > 0 && fraction < 1 ? std::clamp(value, range.low, range.high) : value;
 }
 
+double wrapped(const Range& range, double value) {
+  if (!range.periodic || (value >= range.low && value < range.high)) return value;
+  const double period = range.high - range.low;
+  value -= period * std::floor((value - range.low) / period);
+  return value < range.low || value >= range.high ? range.low : value;
+}
+
+double count_values(const Range& range) {
+  if (!range.levels.empty()) return static_cast<double>(range.levels.size());
+  if (!range.whole && !range.time) return HUGE_VAL;
+  return std::round((range.high - range.low) * steps_per_unit(range)) + (range.periodic ? 0 : 1);
+}
+
+double value_of_rank(const Range& range, double rank) {
+  if (!range.levels.empty()) return range.levels[static_cast<std::size_t>(rank)];
+  return nearest_allowed(range, range.low + rank / steps_per_unit(range));
+}
+
+double rank_of(const Range& range, double value) {
+  value = nearest_allowed(range, value);
+  if (range.levels.empty()) return std::round((value - range.low) * steps_per_unit(range));
+  return static_cast<double>(std::ranges::lower_bound(range.levels, value) - range.levels.begin());
+}
+
+std::optional<Index> find_level(const Range& range, std::string_view text) {
+  const std::vector<std::string>& names = range.categories;
+  const std::optional<double> number = parse_cell(text, '.');
+  auto found = std::ranges::find(names, text);
+  if (found == names.end() && number) {
+    found =
+        std::ranges::find(names, number, [](const auto& name) { return parse_cell(name, '.'); });
+  }
+  return found == names.end() ? std::nullopt : std::optional(found - names.begin());
+}
+
+std::string value_text(const Range& range, double value) {
+  if (range.time) return format_time(value, *range.time);
+  if (range.categories.empty()) return fmt::format("{}", value);
+  return range.categories[static_cast<std::size_t>(nearest_allowed(range, value))];
+}
+
 double nearest_allowed(const Range& range, double value) {
-  if (range.levels.empty() && !range.whole) return value;
+  value = wrapped(range, value);
+  if (range.levels.empty() && !range.whole && !range.time) return value;
   value = std::clamp(value, range.low, range.high);
+  if (range.low == range.high) return value;
+  if (range.time && range.levels.empty() && !range.whole) return nearest_time(*range.time, value);
   double below = std::floor(value);
   double above = std::ceil(value);
   if (!range.levels.empty()) {
@@ -111,13 +271,13 @@ double nearest_allowed(const Range& range, double value) {
     above = *next;
   }
   const bool down = range.log ? value / below <= above / value : value - below <= above - value;
-  return (down ? below : above) + 0.0;  // The sum turns -0 into 0.
+  return wrapped(range, down ? below : above) + 0.0;  // The sum turns -0 into 0.
 }
 
 double allowed_value_at(const Range& range, double fraction) {
-  if (!range.levels.empty()) {
-    const auto count = static_cast<double>(range.levels.size());
-    return range.levels[static_cast<std::size_t>(std::clamp(fraction * count, 0.0, count - 1))];
+  if (!range.levels.empty() || range.time || (range.whole && range.periodic)) {
+    const double count = count_values(range);
+    return value_of_rank(range, std::floor(std::clamp(fraction * count, 0.0, count - 1)));
   }
   if (!range.whole) return range.low == range.high ? range.low : value_at(range, fraction);
   const Range padded{.low = range.low - 0.5, .high = range.high + 0.5, .log = range.log};

@@ -1,9 +1,5 @@
-#include <fmt/core.h>
-
-#include <quince/core/error.hpp>
-#include <quince/io/expression.hpp>
-
-#include "geometry/domains/forms.hpp"
+#include "geometry/conditions/conditions.hpp"
+#include "geometry/domains/range.hpp"
 #include "geometry/probed_region.hpp"
 #include "geometry/survey.hpp"
 
@@ -28,28 +24,29 @@ class Thickened final : public Domain {
   const Domain& whole_;
 };
 
-/// The part of another domain where some conditions hold.
-class Restricted final : public Domain {
+/// The part of another domain where some conditions hold, which are tried point by point.
+class Restricted final : public Conditioned {
  public:
-  Restricted(DomainPointer whole, std::vector<Expression> conditions)
-      : Domain(whole->bounds(), whole->names()),
+  Restricted(DomainPointer whole, std::shared_ptr<const Conditions> conditions, bool snaps)
+      : Conditioned(whole->bounds(), std::move(conditions)),
         whole_(std::move(whole)),
-        conditions_(std::move(conditions)) {}
+        snapping_box_(snaps ? discrete_box(*whole_) : nullptr) {}
 
   bool contains(const VectorView& point) const override {
-    return whole_->contains(point) && meets_conditions(point);
+    return whole_->contains(point) && conditions().hold(point);
   }
 
   bool contains_metric(const VectorView& point) const override {
     return whole_->contains_metric(point) && meets_conditions_metric(point);
   }
 
-  std::string kind() const override { return whole_->kind() + " with conditions"; }
-  Points to_metric(const PointsView& raw) const override { return whole_->to_metric(raw); }
-  Points to_raw(const PointsView& metric) const override { return whole_->to_raw(metric); }
   Index intrinsic_dimension() const override { return whole_->intrinsic_dimension(); }
   Index cube_dimension() const override { return whole_->cube_dimension(); }
-  const Domain& unrestricted() const override { return whole_->unrestricted(); }
+
+  Sampling sampling() const override {
+    if (conditions_of(*whole_) != nullptr) return sampling_of(*whole_);
+    return snapping_box_ != nullptr ? Sampling::direct : Sampling::by_trial;
+  }
 
   double volume() const override {
     constexpr Index trials = 1 << 16;
@@ -87,36 +84,22 @@ class Restricted final : public Domain {
     return std::make_unique<ProbedRegion>(*this, whole_, DomainAccess::surveyed_points(*this));
   }
 
-  void require_not_empty() const { DomainAccess::surveyed_points(*this); }
-
  private:
-  /// A condition that is undefined at a point, as log(x) > 0 is for x < 0, does not hold there.
-  bool meets_conditions(const VectorView& raw) const {
-    return std::ranges::all_of(
-        conditions_, [&](const Expression& condition) { return std::abs(condition(raw)) > 0; });
-  }
-
   bool meets_conditions_metric(const VectorView& point) const {
-    return meets_conditions(to_raw(Eigen::Map<const Points>(point.data(), 1, point.size())).row(0));
+    const Points raw = to_raw(Eigen::Map<const Points>(point.data(), 1, point.size()));
+    return conditions().hold((snapping_box_ != nullptr ? snapping_box_->snap(raw) : raw).row(0));
   }
 
   DomainPointer whole_;
-  std::vector<Expression> conditions_;
+  const Box* snapping_box_;
 };
 
 }  // namespace
 
-DomainPointer restrict_domain(DomainPointer whole, const std::vector<std::string>& conditions) {
-  std::vector<Expression> expressions;
-  for (const std::string& condition : conditions) {
-    expressions.emplace_back(condition, whole->names());
-    if (condition.find_first_of("<>=") == std::string::npos) {
-      throw Error(fmt::format("The condition '{}' compares nothing", condition),
-                  "Write it like \"x1 + x2 <= 1\"");
-    }
-  }
-  auto part = std::make_shared<Restricted>(std::move(whole), std::move(expressions));
-  part->require_not_empty();
+DomainPointer part_by_trial(DomainPointer whole, std::shared_ptr<const Conditions> conditions,
+                            bool snaps) {
+  auto part = std::make_shared<Restricted>(std::move(whole), std::move(conditions), snaps);
+  DomainAccess::surveyed_points(*part);
   return part;
 }
 

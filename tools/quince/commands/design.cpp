@@ -4,7 +4,7 @@
 #include <charconv>
 #include <memory>
 #include <quince/designs/design.hpp>
-#include <quince/geometry/box.hpp>
+#include <quince/geometry/domain_table.hpp>
 
 #include "command.hpp"
 #include "console.hpp"
@@ -70,11 +70,22 @@ void design_in_domain(const DesignArguments& given, const Domain& domain) {
   DesignOptions options = design_options_of(given);
   if (!given.extend.empty()) {
     const Table runs = given.tables.read(given.extend);
-    options.extend = runs.numbers(given.inputs.empty() ? runs.coordinate_columns(domain.names())
-                                                       : runs.columns(given.inputs));
+    options.extend = to_points(runs, domain, runs.columns(given.inputs));
   }
   const Design made = make_design(domain, *given.size, options);
-  write_design(given, Table(made.points, domain.names()), made.summary);
+  write_design(given, to_table(made.points, domain), made.summary);
+}
+
+Table renamed(const Table& table, const std::vector<std::string>& names) {
+  Table result;
+  for (Index j = 0; j < table.cols(); ++j) {
+    if (table.kind(j) == ColumnKind::numbers) {
+      result.append(names[j], table.numbers({j}).col(0));
+    } else {
+      result.append(names[j], table.text(j));
+    }
+  }
+  return result;
 }
 
 void design_from_candidates(const DesignArguments& given, std::shared_ptr<const Domain> domain) {
@@ -83,19 +94,21 @@ void design_from_candidates(const DesignArguments& given, std::shared_ptr<const 
       given.inputs.empty()
           ? table.coordinate_columns(domain ? domain->names() : std::vector<std::string>())
           : table.columns(given.inputs);
-  const Points candidates = table.numbers(columns);
   const std::vector<std::string> names = table.select_columns(columns).names();
   if (!domain) {
     const BoxOptions distances{.isotropic = given.domain.options().isotropic};
-    domain = std::make_shared<Box>(Box::around(candidates, names, distances));
+    domain = std::make_shared<Box>(bounding_box(table, columns, distances));
   }
+  const Points candidates = to_points(table, *domain, columns);
   DesignOptions options = design_options_of(given);
   Table rows = table.select_rows({});
   if (!given.extend.empty()) {
     const Table runs = given.tables.read(given.extend);
-    options.extend = runs.numbers(runs.coordinate_columns(names));
+    options.extend = to_points(runs, *domain, runs.coordinate_columns(names));
     const auto is_named = [&](const std::string& name) { return runs.find(name).has_value(); };
-    rows.append_rows(std::ranges::all_of(names, is_named) ? runs : Table(options.extend, names));
+    rows.append_rows(std::ranges::all_of(names, is_named)
+                         ? runs
+                         : renamed(to_table(options.extend, *domain), names));
   }
   const Design picked = pick_design(candidates, *domain, *given.size, options);
   rows.append_rows(table.select_rows(picked.rows));

@@ -2,7 +2,7 @@
 
 #include <memory>
 #include <quince/designs/projections.hpp>
-#include <quince/geometry/box.hpp>
+#include <quince/geometry/domain_table.hpp>
 #include <quince/geometry/measure.hpp>
 #include <quince/studies/report.hpp>
 
@@ -35,12 +35,16 @@ std::string bracket_text(double lower, double upper, bool tight) {
   return fmt::format("between {} and {}", rounded(lower, 7), rounded(upper, 7));
 }
 
-void print_uniformity(const Uniformity& uniformity, const std::vector<std::string>& columns) {
+void print_uniformity(const Uniformity& uniformity, const Domain& domain,
+                      const std::vector<std::string>& columns) {
   const Uniformity::CoveringRadius& covering = uniformity.covering_radius;
   std::vector<std::string> witness;
   witness.reserve(columns.size());
+  const Table place = to_table(covering.witness.transpose(), domain);
   for (Index j = 0; j < uniformity.dimension; ++j) {
-    witness.push_back(fmt::format("{} = {}", columns[j], rounded(covering.witness[j], 7)));
+    witness.push_back(fmt::format(
+        "{} = {}", columns[j],
+        place.kind(j) == ColumnKind::numbers ? rounded(covering.witness[j], 7) : place.text(j)[0]));
   }
   print_aligned({{"points", std::to_string(uniformity.points)},
                  {"dimension", std::to_string(uniformity.dimension)},
@@ -80,7 +84,8 @@ void warn_of_faults(const Uniformity& uniformity, bool tight, const MeasureArgum
   warn({given.domain.options().where.empty()
             ? "The bracket on the covering radius is wider than the tolerance. Allow a longer "
               "--time-limit, or a larger --tolerance."
-            : "Conditions allow no proof, so the upper bound is that of the domain without them."});
+            : "Conditions allow no proof unless they are linear, so the upper bound is that of the "
+              "domain without the others. If all are linear, allow a longer --time-limit."});
 }
 
 Table prefix_table(const std::vector<Uniformity>& prefixes) {
@@ -114,14 +119,14 @@ void run_measure(MeasureArguments given) {
       given.inputs.empty()
           ? table.coordinate_columns(domain ? domain->names() : std::vector<std::string>())
           : table.columns(given.inputs);
-  const Points points = table.numbers(columns);
   std::vector<std::string> names;
   names.reserve(columns.size());
   for (const Index column : columns) names.push_back(table.name(column));
   if (!domain) {
     domain = std::make_shared<Box>(
-        Box::around(points, names, {.isotropic = given.domain.options().isotropic}));
+        bounding_box(table, columns, {.isotropic = given.domain.options().isotropic}));
   }
+  const Points points = to_points(table, *domain, columns);
 
   if (given.prefixes) return write_prefixes(points, *domain, given);
   std::optional<WorstProjections> projections;
@@ -133,7 +138,7 @@ void run_measure(MeasureArguments given) {
   given.report.write([&] { return to_html(uniformity, points, *domain, given.options.norm); });
   if (given.json || given.output.is_file())
     return given.output.write(to_json(uniformity, projections, discrepancy));
-  print_uniformity(uniformity, names);
+  print_uniformity(uniformity, *domain, names);
   if (discrepancy) print("discrepancy        " + rounded(*discrepancy, 7) + '\n');
   if (projections) print_projections(*projections, names);
 }
