@@ -86,7 +86,7 @@ def weights(bench: Bench) -> None:
         weight_matrix(points[:10], points, size, laplacian, phi="phs3", order=trend)  # Compiles.
         bench.race(
             f"20,000 Laplacians of {size} nodes in {dimension} dimensions, against weight_matrix",
-            partial(bench.library, "bench_models", f"laplacian_weights/{case}"),
+            partial(bench.library, "bench_stencils", f"laplacian_weights/{case}"),
             timed(peer),
             1,
         )
