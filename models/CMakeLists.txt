@@ -1,2 +1,3 @@
 find_package(Ceres 2.1 REQUIRED GLOBAL)
-quince_component(models LAYERS kernels geometry LIBRARIES Ceres::ceres)
+find_package(Boost REQUIRED GLOBAL)
+quince_component(models LAYERS kernels geometry LIBRARIES Ceres::ceres Boost::headers)

@@ -34,7 +34,7 @@ void kernel_matrix(benchmark::State& state, const char* name) {
 /// The likelihood and its gradient by the length scales, the variance and the noise.
 void likelihood(benchmark::State& state) {
   const ModelSpec spec = checked_spec(ModelKind::gp, noisy_runs(state.range(0)), {});
-  std::vector<std::string> warnings;
+  std::vector<Finding> warnings;
   const ScaledOutput scaled = scale_output(spec, 0, Kernel::matern52(), {}, warnings);
   const ParameterSpace space(spec, scaled);
   const Hyperparameters parameters = space.at(space.start(0, 0));
@@ -66,7 +66,7 @@ void rbf_solve(benchmark::State& state) {
   const Dataset data = noisy_runs(state.range(0));
   for ([[maybe_unused]] auto iteration : state) {
     const ModelSpec spec = checked_spec(ModelKind::rbf, data, {.kernel = cubic});
-    std::vector<std::string> warnings;
+    std::vector<Finding> warnings;
     const ScaledOutput scaled = scale_output(spec, 0, cubic, {}, warnings);
     DenseSystem system(scaled.problem);
     if (!system.factor(ParameterSpace(spec, scaled).result({}, 1))) {

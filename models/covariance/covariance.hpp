@@ -104,10 +104,17 @@ std::unique_ptr<Covariance> make_covariance(const CovarianceFamily& family,
 /// Any other name is refused.
 const CovarianceForm& covariance_form(std::string_view name);
 
+/// Features that follow each other and act as one: a number, or the levels of a category.
+struct FeatureGroup {
+  Index first = 0;
+  Index size = 1;
+};
+
 /// A covariance whose hyperparameters are open.
 struct CovarianceFamily {
   std::vector<RadialFunction> functions;  ///< One for each term.
   const CovarianceForm* form = &covariance_form("radial");
+  std::vector<FeatureGroup> groups;  ///< Without those that never vary.
 
   std::shared_ptr<const Covariance> at(const Hyperparameters& parameters) const {
     return form->make(*this, parameters);

@@ -58,6 +58,13 @@ void check_values(const Dataset& data, const FitOptions& options) {
     throw Error(fmt::format("The noise in {} is negative", describe_rows(data, {row})),
                 "Give variances, which are at least 0");
   }
+  const Interval& bounds = options.output_bounds;
+  if (data.y.minCoeff(&row, &column) < bounds.lower ||
+      data.y.maxCoeff(&row, &column) > bounds.upper) {
+    throw Error(fmt::format("Output '{}' is {} in {}, outside its bounds {}", data.outputs[column],
+                            data.y(row, column), describe_rows(data, {row}), to_string(bounds)),
+                "Correct the row, or widen " + option_name("FitOptions::output_bounds"));
+  }
   if (options.log_output && data.y.minCoeff(&row, &column) <= 0) {
     throw Error(fmt::format("Output '{}' is {} in {}, which has no logarithm", data.outputs[column],
                             data.y(row, column), describe_rows(data, {row})),

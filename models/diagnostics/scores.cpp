@@ -4,7 +4,7 @@
 
 namespace quince::detail {
 
-Scores score(const Vector& truth, const HeldOut& predicted) {
+Scores score(const Vector& truth, const HeldOut& predicted, bool has_error_bars) {
   constexpr double quantile_975 = 1.959963984540054;
   const double unknown = std::nan("");
   if (predicted.rows.empty()) return {unknown, unknown, unknown, unknown, unknown};
@@ -12,7 +12,7 @@ Scores score(const Vector& truth, const HeldOut& predicted) {
   const Vector values = truth(predicted.rows);
   const Vector& normal = predicted.normal_scores;
   const double coverage =
-      normal.size() == 0 ? unknown : (normal.array().abs() <= quantile_975).cast<double>().mean();
+      !has_error_bars ? unknown : (normal.array().abs() <= quantile_975).cast<double>().mean();
   const Vector errors = (values - predicted.mean).cwiseAbs();
   const double spread = Vector(values.array() - values.mean()).stableNorm();
   const double unexplained = errors.stableNorm() / spread;

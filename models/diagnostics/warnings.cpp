@@ -6,173 +6,128 @@
 #include <cmath>
 
 #include "core/option_name.hpp"
-#include "geometry/neighbor_search.hpp"
 #include "models/data/rows.hpp"
-#include "models/solvers/trend.hpp"
+#include "models/diagnostics/numerics.hpp"
+#include "models/diagnostics/verdict.hpp"
 
 namespace quince::detail {
 namespace {
 
-using Finding = std::optional<std::string>;
-
-/// One fitted output, with all that the checks read.
+/// One fitted output, with all that the checks read. Each check gives a warning, or no text.
 struct Case {
   const ModelSpec& spec;
-  const Estimate& output;
-  const Inference& inference;
+  const Predictor& predictor;
+  const HeldOut& left_out;
   const OutputSummary& summary;
+  Vector y;
 
-  const Problem& problem() const { return *output.scaled.problem; }
-  Points run_points() const {
-    return problem().sites.points(Eigen::seqN(0, problem().runs(), problem().sites_per_run),
-                                  Eigen::all);
-  }
-  /// The runs that were left out in turn, and their residuals over the sds.
-  std::vector<Index> scored_runs() const {
-    std::vector<Index> runs;
-    for (Index run = 0; run < problem().runs(); ++run) {
-      if (!std::isnan(inference.loo_residuals[run])) runs.push_back(run);
-    }
-    return runs;
-  }
-  Vector standardised() const {
-    return inference.loo_residuals.array().abs() / inference.loo_variances.array().sqrt();
-  }
-  std::string describe_runs(std::vector<Index> runs) const {
-    for (Index& run : runs) run = output.scaled.rows[run];
-    return describe_rows(*spec.data, runs);
-  }
+  double sd() const { return std::sqrt((y.array() - y.mean()).square().mean()); }
 };
 
-Finding reduced_trend(const Case& c) {
-  const Index active = std::ssize(c.spec.inputs.active_inputs());
-  const Index lost_anyway = std::lround(monomial_count(c.problem().dimension(), c.problem().trend) -
-                                        monomial_count(active, c.problem().trend));
-  if (c.inference.dropped_terms <= lost_anyway) return {};
-  return fmt::format(
-      "The trend of '{}' was reduced by {} of its {} terms, which these points cannot tell from "
-      "the "
-      "others. Add points off their line or surface, or lower the degree.",
-      c.summary.name, c.inference.dropped_terms - lost_anyway, c.summary.trend.coefficients.size());
+/// The change of the latent mean at some rows when one input moves across its values.
+double effect_of(const Case& c, const InputGroup& group, const Points& probes, const Vector& mean) {
+  const Points& x = c.spec.data->x;
+  std::vector<Index> donors(group.size);
+  for (int k = 0; k < group.size; ++k) x.col(group.first + k).maxCoeff(&donors[k]);
+  if (!group.is_category) x.col(group.first).minCoeff(&donors.emplace_back());
+  Points moved = probes.replicate(std::ssize(donors), 1);
+  for (Index k = 0; k < std::ssize(donors); ++k) {
+    moved.block(k * probes.rows(), group.first, probes.rows(), group.size).rowwise() =
+        x.row(donors[k]).segment(group.first, group.size);
+  }
+  return (c.predictor.latent_mean(moved) - mean.replicate(std::ssize(donors), 1)).norm() /
+         std::sqrt(moved.rows());
 }
 
-Finding conditioning(const Case& c) {
-  const bool jittered = c.summary.jitter > 0;
-  if (!jittered && c.summary.condition_number < 1e14) return {};
-  std::string text = fmt::format(
-      "The matrix of '{}' is nearly singular: with {} its condition number is {:.2g}.",
-      c.summary.name, jittered ? fmt::format("a jitter of {:.2g}", c.summary.jitter) : "no jitter",
-      c.summary.condition_number);
-
-  const ClosestPair pair = NeighborSearch(c.run_points()).closest_pair();
-  const auto active = static_cast<double>(c.spec.inputs.active_inputs().size());
-  const bool pair_is_close = pair.distance < 1e-3 * std::pow(c.problem().runs(), -1 / active) /
-                                                 (active == 1 ? c.problem().runs() : 1);
-  if (pair_is_close) {
-    text += fmt::format(" The closest pair, {}, is only {:.2g} of the data's range apart.",
-                        c.describe_runs({pair.first, pair.second}), pair.distance);
-  }
-  if (c.inference.misfit > 1e-3) {
-    return text +
-           fmt::format(
-               " The fit misses its own data by up to {:.2g}, since the kernel is too smooth "
-               "at these length scales. Shorten them, allow for noise, or use matern32.",
-               c.inference.misfit * c.output.scaled.map.scale);
-  }
-  return text + (pair_is_close
-                     ? " Remove one of the two."
-                     : " The fit still meets its data; a rougher kernel would avoid this.");
-}
-
-/// Moves each input with a long length scale across the data, and sees whether the mean follows.
-/// The length scale alone cannot tell: an input that acts linearly has a long one too.
-Finding idle_inputs(const Case& c) {
-  const std::vector<int> active = c.spec.inputs.active_inputs();
-  if (active.size() < 2 || !(c.summary.loo.q2 > 0.5)) return {};
-  const Index count = std::min<Index>(compute::tile, c.problem().runs());
-  const Points probes =
-      c.run_points()(Eigen::seqN(0, count, c.problem().runs() / count), Eigen::all);
-  const double negligible = std::clamp(0.2 * std::sqrt(1 - c.summary.loo.q2), 1e-4, 1e-2);
+/// A length scale alone cannot tell: an input that acts linearly has a long one too.
+std::string idle_inputs(const Case& c) {
+  const std::vector<InputGroup> groups = input_groups(*c.spec.data);
+  const double q2 = c.summary.refitted.value_or(c.summary.loo).q2;
+  if (groups.size() < 2 || !(q2 > 0.8) || c.spec.options.isotropic) return {};
+  const Points& x = c.spec.data->x;
+  const Index count = std::min<Index>(compute::tile, x.rows());
+  const Points probes = x(Eigen::seqN(0, count, x.rows() / count), Eigen::all);
+  const Vector mean = c.predictor.latent_mean(probes);
+  const double negligible = std::clamp(0.2 * std::sqrt(1 - q2), 1e-4, 1e-2);
 
   std::vector<std::string> idle;
-  for (const int input : active) {
-    const auto is_short = [&](const TermScales& term) { return term.length_scales[input] < 3; };
-    if (std::any_of(c.output.parameters.terms.begin(), c.output.parameters.terms.end(), is_short)) {
-      continue;
-    }
-    Sites moved{probes.replicate(3, 1)};
-    moved.points.col(input).head(count).setConstant(-0.5);
-    moved.points.col(input).tail(count).setConstant(0.5);
-    const Vector mean = c.inference.posterior->predict(moved, false).mean;
-    const Vector change = mean - mean.segment(count, count).replicate(3, 1);
-    if (change.norm() < negligible * std::sqrt(2 * count))
-      idle.push_back(c.spec.data->inputs[input]);
+  for (const InputGroup& group : groups) {
+    if (c.spec.inputs.factor.segment(group.first, group.size).isZero(0)) continue;
+    if (effect_of(c, group, probes, mean) < negligible) idle.push_back(group.name);
   }
-  if (idle.empty() || c.spec.options.isotropic) return {};
-  return fmt::format("Output '{}' hardly depends on '{}'. That can be left out with {}.",
-                     c.summary.name, fmt::join(idle, "', '"), option_name("ColumnChoice::inputs"));
+  if (idle.empty()) return {};
+  return fmt::format(
+      "Output '{}' hardly depends on '{}'. {}", c.summary.name, fmt::join(idle, "', '"),
+      in_callers_terms({"That can be left out with --inputs.", "That can be left out of X.",
+                        "That can be left out of the inputs."}));
 }
 
-Finding outliers(const Case& c) {
-  std::vector<Index> runs = c.scored_runs();
-  const double n = runs.size();
+std::string outliers(const Case& c) {
+  const HeldOut& left_out = c.left_out;
+  const double n = left_out.rows.size();
   if (n < 15) return {};
-  const Vector& residuals = c.inference.loo_residuals;
-  const Vector standardised = c.standardised();
+  const Vector errors = (c.y(left_out.rows) - left_out.mean).cwiseAbs();
+  const Vector scores = left_out.normal_scores.cwiseAbs();
   // Beyond what the largest of so many normal errors would be, and large in plain terms too.
-  const double limit = (std::sqrt(2 * std::log(n)) + 1) * standardised(runs).norm() / std::sqrt(n);
-  const double large = std::max(1e-2, 2 * residuals(runs).norm() / std::sqrt(n));
-  std::erase_if(runs, [&](Index run) {
-    return !(standardised[run] > limit && std::abs(residuals[run]) > large);
-  });
-  if (runs.empty()) return {};
-  std::stable_sort(runs.begin(), runs.end(),
-                   [&](Index a, Index b) { return standardised[a] > standardised[b]; });
+  const double limit = (std::sqrt(2 * std::log(n)) + 1) * scores.norm() / std::sqrt(n);
+  const double large = std::max(0.1 * c.sd(), 2 * errors.norm() / std::sqrt(n));
+  std::vector<Index> found;
+  for (Index k = 0; k < errors.size(); ++k) {
+    if (scores[k] > limit && errors[k] > large) found.push_back(k);
+  }
+  if (found.empty()) return {};
+  std::ranges::stable_sort(found, [&](Index a, Index b) { return scores[a] > scores[b]; });
+  for (Index& place : found) place = left_out.rows[place];
   return fmt::format(
       "Leave-one-out marks outliers of '{}', the worst first: {}. Check those runs, or add some "
       "near them.",
-      c.summary.name, c.describe_runs(runs));
+      c.summary.name, describe_rows(*c.spec.data, found));
 }
 
-Finding error_bars(const Case& c) {
-  const std::vector<Index> runs = c.scored_runs();
-  const double n = runs.size();
-  const double coverage = c.summary.loo.coverage95;
-  if (!c.spec.is_gp() || n < 15 || std::isnan(c.summary.loo.q2)) return {};
-  if (coverage < std::min(0.9, 0.95 - 3 * std::sqrt(0.95 * 0.05 / n))) {
-    const bool all_fitted = c.spec.fits_noise() && c.spec.options.variance.fixed.empty();
-    return fmt::format(
-        "The error bars of '{}' are too narrow: 95% intervals hold {:.1f}% of the left-out rows. "
-        "{}.",
-        c.summary.name, 100 * coverage,
-        all_fitted
-            ? fmt::format("Try a rougher kernel, {} or {}", option_name("FitOptions::log_output"),
-                          option_name("FitOptions::objective", "loo"))
-            : "Let the noise and the variance be fitted");
-  }
-  const double ratio = c.standardised()(runs).norm() / std::sqrt(n);
-  if (!(ratio < 0.4)) return {};
+std::string narrow_error_bars(const Case& c) {
+  const Index n = std::ssize(c.left_out.rows);
+  const double coverage = c.summary.refitted.value_or(c.summary.loo).coverage95;
+  if (n < 15 || std::isnan(c.summary.loo.q2) || !is_too_narrow(coverage, n)) return {};
+  const FitOptions& options = c.spec.options;
+  std::string remedy =
+      c.spec.kind == ModelKind::automatic ? "Add runs" : "Try " + way_to_fit(ModelKind::automatic);
+  if (!c.spec.fits_noise() || !options.variance.fixed.empty())
+    remedy = "Let the noise and the variance be fitted";
   return fmt::format(
-      "The error bars of '{}' are too wide: left-out errors are {:.2g} times the sd. Try "
-      "{} or {}.",
+      "The error bars of '{}' are too narrow: 95% intervals hold {:.1f}% of the left-out rows. {}.",
+      c.summary.name, 100 * coverage, remedy);
+}
+
+std::string wide_error_bars(const Case& c) {
+  const double n = c.left_out.rows.size();
+  if (!c.spec.is_gp() || c.spec.kind == ModelKind::automatic || n < 15) return {};
+  const double ratio = c.left_out.normal_scores.norm() / std::sqrt(n);
+  // Error bars that are tiny anyway do no harm.
+  if (!(ratio < 0.4 && c.summary.loo.rmse > 0.05 * ratio * c.sd())) return {};
+  return fmt::format(
+      "The error bars of '{}' are too wide: left-out errors are {:.2g} times the sd. Try {} or {}.",
       c.summary.name, ratio, option_name("FitOptions::kernel", "auto"),
       option_name("FitOptions::objective", "loo"));
 }
 
-Finding unasked_approximation(const Case& c) {
-  if (c.output.solver->solver != Solver::local || c.spec.options.solver == Solver::local) return {};
+std::string unasked_approximation(const Case& c) {
+  if (c.predictor.solver_name() != "local" || c.spec.options.solver == Solver::local ||
+      c.spec.kind == ModelKind::automatic)
+    return {};
   return "The local solver was chosen, which is approximate; the summary says how. For an exact "
          "fit in n³ time, use " +
          option_name("FitOptions::solver", "dense") + ".";
 }
 
-Finding poor_fit(const Case& c) {
-  if (c.problem().runs() < 8 || !(c.summary.loo.q2 < 0.2)) return {};
-  return fmt::format(
-      "The model of '{}' predicts little better than its mean (leave-one-out Q² is {:.2g}). Add "
-      "rows or missing inputs, or try {} or {}.",
-      c.summary.name, c.summary.loo.q2, option_name("FitOptions::kernel", "auto"),
-      option_name("FitOptions::log_output"));
+/// "'a'", "'a' and 'b'", "'a', 'b', 'c' and 12 more".
+std::string list_of_outputs(std::vector<std::string> names) {
+  constexpr std::size_t most = 6;
+  for (std::string& name : names) name = fmt::format("'{}'", name);
+  if (names.size() == 1) return names[0];
+  const std::string last =
+      names.size() > most ? fmt::format("{} more", names.size() - most + 1) : names.back();
+  names.resize(std::min(names.size(), most) - 1);
+  return fmt::format("{} and {}", fmt::join(names, ", "), last);
 }
 
 }  // namespace
@@ -189,12 +144,48 @@ std::vector<std::string> diagnose_inputs(const ModelSpec& spec) {
   return warnings;
 }
 
-std::vector<std::string> diagnose_output(const Process& output, const OutputSummary& summary) {
+std::vector<Finding> diagnose_output(const ModelSpec& spec, Index output,
+                                     const Predictor& predictor, const HeldOut& left_out,
+                                     const OutputSummary& summary) {
+  const Case c{spec, predictor, left_out, summary, spec.data->y.col(output)};
+  std::vector<Finding> findings{{"approximation", unasked_approximation(c)}};
+  if (const auto* process = dynamic_cast<const Process*>(&predictor)) {
+    for (Finding& finding : diagnose_numerics(*process, summary))
+      findings.push_back(std::move(finding));
+  }
+  findings.insert(findings.end(), {{"idle", idle_inputs(c)},
+                                   {"outliers", outliers(c)},
+                                   {"narrow", narrow_error_bars(c)},
+                                   {"wide", wide_error_bars(c)}});
+  std::erase_if(findings, [](const Finding& finding) { return finding.text.empty(); });
+  return findings;
+}
+
+std::vector<std::string> group_by_cause(const std::vector<std::vector<Finding>>& findings,
+                                        const std::vector<std::string>& outputs) {
+  struct Group {
+    Finding first;
+    std::vector<std::string> others;
+  };
+  std::vector<Group> groups;
+  for (std::size_t output = 0; output < findings.size(); ++output) {
+    for (const Finding& finding : findings[output]) {
+      const auto group =
+          std::ranges::find(groups, finding.cause, [](const Group& g) { return g.first.cause; });
+      if (group == groups.end()) {
+        groups.push_back({finding});
+      } else if (finding.text != group->first.text) {
+        group->others.push_back(outputs[output]);
+      }
+    }
+  }
   std::vector<std::string> warnings;
-  for (const auto check : {unasked_approximation, reduced_trend, conditioning, poor_fit,
-                           idle_inputs, outliers, error_bars}) {
-    if (Finding finding = check({output.spec(), output.estimate(), output.inference(), summary}))
-      warnings.push_back(*finding);
+  warnings.reserve(groups.size());
+  for (const auto& [first, others] : groups) {
+    warnings.push_back(others.empty()
+                           ? first.text
+                           : fmt::format("{} The like holds for {}; fit one alone for its details.",
+                                         first.text, list_of_outputs(others)));
   }
   return warnings;
 }

@@ -7,7 +7,14 @@ namespace quince::detail {
 
 std::vector<std::string> diagnose_inputs(const ModelSpec& spec);
 
-std::vector<std::string> diagnose_output(const Process& output, const OutputSummary& summary);
+/// Of any predictor, from its predictions of the rows that were left out.
+std::vector<Finding> diagnose_output(const ModelSpec& spec, Index output,
+                                     const Predictor& predictor, const HeldOut& left_out,
+                                     const OutputSummary& summary);
+
+/// One warning for each cause, which names the outputs that have it.
+std::vector<std::string> group_by_cause(const std::vector<std::vector<Finding>>& findings,
+                                        const std::vector<std::string>& outputs);
 
 std::vector<std::string> diagnose_queries(const ModelSpec& spec, const PointsView& queries);
 

@@ -6,6 +6,7 @@
 #include <quince/models/model_file.hpp>
 
 #include "models/data/saved_values.hpp"
+#include "models/diagnostics/verdict.hpp"
 #include "models/file/data_json.hpp"
 #include "models/file/format.hpp"
 #include "models/file/summary_json.hpp"
@@ -25,8 +26,8 @@ Model decode_model(const Json& json, const std::vector<Kernel>& custom) {
                                   return decode_kernel(name, custom);
                                 }));
   const Dataset& data = *spec.data;
-  spec.inputs = {decode_vector(json.at("centre"), data.x.cols()),
-                 decode_vector(json.at("factor"), data.x.cols())};
+  spec.inputs.centre = decode_vector(json.at("centre"), data.x.cols());
+  spec.inputs.factor = decode_vector(json.at("factor"), data.x.cols());
   expect(spec.inputs.factor.minCoeff() >= 0, "an input's factor is negative");
   expect(state.summary.inputs == data.inputs &&
              state.summary.outputs.size() == data.outputs.size() &&
@@ -36,6 +37,10 @@ Model decode_model(const Json& json, const std::vector<Kernel>& custom) {
   for (const Json& output : json.at("outputs")) {
     state.outputs.push_back(
         load_predictor(output, {state.spec, std::ssize(state.outputs), custom}));
+  }
+  for (Index k = 0; k < data.y.cols(); ++k) {
+    OutputSummary& output = state.summary.outputs[k];
+    if (output.verdict.text.empty()) output.verdict = judge(*state.spec, k, output).verdict;
   }
   return std::move(state).into_model();
 }

@@ -57,20 +57,42 @@ Json encode_output_summary(const OutputSummary& output) {
   json["approximation"] = output.approximation.empty() ? Json() : Json(output.approximation);
   json["loo"] = encode_scores(output.loo);
   json["test"] = output.test ? encode_scores(*output.test) : Json();
+  json["refitted"] = output.refitted ? encode_scores(*output.refitted) : Json();
+  json["verdict"] = {{"grade", output.verdict.grade}, {"text", output.verdict.text}};
+  for (const MemberSummary& member : output.members) {
+    json["members"].push_back({{"description", member.description},
+                               {"weight", member.weight},
+                               {"condition_number", member.condition_number}});
+  }
+  if (output.members.empty()) return json;
+  json["structure"] = output.structure;
+  for (const char* key : {"kernel", "length_scales", "trend"}) json[key] = nullptr;
   return json;
 }
 
 OutputSummary decode_output_summary(const Json& json) {
-  const KernelComponent whole = decode_component(json);
-  OutputSummary output{json.at("name"), whole.kernel, whole.length_scales, whole.variance};
-  for (const Json& component : json.value("components", Json::array({json}))) {
-    output.components.push_back(decode_component(component));
+  OutputSummary output{json.at("name")};
+  for (const Json& member : json.value("members", Json::array())) {
+    output.members.push_back(
+        {member.at("description"), member.at("weight"), number_or(member.at("condition_number"))});
   }
-  output.noise = json.at("noise");
+  output.variance = number_or(json.at("variance"));
+  if (output.members.empty()) {
+    const KernelComponent whole = decode_component(json);
+    output.kernel = whole.kernel;
+    output.length_scales = whole.length_scales;
+    for (const Json& component : json.value("components", Json::array({json}))) {
+      output.components.push_back(decode_component(component));
+    }
+    output.trend = {whole_from_json<int>(json.at("trend").at("degree")),
+                    numbers_or(json.at("trend").at("coefficients"), std::nan(""))};
+  } else {
+    output.kernel = "auto";
+    output.structure = json.at("structure");
+  }
+  output.noise = number_or(json.at("noise"));
   output.gradient_noise = numbers_or(json.value("gradient_noise", Json::array()), HUGE_VAL);
-  output.jitter = json.at("jitter");
-  output.trend = {whole_from_json<int>(json.at("trend").at("degree")),
-                  numbers_or(json.at("trend").at("coefficients"), std::nan(""))};
+  output.jitter = number_or(json.at("jitter"));
   output.log_likelihood = number_or(json.at("log_likelihood"));
   output.condition_number = number_or(json.at("condition_number"));
   output.search = {
@@ -79,6 +101,10 @@ OutputSummary decode_output_summary(const Json& json) {
   if (!json.at("approximation").is_null()) output.approximation = json.at("approximation");
   output.loo = decode_scores(json.at("loo"));
   if (!json.at("test").is_null()) output.test = decode_scores(json.at("test"));
+  if (const Json refitted = json.value("refitted", Json()); !refitted.is_null())
+    output.refitted = decode_scores(refitted);
+  if (json.contains("verdict"))
+    output.verdict = {json["verdict"].at("grade"), json["verdict"].at("text")};
   return output;
 }
 

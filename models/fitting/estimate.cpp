@@ -26,7 +26,8 @@ bool trend_is_exact(const Problem& problem) {
 std::optional<Hyperparameters> earlier_parameters(const WarmStart& from, const ModelSpec& spec,
                                                   const ScaledOutput& scaled) {
   const Estimate& output = from.estimate;
-  if (from.spec.kind != spec.kind || output.scaled.kernel.name() != scaled.kernel.name()) {
+  if (from.spec.kind != spec.kind || output.scaled.kernel.name() != scaled.kernel.name() ||
+      from.spec.inputs.periodic != spec.inputs.periodic) {
     return std::nullopt;
   }
   Hyperparameters parameters = output.parameters;
@@ -35,7 +36,8 @@ std::optional<Hyperparameters> earlier_parameters(const WarmStart& from, const M
   for (TermScales& term : parameters.terms) {
     term.variance *= ratio * ratio;
     for (const int input : from.spec.inputs.active_inputs()) {
-      term.length_scales[input] *= spec.inputs.factor[input] / before[input];
+      term.length_scales(spec.inputs.features_of(input)) *=
+          spec.inputs.factor[input] / before[input];
     }
   }
   parameters.noise *= ratio * ratio;
@@ -43,7 +45,8 @@ std::optional<Hyperparameters> earlier_parameters(const WarmStart& from, const M
   return parameters;
 }
 
-/// Names the parameters that a bound stopped. Those that only fade away are no news.
+/// Names the parameters that a bound stopped. A noise that vanishes, or an input that is flat or
+/// linear, is no news.
 void warn_of_bounds(const ModelSpec& spec, const ParameterSpace& space, const Vector& point,
                     Estimate& estimate) {
   using Role = ParameterSpace::Role;
@@ -56,19 +59,19 @@ void warn_of_bounds(const ModelSpec& spec, const ParameterSpace& space, const Ve
                              : role == Role::variance   ? options.variance
                                                         : options.noise;
     const bool users = side > 0 ? given.upper.has_value() : given.lower.value_or(0) > 0;
-    if (!users && role == Role::noise && side < 0) continue;
+    const bool is_long = role == Role::length_scale && side > 0;
+    const bool keeps_sparse = is_long && options.solver == Solver::sparse;
+    if (!users && !keeps_sparse && (is_long || (role == Role::noise && side < 0))) continue;
     std::string remedy = "Try another kernel, or give bounds of your own";
-    if (role == Role::length_scale && side > 0) {
-      remedy = options.solver == Solver::sparse
-                   ? "That keeps the matrix sparse; for a better fit, raise " +
-                         option_name("FitOptions::neighbors")
-                   : fmt::format("The output is flat or nearly linear there; {} may suit",
-                                 option_name("FitOptions::trend", "linear"));
-    }
+    if (keeps_sparse)
+      remedy = "That keeps the matrix sparse; for a better fit, raise " +
+               option_name("FitOptions::neighbors");
     if (users) remedy = "Widen the bounds if the fit is poor";
-    estimate.warnings.push_back(fmt::format(
-        "The {} of '{}' ended at its {} bound. {}.", space[k].name,
-        spec.data->outputs[estimate.scaled.index], side > 0 ? "upper" : "lower", remedy));
+    const std::string bound = side > 0 ? "upper" : "lower";
+    estimate.warnings.push_back(
+        {space[k].name + " at " + bound,
+         fmt::format("The {} of '{}' ended at its {} bound. {}.", space[k].name,
+                     spec.data->outputs[estimate.scaled.index], bound, remedy)});
   }
 }
 
@@ -79,11 +82,11 @@ std::string describe_stop(const ParameterSpace& space, Stop stop) {
 }
 
 Estimate estimate_with(const ModelSpec& spec, Index output, const Kernel& kernel,
-                       const std::optional<WarmStart>& from, const Progress& progress) {
+                       const EstimateOptions& how) {
   const FitOptions& options = spec.options;
   const std::string& name = spec.data->outputs[output];
   Estimate estimate;
-  estimate.scaled = scale_output(spec, output, kernel, std::nullopt, estimate.warnings);
+  estimate.scaled = scale_output(spec, output, kernel, {how.map}, estimate.warnings);
   const SharedProblem& problem = estimate.scaled.problem;
   const double limit = options.solver == Solver::sparse ? sparse_length_limit(*problem) : HUGE_VAL;
   const ParameterSpace space = std::isinf(limit) ? ParameterSpace(spec, estimate.scaled)
@@ -97,10 +100,13 @@ Estimate estimate_with(const ModelSpec& spec, Index output, const Kernel& kernel
   if (searches && (problem->sites.size() == 1 || trend_is_exact(*problem))) {
     estimate.parameters = space.result(space.start(3, options.seed), 1);
     estimate.search.stopped = "the data cannot tell the parameters";
-    estimate.warnings.push_back(fmt::format(
-        "Output '{}' {}, so length scales cannot be found and any sd is only nominal. Add rows "
-        "where it differs.",
-        name, problem->runs() == 1 ? "has a single row" : "is constant or exactly its trend"));
+    estimate.warnings.push_back(
+        {"constant", fmt::format("Output '{}' {}, so length scales cannot be found and any sd is "
+                                 "only nominal. Add rows "
+                                 "where it differs.",
+                                 name,
+                                 problem->runs() == 1 ? "has a single row"
+                                                      : "is constant or exactly its trend")});
     return estimate;
   }
   if (!searches && options.kernel.name() != "auto") {
@@ -109,19 +115,18 @@ Estimate estimate_with(const ModelSpec& spec, Index output, const Kernel& kernel
     return estimate;
   }
 
-  SearchOptions search{.seed = options.seed, .progress = progress};
+  // A deeper minimum of an RBF's leave-one-out error is mostly a better fit to that error's chance.
+  SearchOptions search{.explores = how.explores && spec.is_gp(), .progress = how.progress};
   search.cost_for = [&](const SharedProblem& part, const Hyperparameters& near) {
     // On a few hundred rows, the exact cost is as quick as any.
     const auto cost = part != problem && part->runs() <= 400 ? dense_cost : estimate.solver->cost;
     return cost(part, space.cost_settings(), near);
   };
-  if (const auto earlier = from ? earlier_parameters(*from, spec, estimate.scaled) : std::nullopt) {
-    search.starts = {space.locate(*earlier)};
-    search.warm = true;
+  if (const auto earlier =
+          how.from ? earlier_parameters(*how.from, spec, estimate.scaled) : std::nullopt) {
+    search.warm_start = space.locate(*earlier);
   }
-  for (Index k = 0; k < options.starts && !search.warm; ++k) {
-    search.starts.push_back(space.start(k, options.seed));
-  }
+  for (Index k = 0; k < options.starts; ++k) search.starts.push_back(space.start(k, options.seed));
   const auto [minimum, evaluations] = search_parameters(space, problem, search);
   if (!std::isfinite(minimum.at.value)) {
     throw Error(
@@ -134,26 +139,27 @@ Estimate estimate_with(const ModelSpec& spec, Index output, const Kernel& kernel
   estimate.search = {describe_stop(space, minimum.stop), evaluations};
   warn_of_bounds(spec, space, minimum.point, estimate);
   if (minimum.stop == Stop::iteration_limit) {
-    estimate.warnings.push_back(fmt::format(
-        "The search for the parameters of '{}' had not converged. Go on from it with {}.", name,
-        in_callers_terms({"--from", "length_scale_start", "FitOptions::from"})));
+    estimate.warnings.push_back(
+        {"iteration limit",
+         fmt::format(
+             "The search for the parameters of '{}' had not converged. Go on from it with {}.",
+             name, in_callers_terms({"--from", "length_scale_start", "FitOptions::from"}))});
   }
   return estimate;
 }
 
 }  // namespace
 
-Estimate estimate_output(const ModelSpec& spec, Index output, const std::optional<WarmStart>& from,
-                         const Progress& progress) {
+Estimate estimate_output(const ModelSpec& spec, Index output, const EstimateOptions& how) {
   const Kernel& wanted = spec.options.kernel;
-  if (wanted.name() != "auto") return estimate_with(spec, output, wanted, from, progress);
+  if (wanted.name() != "auto") return estimate_with(spec, output, wanted, how);
 
   // They have the same parameters, so that their costs compare. A tie goes to the earlier one.
   std::optional<Estimate> best;
   for (const Kernel& kernel : {Kernel::matern52(), Kernel::matern32(), Kernel::matern72(),
                                Kernel::gaussian(), Kernel::matern12()}) {
     if (kernel.name() == "matern12" && spec.data->gradients.size() > 0) continue;
-    Estimate estimate = estimate_with(spec, output, kernel, from, progress);
+    Estimate estimate = estimate_with(spec, output, kernel, how);
     if (!best || estimate.cost < best->cost) best = std::move(estimate);
   }
   return std::move(*best);

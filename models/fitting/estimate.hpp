@@ -15,7 +15,7 @@ struct Estimate {
   const SolverMethods* solver = nullptr;
   SearchSummary search;
   double cost = 0;
-  std::vector<std::string> warnings;
+  std::vector<Finding> warnings;
 };
 
 /// The same output of an earlier model, from which a search starts.
@@ -24,7 +24,14 @@ struct WarmStart {
   const Estimate& estimate;
 };
 
-Estimate estimate_output(const ModelSpec& spec, Index output, const std::optional<WarmStart>& from,
-                         const Progress& progress);
+struct EstimateOptions {
+  std::optional<WarmStart> from;
+  Progress progress;
+  /// Whether the search goes on looking when its starts disagree.
+  bool explores = true;
+  std::optional<OutputMap> map;  ///< As in OutputChoices.
+};
+
+Estimate estimate_output(const ModelSpec& spec, Index output, const EstimateOptions& how);
 
 }  // namespace quince::detail

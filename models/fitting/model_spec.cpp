@@ -25,11 +25,18 @@ ModelSpec checked_spec(ModelKind kind, Dataset data, const FitOptions& options) 
   check_options(kind, options, spec.data->x.cols());
   spec.options.progress = {};
   spec.options.from = nullptr;
-  spec.inputs = InputMap::of(spec.data->x, options);
-  const Vector low = spec.data->x.colwise().minCoeff();
-  const Vector high = spec.data->x.colwise().maxCoeff();
-  const Vector margin = (high - low) * std::clamp(3.0 / spec.data->x.rows(), 0.05, 0.1);
+  spec.inputs = InputMap::of(*spec.data, options);
+  const Points x = spec.inputs.transformed(spec.data->x);
+  const Vector low = x.colwise().minCoeff();
+  const Vector high = x.colwise().maxCoeff();
+  const Vector margin = (high - low) * std::clamp(3.0 / x.rows(), 0.05, 0.1);
   spec.reach = {low - margin, high + margin};
+  for (int j = 0; j < x.cols(); ++j) {
+    const Vector ends =
+        spec.inputs.transforms[j].inverse(Vector{{spec.reach.lower[j], spec.reach.upper[j]}});
+    spec.reach.lower[j] = spec.inputs.is_periodic(j) ? -HUGE_VAL : ends[0];
+    spec.reach.upper[j] = spec.inputs.is_periodic(j) ? HUGE_VAL : ends[1];
+  }
   return spec;
 }
 

@@ -119,7 +119,10 @@ void ParameterSpace::declare_length_scales(const ModelSpec& spec, Index term) {
     return;
   }
   for (const int input : active) {
-    declare(free_at(input), given, term * dimension_ + input, spec.inputs.factor[input]);
+    ParameterInfo free = free_at(input);
+    if (spec.inputs.is_periodic(input))
+      free.entries.push_back(first + spec.inputs.features_of(input)[1]);
+    declare(free, given, term * spec.data->x.cols() + input, spec.inputs.factor[input]);
   }
 }
 

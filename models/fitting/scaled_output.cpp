@@ -42,7 +42,7 @@ int checked_trend(const ModelSpec& spec, const Kernel& kernel,
                             std::max(least, 0), highest_degree, degree),
                 "Give such a degree, or leave the trend out");
   }
-  const double terms = monomial_count(spec.data->x.cols(), degree);
+  const double terms = monomial_count(spec.inputs.features(), degree);
   require_memory(24 * terms * (terms + spec.data->x.rows()),
                  fmt::format("A trend of {:.0f} terms", terms), "Lower its degree");
   return degree;
@@ -69,21 +69,30 @@ std::vector<std::pair<Index, Index>> repeated_rows(const Points& points) {
   return repeats;
 }
 
-/// The rows to fit. A copy of a row would make the matrix singular, or drive a fitted noise to 0.
-std::vector<Index> distinct_rows(const ModelSpec& spec, Index output, const Points& points,
-                                 const Vector& known_noise, std::vector<std::string>& warnings) {
+/// The rows to fit. Where replicates differ there is noise, and each of them counts. Otherwise a
+/// copy of a row would make the matrix singular, or drive a fitted noise to 0.
+std::vector<Index> distinct_rows(const ModelSpec& spec, const ScaledOutput& scaled,
+                                 const Points& points, const Vector& known_noise,
+                                 std::vector<Finding>& warnings) {
   const Dataset& data = *spec.data;
+  const Index output = scaled.index;
   std::vector<Index> rows(points.rows());
   std::iota(rows.begin(), rows.end(), 0);
   const std::vector<double>& fixed_noise = spec.options.noise.fixed;
   if (!fixed_noise.empty() && fixed_noise[0] > 0) return rows;
 
-  // Where there is noise, rows that share only their inputs are replicates.
-  Points keys(points.rows(), points.cols() + (spec.fits_noise() ? 1 : 0));
-  keys.rightCols(1) = data.y.col(output);
-  keys.leftCols(points.cols()) = points;
+  auto repeats = repeated_rows(points);
+  const auto differs = [&](const auto& pair) {
+    return data.y(pair.first, output) != data.y(pair.second, output);
+  };
+  if (spec.fits_noise() && std::ranges::any_of(repeats, differs)) {
+    if (!scaled.merges_all_copies) return rows;
+    Points whole(points.rows(), points.cols() + 1);
+    whole << points, data.y.col(output);
+    repeats = repeated_rows(whole);
+  }
   std::vector<Index> merged;
-  for (const auto& [row, first] : repeated_rows(keys)) {
+  for (const auto& [row, first] : repeats) {
     if (known_noise.size() > 0 && known_noise[row] + known_noise[first] > 0) continue;
     merged.push_back(row);
     if (data.y(row, output) == data.y(first, output)) continue;
@@ -96,11 +105,21 @@ std::vector<Index> distinct_rows(const ModelSpec& spec, Index output, const Poin
                     option_name("FitOptions::noise")));
   }
   if (merged.empty()) return rows;
-  warnings.push_back(fmt::format("Repeats of earlier rows were merged with them: {}.",
-                                 describe_rows(data, merged)));
+  warnings.push_back({"repeats", fmt::format("Repeats of earlier rows were merged with them: {}.",
+                                             describe_rows(data, merged))});
   std::erase_if(rows,
                 [&](Index row) { return std::binary_search(merged.begin(), merged.end(), row); });
   return rows;
+}
+
+std::vector<FeatureGroup> feature_groups(const ModelSpec& spec) {
+  std::vector<FeatureGroup> groups;
+  for (const InputGroup& group : input_groups(*spec.data)) {
+    if (spec.inputs.factor.segment(group.first, group.size).isZero(0)) continue;
+    for (const int feature : spec.inputs.features_of(group.first))
+      groups.push_back({feature, group.size});
+  }
+  return groups;
 }
 
 /// Follows each value by its observed derivatives.
@@ -110,6 +129,7 @@ void add_gradient_sites(const ModelSpec& spec, const ScaledOutput& scaled, Probl
   const Index side = 1 + std::ssize(active);
   if (side == 1) return;
   const Problem plain = problem;
+  const Points input_slopes = spec.inputs.slopes(data.x);
   const Vector slopes = scaled.map.slope(data.y.col(scaled.index));
   problem.sites_per_run = side;
   problem.sites.points.resize(plain.runs() * side, plain.dimension());
@@ -123,7 +143,7 @@ void add_gradient_sites(const ModelSpec& spec, const ScaledOutput& scaled, Probl
     for (const int input : active) {
       problem.values[std::ssize(problem.sites.derivatives)] =
           data.gradients(row, scaled.index * plain.dimension() + input) * slopes[row] /
-          spec.inputs.factor[input];
+          input_slopes(row, input);
       problem.sites.derivatives.push_back(input);
     }
   }
@@ -142,22 +162,28 @@ Vector scaled_noise(const ModelSpec& spec, const Dataset& data, Index output,
 }
 
 ScaledOutput scale_output(const ModelSpec& spec, Index output, const Kernel& kernel,
-                          std::optional<OutputMap> map, std::vector<std::string>& warnings) {
+                          const OutputChoices& choices, std::vector<Finding>& warnings) {
   const Dataset& data = *spec.data;
-  Problem problem{
-      .sites = {spec.inputs.apply(data.x)}, .kind = spec.kind, .neighbors = spec.options.neighbors};
-  problem.family.functions = radial_functions(kernel, std::ssize(spec.inputs.active_inputs()));
+  Problem problem{.sites = {spec.inputs.apply(data.x)},
+                  .kind = spec.is_gp() ? ModelKind::gp : ModelKind::rbf,
+                  .neighbors = spec.options.neighbors};
+  const Index varying = std::ssize(spec.inputs.active_inputs()) + std::ssize(spec.inputs.periodic);
+  problem.family = {radial_functions(kernel, varying), choices.form, feature_groups(spec)};
   problem.trend = checked_trend(spec, kernel, problem.family.functions);
 
   const Vector y = data.y.col(output);
   // Only a trend can take an offset back.
   ScaledOutput scaled{
-      output, kernel,
-      map ? *map : OutputMap::of(spec.output_transform(), y, problem.trend != no_trend)};
+      .index = output,
+      .kernel = kernel,
+      .map = choices.map ? *choices.map
+                         : OutputMap::of(spec.output_transform(), y, problem.trend != no_trend),
+      .merges_all_copies = choices.merges_all_copies};
+  scaled.map.bounds = spec.options.output_bounds;
   problem.values = scaled.map.forward(y);
 
   problem.known_noise = scaled_noise(spec, data, output, scaled.map);
-  scaled.rows = distinct_rows(spec, output, problem.sites.points, problem.known_noise, warnings);
+  scaled.rows = distinct_rows(spec, scaled, problem.sites.points, problem.known_noise, warnings);
   if (data.gradients.size() > 0) add_gradient_sites(spec, scaled, problem);
   if (std::ssize(scaled.rows) < problem.runs()) problem = problem.select_runs(scaled.rows);
   scaled.problem = std::make_shared<const Problem>(std::move(problem));

@@ -1,89 +1,10 @@
 #include "models/fitting/search.hpp"
 
-#include <algorithm>
-#include <atomic>
-#include <cmath>
-
-#include "core/parallel.hpp"
-#include "core/reporter.hpp"
-#include "models/solvers/trend.hpp"
+#include "models/fitting/exploration.hpp"
+#include "models/fitting/subsets.hpp"
 
 namespace quince::detail {
 namespace {
-
-/// The cost on a random part of the runs. Several threads may evaluate it at once.
-class Stage {
- public:
-  Stage(const ParameterSpace& space, SharedProblem problem, CostFunction cost, Reporter& reporter)
-      : space_(space), problem_(std::move(problem)), cost_(std::move(cost)), reporter_(reporter) {}
-
-  Index runs() const { return problem_->runs(); }
-  Index evaluations() const { return evaluations_; }
-  /// A gain in log likelihood that is not worth a step.
-  double tolerance() const { return std::max(1e-3, 2e-5 * problem_->sites.size()); }
-
-  std::optional<Evaluation> evaluate(const Vector& point) {
-    // The number of steps is not known beforehand, so each takes a part of what is left.
-    reporter_.advance(runs() * 0.03 * std::pow(0.97, evaluations_++));
-    const std::optional<Cost> cost = cost_(space_.at(point));
-    if (!cost || !std::isfinite(cost->value) || !cost->gradient.allFinite()) return std::nullopt;
-    return Evaluation{cost->value, space_.gradient(point, *cost), cost->scale};
-  }
-
-  /// Evaluates a start. While the matrix is singular there, its length scales are shortened.
-  Minimum enter(Vector point) {
-    for (int attempt = 0; attempt < 6; ++attempt) {
-      if (auto at = evaluate(point)) return {point, *at};
-      for (Index k = 0; k < space_.size(); ++k) {
-        if (space_[k].role == ParameterSpace::Role::length_scale) point[k] -= 1;
-      }
-    }
-    return {point};
-  }
-
-  Minimum descend(const Minimum& start, const Matrix& hessian, double looseness) {
-    if (!std::isfinite(start.at.value)) return start;
-    return minimise([this](const Vector& point) { return evaluate(point); }, start, hessian,
-                    looseness * tolerance());
-  }
-
-  /// By differences of the gradient, over steps long enough to outweigh its rounding.
-  Matrix hessian(const Minimum& centre) {
-    constexpr double step = 0.2;
-    Matrix result = Matrix::Zero(space_.size(), space_.size());
-    parallel_for(space_.size(), [&](Index k) {
-      const auto at = evaluate(centre.point - step * Vector::Unit(space_.size(), k));
-      if (at) result.col(k) = (centre.at.gradient - at->gradient) / step;
-    });
-    return (result + result.transpose()) / 2;
-  }
-
-  /// A length scale that has grown, or a noise that has shrunk, until it no longer matters has no
-  /// gradient to bring it back when more rows show that it does. This brings each such parameter
-  /// back to where it just begins to matter.
-  Vector reactivate(const Minimum& found) {
-    Vector point = found.point;
-    parallel_for(space_.size(), [&](Index k) {
-      const double inward = space_[k].role == ParameterSpace::Role::length_scale ? -1 : 2;
-      Vector trial = found.point;
-      trial[k] = std::clamp(trial[k], space_[k].lower, space_[k].upper);
-      for (trial[k] += inward; trial[k] > space_[k].lower && trial[k] < space_[k].upper;
-           trial[k] += inward) {
-        const auto at = evaluate(trial);
-        if (!at || at->value > found.at.value + 0.1) break;
-        point[k] = trial[k];
-      }
-    });
-    return point;
-  }
-
- private:
-  const ParameterSpace& space_;
-  SharedProblem problem_;
-  CostFunction cost_;
-  Reporter& reporter_;
-  std::atomic<Index> evaluations_{0};
-};
 
 /// The number of runs in each stage, rising to all of them.
 std::vector<Index> stage_sizes(const Problem& problem, Index parameters) {
@@ -98,67 +19,170 @@ std::vector<Index> stage_sizes(const Problem& problem, Index parameters) {
   return sizes;
 }
 
-bool is_better(const Minimum& a, const Minimum& b) { return a.at.value < b.at.value; }
-
 /// The minima that more rows could still make the best: near the best one, and not the same as it.
-std::vector<Minimum> contenders(std::vector<Minimum> minima) {
-  std::stable_sort(minima.begin(), minima.end(), is_better);
+std::vector<Minimum> contenders(const std::vector<Minimum>& minima) {
+  constexpr std::size_t most = 4;
   std::vector<Minimum> kept{minima[0]};
   for (const Minimum& minimum : minima) {
     const double behind = minimum.at.value - kept[0].at.value;
-    if (behind < 10 && minimum.at.value - kept.back().at.value > 0.3) kept.push_back(minimum);
+    if (kept.size() < most && behind < 10 && minimum.at.value - kept.back().at.value > 0.3)
+      kept.push_back(minimum);
   }
   return kept;
 }
+
+class Search {
+ public:
+  Search(const ParameterSpace& space, const SharedProblem& problem, const SearchOptions& options)
+      : space_(space),
+        problem_(problem),
+        options_(options),
+        sizes_(stage_sizes(*problem, space.size())),
+        reporter_(options.progress, "fitting", std::accumulate(sizes_.begin(), sizes_.end(), 0.0)) {
+    if (sizes_.size() > 1) order_.emplace(*problem, sizes_[0]);
+    reporter_.advance(0);  // Other threads may take all the starts of a small fit.
+  }
+
+  SearchResult run() {
+    std::vector<Minimum> minima;
+    if (options_.warm_start) minima = {search_warm(*options_.warm_start)};
+    if (minima.empty() || is_surprised_ || has_reached_bound(minima[0]))
+      minima.push_back(search_cold());
+    rank_minima(minima);
+    return {minima[0], evaluations_};
+  }
+
+ private:
+  /// Beyond these, a fresh look at a stage would cost more than all the rest.
+  static constexpr Index most_runs_to_explore = 1600;
+
+  std::unique_ptr<Stage> make_stage(Index size, const Vector& near) {
+    SharedProblem part = problem_;
+    if (order_ && size < problem_->runs()) {
+      part = std::make_shared<const Problem>(
+          problem_->select_runs({order_->runs.begin(), order_->runs.begin() + size}));
+    }
+    return std::make_unique<Stage>(space_, part, options_.cost_for(part, space_.at(near)),
+                                   reporter_);
+  }
+
+  bool has_reached_bound(const Minimum& minimum) const {
+    for (Index k = 0; k < space_.size(); ++k) {
+      const bool is_noise = space_[k].role == ParameterInfo::Role::noise;
+      // A noise near the jitter has no gradient left that would take it all the way.
+      if (is_noise ? minimum.point[k] < space_[k].lower + 10
+                   : space_.bound_reached(minimum.point, k) < 0)
+        return true;
+      if (space_.bound_reached(minimum.point, k) > 0 &&
+          space_[k].role != ParameterInfo::Role::length_scale)
+        return true;
+    }
+    return false;
+  }
+
+  /// Whether a descent gained far more than the chance differences between two sets of rows
+  /// explain.
+  bool is_surprise(const Minimum& start, const Minimum& end) const {
+    return !(start.at.value - end.at.value < 15 + 4 * space_.size());
+  }
+
+  Index patience(const Stage& stage) const {
+    return stage.runs() <= 400 ? std::clamp<Index>(space_.size() / 2, 2, 8) : 1;
+  }
+
+  /// The given starts, and if the rows are dense, one more at the scale of their spacing.
+  std::vector<Vector> cold_starts() const {
+    std::vector<Vector> starts = options_.starts;
+    if (space_.size() == 0) starts.resize(1);
+    if (!order_ || !(order_->spacing > 0 && order_->spacing < 0.02)) return starts;
+    starts.push_back(starts[0]);
+    for (Index k = 0; k < space_.size(); ++k) {
+      if (space_[k].role != ParameterInfo::Role::length_scale || space_[k].start) continue;
+      starts.back()[k] =
+          std::clamp(std::log(3 * order_->spacing), space_[k].lower, space_[k].upper);
+    }
+    return starts;
+  }
+
+  /// Adds the minima that the cold starts lead to on a stage, and any that lie near the best.
+  void look_afresh(Stage& stage, std::vector<Minimum>& minima) const {
+    const std::vector<Vector> starts = cold_starts();
+    const std::size_t known = minima.size();
+    const bool is_only_stage = sizes_.size() == 1;
+    minima.resize(known + starts.size());
+    parallel_for(std::ssize(starts), [&](Index k) {
+      minima[known + k] = stage.descend(stage.enter(starts[k]), {}, is_only_stage ? 1 : 5);
+    });
+    rank_minima(minima);
+    if (options_.explores && !is_confirmed(minima)) explore(stage, minima, patience(stage));
+  }
+
+  /// Descends on the `next` stage, with the Hessian of the one before.
+  static Minimum refine(Stage& before, Stage& next, const Minimum& start, double looseness) {
+    Matrix hessian;
+    if (const auto at = before.evaluate(start.point)) {
+      hessian = before.hessian({start.point, *at}) * next.runs() / before.runs();
+    }
+    return next.descend(start, hessian, looseness);
+  }
+
+  Minimum search_warm(const Vector& point) {
+    const std::unique_ptr<Stage> all = make_stage(sizes_.back(), point);
+    const Minimum start = all->enter(point);
+    Minimum end = sizes_.size() == 1
+                      ? all->descend(start, {}, 1)
+                      : refine(*make_stage(sizes_[sizes_.size() - 2], point), *all, start, 1);
+    // Independent noise of variance 1 would cost 1/2 for each value.
+    is_surprised_ =
+        is_surprise(start, end) || (space_.cost_settings().criterion != Criterion::loo_error &&
+                                    end.at.value > 0.4 * problem_->sites.size());
+    evaluations_ += all->evaluations();
+    return end;
+  }
+
+  Minimum search_cold() {
+    std::unique_ptr<Stage> stage = make_stage(sizes_[0], options_.starts[0]);
+    std::vector<Minimum> minima;
+    look_afresh(*stage, minima);
+
+    for (std::size_t level = 1; level < sizes_.size(); ++level) {
+      std::unique_ptr<Stage> next = make_stage(sizes_[level], minima[0].point);
+      std::vector<Minimum> starts;
+      for (const Minimum& minimum : contenders(minima)) {
+        starts.push_back(next->enter(std::isfinite(minimum.at.value) ? stage->reactivate(minimum)
+                                                                     : minimum.point));
+      }
+      rank_minima(starts);
+      const bool is_small = options_.explores && next->runs() <= most_runs_to_explore;
+      starts.resize(is_small ? std::min<std::size_t>(starts.size(), 2) : 1);
+
+      minima.clear();
+      for (const Minimum& start : starts)
+        minima.push_back(refine(*stage, *next, start, level + 1 == sizes_.size() ? 1 : 3));
+      const bool is_overturned = is_surprise(starts[0], minima[0]);
+      rank_minima(minima);
+      stage = std::move(next);
+      if (is_small && is_overturned) look_afresh(*stage, minima);
+    }
+    evaluations_ += stage->evaluations();
+    return minima[0];
+  }
+
+  const ParameterSpace& space_;
+  const SharedProblem& problem_;
+  const SearchOptions& options_;
+  std::vector<Index> sizes_;
+  std::optional<RunOrder> order_;  ///< If there are several stages.
+  Reporter reporter_;
+  Index evaluations_ = 0;
+  bool is_surprised_ = false;
+};
 
 }  // namespace
 
 SearchResult search_parameters(const ParameterSpace& space, const SharedProblem& problem,
                                const SearchOptions& options) {
-  std::vector<Index> sizes = stage_sizes(*problem, space.size());
-  if (options.warm && sizes.size() > 2) sizes.erase(sizes.begin(), sizes.end() - 2);
-  const std::vector<Index> order =
-      Random(options.seed, problem->runs()).permutation(problem->runs());
-  double total_work = 0;
-  for (const Index size : sizes) total_work += size;
-  Reporter reporter(options.progress, "fitting", total_work);
-  reporter.advance(0);  // Other threads may take all the starts of a small fit.
-
-  const auto make_stage = [&](Index size, const Vector& near) {
-    const SharedProblem part =
-        size == problem->runs() ? problem
-                                : std::make_shared<const Problem>(
-                                      problem->select_runs({order.begin(), order.begin() + size}));
-    return std::make_unique<Stage>(space, part, options.cost_for(part, space.at(near)), reporter);
-  };
-
-  std::unique_ptr<Stage> stage = make_stage(sizes[0], options.starts[0]);
-  std::vector<Minimum> minima(space.size() > 0 ? options.starts.size() : 1);
-  parallel_for(std::ssize(minima), [&](Index k) {
-    minima[k] = stage->enter(options.starts[k]);
-    if (sizes.size() == 1 || !options.warm) {
-      minima[k] = stage->descend(minima[k], {}, sizes.size() == 1 ? 1 : 5);
-    }
-  });
-
-  for (std::size_t level = 1; level < sizes.size(); ++level) {
-    minima = contenders(std::move(minima));
-    std::unique_ptr<Stage> next = make_stage(sizes[level], minima[0].point);
-    Minimum start;
-    Matrix hessian;
-    for (const Minimum& minimum : minima) {
-      const bool usable = std::isfinite(minimum.at.value);
-      const Vector point = usable && !options.warm ? stage->reactivate(minimum) : minimum.point;
-      Minimum entered = next->enter(point);
-      if (start.point.size() == 0 || is_better(entered, start)) start = std::move(entered);
-    }
-    if (const auto at = stage->evaluate(start.point)) {
-      hessian = stage->hessian({start.point, *at}) * next->runs() / stage->runs();
-    }
-    stage = std::move(next);
-    minima = {stage->descend(start, hessian, level + 1 == sizes.size() ? 1 : 3)};
-  }
-  return {*std::min_element(minima.begin(), minima.end(), is_better), stage->evaluations()};
+  return Search(space, problem, options).run();
 }
 
 }  // namespace quince::detail

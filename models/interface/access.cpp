@@ -31,6 +31,14 @@ void check_queries(const Model& model, const PointsView& queries) {
                 "Give one row for each query and one column for each input");
   }
   require_finite(queries, "the queries");
+  const InputMap& inputs = ModelState::of(model).spec->inputs;
+  for (Index j = 0; j < queries.cols() && queries.rows() > 0; ++j) {
+    Index row = 0;
+    if (!inputs.transforms[j].is("log") || queries.col(j).minCoeff(&row) > 0) continue;
+    throw Error(fmt::format("Input '{}' is {} in query {}, and the model takes its logarithm",
+                            model.data().inputs[j], queries(row, j), row + 1),
+                "Give positive values");
+  }
 }
 
 PredictionOverflow::PredictionOverflow(Index query)

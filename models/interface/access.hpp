@@ -15,7 +15,8 @@ const Predictor& predictor_of(const Model& model, Index output);
 /// Whether it has a predictive distribution, which an RBF has not.
 bool is_gaussian_process(const Model& model);
 
-/// Points in coordinates in which the data spans about 1. An input that is ignored is 0 there.
+/// Points in coordinates in which the data spans about 1. An input that is ignored is 0 there,
+/// and a periodic one has a second coordinate after all the inputs.
 Points scaled_inputs(const Model& model, const PointsView& x);
 /// The inputs that are not ignored.
 std::vector<int> active_inputs(const Model& model);

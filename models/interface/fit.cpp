@@ -6,7 +6,9 @@
 
 #include "core/stacked.hpp"
 #include "models/data/failed_runs.hpp"
+#include "models/diagnostics/cross_validation.hpp"
 #include "models/diagnostics/scores.hpp"
+#include "models/diagnostics/verdict.hpp"
 #include "models/diagnostics/warnings.hpp"
 #include "models/interface/access.hpp"
 #include "models/predictors/model_state.hpp"
@@ -23,41 +25,73 @@ void add_new_warnings(std::vector<std::string>& warnings, const std::vector<std:
   }
 }
 
+/// In the bounding box of the inputs, or of their logarithms where those are fitted.
+Uniformity measure_design(const ModelSpec& spec) {
+  const Points x = spec.inputs.transformed(spec.data->x);
+  Uniformity design = measure(x, Box::around(x, {}, {spec.options.isotropic}),
+                              {.max_steps = MeasureOptions::quick_steps});
+  Vector& witness = design.covering_radius.witness;
+  for (Index j = 0; j < witness.size(); ++j)
+    witness[j] = spec.inputs.transforms[j].inverse(witness.segment(j, 1))[0];
+  return design;
+}
+
 /// A model without outputs, and the part of its summary that does not depend on them.
 ModelState start_model(ModelSpec spec, const std::optional<Uniformity>& design) {
   ModelState state{std::make_shared<const ModelSpec>(std::move(spec))};
   const Dataset& data = *state.spec->data;
-  const FitOptions& options = state.spec->options;
   state.summary.model = name_of(state.spec->kind);
   state.summary.inputs = data.inputs;
   state.summary.left_out = data.left_out;
   state.summary.warnings = data.warnings;
-  state.summary.design = design ? *design
-                                : measure(data.x, Box::around(data.x, {}, {options.isotropic}),
-                                          {.max_steps = MeasureOptions::quick_steps});
+  state.summary.design = design ? *design : measure_design(*state.spec);
   add_new_warnings(state.summary.warnings, diagnose_inputs(*state.spec));
   return state;
 }
 
-/// Reports on an output, and adds it to the model.
-void add_output(ModelState& state, SharedPredictor output,
-                const std::vector<std::string>& warnings) {
+struct FittedOutput {
+  SharedPredictor predictor;
+  std::vector<Finding> warnings;
+  /// From the leave-one-out scores, predictions for which the parameters were refitted, if any.
+  std::function<std::optional<HeldOut>(const Scores&)> refitted;
+};
+
+/// Reports on each output in turn, and adds it to the model.
+Model finish_model(ModelState state, const std::function<FittedOutput(Index)>& fitted) {
+  const ModelSpec& spec = *state.spec;
   FitSummary& summary = state.summary;
-  OutputSummary described = output->describe();
-  described.loo =
-      score(state.spec->data->y.col(std::ssize(state.outputs)), output->leave_one_out());
-  add_new_warnings(summary.warnings, warnings);
-  add_new_warnings(summary.warnings,
-                   diagnose_output(dynamic_cast<const Process&>(*output), described));
-  // Outputs that chose different kernels name their own; the model file names each one's solver.
-  const auto merge = [&](std::string& all, const std::string& own) {
-    all = state.outputs.empty() || all == own ? own : "auto";
-  };
-  merge(summary.kernel, described.kernel);
-  merge(summary.solver, output->solver_name());
-  summary.condition_number = std::max(summary.condition_number, described.condition_number);
-  summary.outputs.push_back(std::move(described));
-  state.outputs.push_back(std::move(output));
+  std::vector<std::vector<Finding>> findings;
+  for (Index k = 0; k < spec.data->y.cols(); ++k) {
+    auto [predictor, warnings, refitted] = fitted(k);
+    OutputSummary described = predictor->describe();
+    const HeldOut left_out = predictor->leave_one_out();
+    described.loo = score(spec.data->y.col(k), left_out, spec.is_gp());
+    if (const auto again = refitted ? refitted(described.loo) : std::nullopt) {
+      described.refitted = score(spec.data->y.col(k), *again, spec.is_gp());
+    }
+    const Judgement judgement = judge(spec, k, described);
+    described.verdict = judgement.verdict;
+    for (Finding& finding : diagnose_output(spec, k, *predictor, left_out, described))
+      warnings.push_back(std::move(finding));
+    // That a handful of rows cannot be judged would only distract from what else is wrong with
+    // them.
+    if (judgement.warning && (warnings.empty() || judgement.verdict.grade != "unknown")) {
+      warnings.insert(warnings.begin(), *judgement.warning);
+    }
+    findings.push_back(std::move(warnings));
+
+    // Outputs that chose different kernels name their own; the model file names each one's solver.
+    const auto merge = [&](std::string& all, const std::string& own) {
+      all = k == 0 || all == own ? own : "auto";
+    };
+    merge(summary.kernel, described.kernel);
+    merge(summary.solver, predictor->solver_name());
+    summary.condition_number = std::max(summary.condition_number, described.condition_number);
+    summary.outputs.push_back(std::move(described));
+    state.outputs.push_back(std::move(predictor));
+  }
+  add_new_warnings(summary.warnings, group_by_cause(findings, spec.data->outputs));
+  return std::move(state).into_model();
 }
 
 std::optional<WarmStart> warm_start(const Model* from, const Dataset& data, Index output) {
@@ -86,19 +120,24 @@ Model fit_model(ModelKind kind, const Dataset& data, const FitOptions& options,
                 const std::optional<Uniformity>& design) {
   ModelSpec spec = checked_spec(kind, data, options);
   const auto estimate = [&](const ModelSpec& of, Index output) {
-    return estimate_output(of, output, warm_start(options.from, *of.data, output),
-                           options.progress);
+    return estimate_output(of, output,
+                           {warm_start(options.from, *of.data, output), options.progress});
   };
   // A fit that is refused is refused before the design is measured.
   Estimate next = estimate(spec, 0);
-  ModelState state = start_model(std::move(spec), design);
+  const ModelState state = start_model(std::move(spec), design);
   std::shared_ptr<const Process> last;
-  for (Index output = 0; output < data.y.cols(); ++output) {
+  return finish_model(state, [&](Index output) {
     if (output > 0) next = estimate(*state.spec, output);
     last = Process::infer(state.spec, next, last.get());
-    add_output(state, last, next.warnings);
-  }
-  return std::move(state).into_model();
+    FittedOutput fitted{last, next.warnings};
+    // A comparison, which passes the design, has a test of its own and shows no verdict.
+    if (!design)
+      fitted.refitted = [&](const Scores& loo) {
+        return cross_validate(*last, loo, options.progress);
+      };
+    return fitted;
+  });
 }
 
 }  // namespace detail
@@ -118,13 +157,12 @@ Model Model::with_rows(const Dataset& rows) const {
   // The scaling stays, so that the parameters mean what they did.
   ModelSpec spec = checked_spec(before.kind, std::move(all), before.options);
   spec.inputs = before.inputs;
-  ModelState state = start_model(std::move(spec), std::nullopt);
-  for (const SharedPredictor& earlier : state_->outputs) {
-    std::vector<std::string> warnings;
-    SharedPredictor output = earlier->condition(state.spec, warnings);
-    add_output(state, std::move(output), warnings);
-  }
-  return std::move(state).into_model();
+  const ModelState state = start_model(std::move(spec), std::nullopt);
+  return finish_model(state, [&](Index output) {
+    FittedOutput fitted;
+    fitted.predictor = state_->outputs[output]->condition(state.spec, fitted.warnings);
+    return fitted;
+  });
 }
 
 Model fit(std::string_view model, const Dataset& data, const FitOptions& options) {
@@ -137,6 +175,14 @@ GaussianProcess fit_gp(const Dataset& data, const FitOptions& options) {
 
 GaussianProcess fit_gp(const PointsView& x, const MatrixView& y, const FitOptions& options) {
   return fit_gp(Dataset{x, y}, options);
+}
+
+GaussianProcess fit_auto(const Dataset& data, const FitOptions& options) {
+  return GaussianProcess(detail::fit_model(detail::ModelKind::automatic, data, options));
+}
+
+GaussianProcess fit_auto(const PointsView& x, const MatrixView& y, const FitOptions& options) {
+  return fit_auto(Dataset{x, y}, options);
 }
 
 Model fit_rbf(const Dataset& data, const FitOptions& options) {

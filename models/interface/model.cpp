@@ -6,6 +6,7 @@
 #include "core/reporter.hpp"
 #include "models/data/check_data.hpp"
 #include "models/diagnostics/scores.hpp"
+#include "models/diagnostics/verdict.hpp"
 #include "models/diagnostics/warnings.hpp"
 #include "models/interface/access.hpp"
 #include "models/predictors/model_state.hpp"
@@ -63,6 +64,14 @@ Prediction Model::predict(const PointsView& queries, const PredictOptions& optio
     throw Error(spec.is_gp() ? "A GP has no power function" : "An RBF has no sd to add noise to",
                 "Use a GP for the sd, and an RBF for the power function");
   }
+  if (options.interval != 0 && !spec.is_gp()) {
+    throw Error("An RBF has no distribution, and so no interval",
+                "Fit a GP, with " + way_to_fit(ModelKind::gp));
+  }
+  if (!(options.interval >= 0 && options.interval < 1)) {
+    throw Error(fmt::format("An interval cannot have the probability {}", options.interval),
+                "Give a number between 0 and 1, such as 0.95");
+  }
   const bool with_sd = spec.is_gp() && options.sd;
   const Spread spread = options.with_noise         ? Spread::observation
                         : with_sd || options.power ? Spread::function
@@ -72,6 +81,7 @@ Prediction Model::predict(const PointsView& queries, const PredictOptions& optio
   Prediction result{Vector(m), Vector(with_sd ? m : 0),
                     Points(options.gradient ? m : 0, queries.cols()), Vector(options.power ? m : 0),
                     diagnose_queries(spec, queries)};
+  if (options.interval > 0) result.lower = result.upper = Vector::Zero(m);
   for_each_block(m, options.progress, [&](Index begin, Index count) {
     const auto block = queries.middleRows(begin, count);
     const Moments moments = output.moments(block, spread);
@@ -79,6 +89,12 @@ Prediction Model::predict(const PointsView& queries, const PredictOptions& optio
     if (with_sd) result.sd.segment(begin, count) = moments.variance.cwiseSqrt();
     if (options.power) result.power.segment(begin, count) = moments.variance.cwiseSqrt();
     if (options.gradient) result.gradient.middleRows(begin, count) = output.gradient(block);
+    if (options.interval == 0) return;
+    const Matrix ends =
+        output.quantiles(block, Vector{{(1 - options.interval) / 2, (1 + options.interval) / 2}},
+                         options.with_noise ? Spread::observation : Spread::function);
+    result.lower.segment(begin, count) = ends.col(0);
+    result.upper.segment(begin, count) = ends.col(1);
   });
   require_finite_prediction(result);
   if (!options.gradient) return result;
@@ -97,13 +113,20 @@ Model Model::tested(const Dataset& test, const Progress& progress) const {
                             data().y.cols()),
                 "Give the same outputs");
   }
+  std::vector<std::vector<Finding>> findings(checked.y.cols());
   for (Index k = 0; k < checked.y.cols(); ++k) {
-    state.summary.outputs[k].test =
-        score(checked.y.col(k),
-              test_in_blocks(*state.outputs[k], checked, state.spec->is_gp(), progress));
+    state.summary.outputs[k].test = score(
+        checked.y.col(k), test_in_blocks(*state.outputs[k], checked, state.spec->is_gp(), progress),
+        state.spec->is_gp());
+    OutputSummary& output = state.summary.outputs[k];
+    const Judgement judgement = judge(*state.spec, k, output);
+    output.verdict = judgement.verdict;
+    if (judgement.warning && judgement.warning->cause == "test") findings[k] = {*judgement.warning};
   }
   auto& warnings = state.summary.warnings;
   warnings.insert(warnings.end(), checked.warnings.begin(), checked.warnings.end());
+  for (std::string& warning : group_by_cause(findings, data().outputs))
+    warnings.push_back(std::move(warning));
   return std::move(state).into_model();
 }
 

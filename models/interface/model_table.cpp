@@ -129,12 +129,14 @@ class TablePredictor {
             .with_noise = options_.with_noise,
             .gradient = options_.gradient,
             .power = options_.power,
-            .progress = progress};
+            .progress = progress,
+            .interval = options_.interval};
   }
 
   std::vector<std::string> suffixes() const {
     std::vector<std::string> names{"mean"};
     if (spec_.is_gp()) names.emplace_back("sd");
+    if (options_.interval > 0) names.insert(names.end(), {"lower", "upper"});
     if (options_.power) names.emplace_back("power");
     for (Index j = 0; options_.gradient && j < like_.x.cols(); ++j)
       names.push_back("d_" + like_.inputs[j]);
@@ -171,6 +173,8 @@ class TablePredictor {
       const Prediction prediction = predict_output(task, asked(output, progress));
       put(prediction.mean);
       put(prediction.sd);
+      put(prediction.lower);
+      put(prediction.upper);
       put(prediction.power);
       put(prediction.gradient);
     }

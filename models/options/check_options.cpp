@@ -6,6 +6,7 @@
 #include <cmath>
 #include <quince/core/error.hpp>
 
+#include "core/option_name.hpp"
 #include "kernels/radial_function.hpp"
 
 namespace quince::detail {
@@ -37,9 +38,32 @@ void check_parameter(const Parameter& parameter, std::string_view name, bool may
   }
 }
 
+/// Refuses what the automatic model chooses by itself.
+void check_automatic_options(const FitOptions& options) {
+  const FitOptions usual;
+  const std::initializer_list<std::pair<std::string_view, bool>> given{
+      {"FitOptions::kernel", options.kernel.name() != usual.kernel.name()},
+      {"FitOptions::trend", options.trend != usual.trend},
+      {"FitOptions::length_scale", options.length_scale != usual.length_scale},
+      {"FitOptions::variance", options.variance != usual.variance},
+      {"FitOptions::isotropic", options.isotropic},
+      {"FitOptions::objective", options.objective != usual.objective},
+      {"FitOptions::solver", options.solver != usual.solver},
+      {"FitOptions::neighbors", options.neighbors != usual.neighbors},
+      {"FitOptions::starts", options.starts != usual.starts}};
+  const std::string remedy = "Leave it out, or use " + way_to_fit(ModelKind::gp);
+  for (const auto& [field, is_set] : given) {
+    if (is_set) throw Error("The automatic model does not take " + option_name(field), remedy);
+  }
+  if (options.noise != Parameter{options.noise.fixed}) {
+    throw Error("The automatic model takes a fixed noise, but no start or bounds for it", remedy);
+  }
+}
+
 }  // namespace
 
 void check_options(ModelKind kind, const FitOptions& options, Index dimension) {
+  if (kind == ModelKind::automatic) check_automatic_options(options);
   const Index terms = std::max<Index>(1, std::ssize(KernelTerm::of(options.kernel)));
   const Index lengths = options.isotropic ? 1 : dimension;
   check_parameter(options.length_scale, "length scale", false, {1, lengths, terms * lengths});
@@ -51,6 +75,16 @@ void check_options(ModelKind kind, const FitOptions& options, Index dimension) {
   if (kind == ModelKind::rbf && options.objective == Objective::reml) {
     throw Error("An RBF has no likelihood to restrict",
                 "Leave the objective out, or use " + way_to_fit(ModelKind::gp));
+  }
+  if (options.isotropic && !options.periodic.empty()) {
+    throw Error("One length scale on raw distances cannot serve a periodic input",
+                "Leave out " + option_name("FitOptions::isotropic"));
+  }
+  const Interval& bounds = options.output_bounds;
+  if (!(bounds.lower < bounds.upper)) {
+    throw Error(fmt::format("The bounds on the outputs leave no room: {} to {}", bounds.lower,
+                            bounds.upper),
+                "Give the lower bound first");
   }
   if (options.neighbors < 0 || options.neighbors == 1) {
     throw Error(fmt::format("{} neighbours are too few", options.neighbors), "Give at least 2");

@@ -14,9 +14,10 @@ struct NamedKind {
 };
 
 /// In the order of ModelKind.
-constexpr std::array<NamedKind, 2> model_kinds{{
+constexpr std::array<NamedKind, 3> model_kinds{{
     {"gp", {"--model gp", "GaussianProcess", "fit_gp"}},
     {"rbf", {"--model rbf", "RBF", "fit_rbf"}},
+    {"auto", {"--model auto", "AutoGP", "fit_auto"}},
 }};
 
 }  // namespace

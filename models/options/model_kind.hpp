@@ -5,7 +5,7 @@
 
 namespace quince::detail {
 
-enum class ModelKind { gp, rbf };
+enum class ModelKind { gp, rbf, automatic };
 
 /// From and to the word that names it.
 ModelKind parse_model_kind(std::string_view name);

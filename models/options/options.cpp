@@ -1,5 +1,9 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <charconv>
+#include <cmath>
+#include <quince/core/error.hpp>
 #include <quince/models/option_table.hpp>
 
 #include "core/checks.hpp"
@@ -34,6 +38,28 @@ Objective parse_objective(std::string_view name) {
 
 Solver parse_solver(std::string_view name) {
   return parse_enumerator<Solver>("solver", detail::solver_names, name);
+}
+
+Interval parse_interval(std::string_view text) {
+  Interval interval;
+  if (text.empty()) return interval;
+  const std::size_t dots = text.find("..");
+  const auto read = [](std::string_view end, double& value) {
+    const char* last = end.data() + end.size();
+    if (end.empty()) return true;
+    const auto result = std::from_chars(end.data(), last, value);
+    return result.ec == std::errc() && result.ptr == last;
+  };
+  if (dots != std::string_view::npos && text.find("...") == std::string_view::npos &&
+      read(text.substr(0, dots), interval.lower) && read(text.substr(dots + 2), interval.upper)) {
+    return interval;
+  }
+  throw Error(fmt::format("'{}' is not a range", text), "Write it like 0..1, 0.. or ..5");
+}
+
+std::string to_string(const Interval& interval) {
+  const auto end = [](double value) { return std::isinf(value) ? "" : fmt::format("{}", value); };
+  return end(interval.lower) + ".." + end(interval.upper);
 }
 
 }  // namespace quince

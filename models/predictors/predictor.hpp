@@ -4,6 +4,7 @@
 #include <quince/models/model.hpp>
 
 #include "io/json.hpp"
+#include "models/data/finding.hpp"
 #include "models/transforms/moments.hpp"
 
 namespace quince::detail {
@@ -18,7 +19,7 @@ struct HeldOut {
   std::vector<Index> rows;
   Vector mean;
   /// Φ⁻¹ of the predictive distribution function at each true value, noise included: standard
-  /// normal if the error bars hold. Empty for an RBF.
+  /// normal if the error bars hold. An RBF gives its errors over its power function, or none.
   Vector normal_scores;
 };
 
@@ -31,6 +32,9 @@ class Predictor {
 
   /// For an RBF, the "variance" is the square of its power function.
   virtual Moments moments(const PointsView& x, Spread spread) const = 0;
+  /// One column for each probability.
+  virtual Matrix quantiles(const PointsView& x, const Vector& probabilities,
+                           Spread spread) const = 0;
   /// Of the mean, by each input.
   virtual Points gradient(const PointsView& x) const = 0;
   /// What a user of that gradient must know.
@@ -55,7 +59,7 @@ class Predictor {
   /// With the same hyperparameters, for a model whose data starts with this one's. What happens to
   /// the rows is told to `warnings`.
   virtual std::shared_ptr<const Predictor> condition(const std::shared_ptr<const ModelSpec>& more,
-                                                     std::vector<std::string>& warnings) const = 0;
+                                                     std::vector<Finding>& warnings) const = 0;
 
   /// Its hyperparameters and figures, without the scores. Only for one that was not loaded.
   virtual OutputSummary describe() const = 0;

@@ -7,13 +7,15 @@
 #include <numeric>
 
 #include "core/memory.hpp"
+#include "models/transforms/normal.hpp"
 
 namespace quince::detail {
 
 std::shared_ptr<const Process> Process::infer(SharedSpec spec, Estimate estimate,
                                               const Process* earlier) {
-  const bool related =
-      earlier != nullptr && earlier->scaled().kernel.name() == estimate.scaled.kernel.name();
+  const bool related = earlier != nullptr &&
+                       earlier->scaled().kernel.name() == estimate.scaled.kernel.name() &&
+                       earlier->problem().family.form == estimate.scaled.problem->family.form;
   Inference inference = estimate.solver->solve(estimate.scaled.problem, estimate.parameters,
                                                related ? &earlier->posterior() : nullptr);
   estimate.parameters.jitter = inference.jitter;
@@ -21,9 +23,9 @@ std::shared_ptr<const Process> Process::infer(SharedSpec spec, Estimate estimate
                                          std::move(inference));
 }
 
-SharedPredictor Process::condition(const SharedSpec& more,
-                                   std::vector<std::string>& warnings) const {
-  Estimate estimate{scale_output(*more, scaled().index, scaled().kernel, scaled().map, warnings),
+SharedPredictor Process::condition(const SharedSpec& more, std::vector<Finding>& warnings) const {
+  Estimate estimate{scale_output(*more, scaled().index, scaled().kernel,
+                                 {scaled().map, problem().family.form}, warnings),
                     parameters(),
                     estimate_.solver,
                     {"kept from before rows were added"}};
@@ -31,12 +33,27 @@ SharedPredictor Process::condition(const SharedSpec& more,
   return infer(more, std::move(estimate), this);
 }
 
-Moments Process::moments(const PointsView& x, Spread spread) const {
+Moments Process::latent_moments(const PointsView& x, Spread spread) const {
   Moments latent =
       posterior().predict(sites_at(x), spread != Spread::none || mean_needs_variance());
-  if (!spec_->is_gp()) return {scaled().map.inverse(latent.mean), std::move(latent.variance)};
   if (spread == Spread::observation) latent.variance.array() += latent_noise();
+  return latent;
+}
+
+Moments Process::moments(const PointsView& x, Spread spread) const {
+  Moments latent = latent_moments(x, spread);
+  if (!spec_->is_gp()) return {scaled().map.inverse(latent.mean), std::move(latent.variance)};
   return scaled().map.moments(std::move(latent));
+}
+
+Matrix Process::quantiles(const PointsView& x, const Vector& probabilities, Spread spread) const {
+  const Moments latent = latent_moments(x, spread);
+  Matrix result(x.rows(), probabilities.size());
+  for (Index k = 0; k < probabilities.size(); ++k) {
+    result.col(k) = scaled().map.inverse(latent.mean + normal_quantile(probabilities[k]) *
+                                                           latent.variance.cwiseSqrt());
+  }
+  return result;
 }
 
 // It only corrects the gradient of a transformed mean, for which central differences are ample.
@@ -60,12 +77,15 @@ Points Process::gradient(const PointsView& x) const {
       map.is_linear() ? OutputMap::MeanSlopes{Vector::Constant(x.rows(), map.scale)}
                       : map.mean_slopes(posterior().predict(sites, mean_needs_variance()));
   Points result = Points::Zero(x.rows(), x.cols());
+  const Points inner = spec_->inputs.slopes(x);
   for (const int input : spec_->inputs.active_inputs()) {
-    const Sites derivatives{sites.points, std::vector<int>(sites.size(), input)};
-    Vector slope = outer.by_mean.cwiseProduct(posterior().predict(derivatives, false).mean);
-    if (mean_needs_variance())
-      slope += outer.by_variance.cwiseProduct(variance_slope(sites, input));
-    result.col(input) = spec_->inputs.factor[input] * slope;
+    for (const int feature : spec_->inputs.features_of(input)) {
+      const Sites derivatives{sites.points, std::vector<int>(sites.size(), feature)};
+      Vector slope = outer.by_mean.cwiseProduct(posterior().predict(derivatives, false).mean);
+      if (mean_needs_variance())
+        slope += outer.by_variance.cwiseProduct(variance_slope(sites, feature));
+      result.col(input) += inner.col(feature).cwiseProduct(slope);
+    }
   }
   return result;
 }
@@ -108,11 +128,12 @@ Matrix Process::covariance(const PointsView& x, Spread spread) const {
 
 HeldOut Process::held_out(std::vector<Index> rows, const Vector& truth, Moments latent) const {
   const OutputMap& map = scaled().map;
-  if (!spec_->is_gp()) return {std::move(rows), map.inverse(latent.mean)};
+  if (latent.variance.size() == 0) return {std::move(rows), map.inverse(latent.mean)};
   const Vector errors = map.forward(truth) - latent.mean;
   const Vector scores = Vector::NullaryExpr(errors.size(), [&](Index i) {
     return errors[i] == 0 ? 0 : errors[i] / std::sqrt(latent.variance[i]);
   });
+  if (!spec_->is_gp()) latent.variance.resize(0);
   return {std::move(rows), map.moments(std::move(latent)).mean, scores};
 }
 

@@ -19,6 +19,7 @@ class Process final : public Predictor {
       : spec_(std::move(spec)), estimate_(std::move(estimate)), inference_(std::move(inference)) {}
 
   Moments moments(const PointsView& x, Spread spread) const override;
+  Matrix quantiles(const PointsView& x, const Vector& probabilities, Spread spread) const override;
   Points gradient(const PointsView& x) const override;
   std::vector<std::string> gradient_warnings() const override;
   Matrix covariance(const PointsView& x, Spread spread) const override;
@@ -30,11 +31,13 @@ class Process final : public Predictor {
   double latent_noise() const override;
   HeldOut leave_one_out() const override;
   HeldOut test(const Dataset& data) const override;
-  SharedPredictor condition(const SharedSpec& more,
-                            std::vector<std::string>& warnings) const override;
+  SharedPredictor condition(const SharedSpec& more, std::vector<Finding>& warnings) const override;
   OutputSummary describe() const override;
   std::string solver_name() const override { return estimate_.solver->name; }
   Json save() const override;
+
+  /// Of the latent value.
+  Moments latent_moments(const PointsView& x, Spread spread) const;
 
   const ModelSpec& spec() const { return *spec_; }
   const Estimate& estimate() const { return estimate_; }

@@ -20,6 +20,10 @@ Json Process::save() const {
             {"noise", parameters().noise},
             {"gradient_noise", parameters().gradient_noise},
             {"jitter", parameters().jitter}};
+  json["covariance"] = problem().family.form->name;
+  json["shape"] = encode_vector(parameters().shape);
+  json["transform"] = scaled().map.transform.save();
+  json["merges_all_copies"] = scaled().merges_all_copies;
   json["trend"] = encode_vector(posterior().solution().trend);
   json["weights"] = encode_vector(posterior().solution().weights);
   return json;
@@ -27,11 +31,16 @@ Json Process::save() const {
 
 SharedPredictor Process::load(const Json& json, const LoadContext& context) {
   const ModelSpec& spec = *context.spec;
-  const OutputMap map{spec.output_transform(), json.at("offset"), json.at("scale")};
+  // The defaults are those of format 1.
+  const Transform transform =
+      json.contains("transform") ? Transform::load(json["transform"]) : spec.output_transform();
+  const OutputMap map{transform, json.at("offset"), json.at("scale")};
   expect(map.scale > 0, "an output's scale is not positive");
-  std::vector<std::string> known_warnings;
+  const OutputChoices choices{map, &covariance_form(json.value("covariance", "radial")),
+                              json.value("merges_all_copies", true)};
+  std::vector<Finding> known_warnings;
   Estimate estimate{scale_output(spec, context.output,
-                                 decode_kernel(json.at("kernel"), context.custom_kernels), map,
+                                 decode_kernel(json.at("kernel"), context.custom_kernels), choices,
                                  known_warnings)};
   const Problem& problem = *estimate.scaled.problem;
 
@@ -50,6 +59,11 @@ SharedPredictor Process::load(const Json& json, const LoadContext& context) {
            "a scale is not positive");
     parameters.terms.push_back(scales);
   }
+
+  parameters.shape =
+      decode_vector(json.value("shape", Json::array()), std::ssize(problem.family.shape()));
+  expect(problem.values.allFinite() && problem.sites.points.allFinite(),
+         "a transform does not suit the data");
 
   estimate.solver = &solver_for(parse_solver(json.at("solver").get<std::string>()), problem);
   const auto list = [&](const char* key) {

@@ -46,10 +46,17 @@ std::vector<KernelComponent> describe_components(const ModelSpec& spec, const Pr
 TrendSummary describe_trend(const ModelSpec& spec, const Process& output) {
   const Problem& problem = *output.scaled().problem;
   if (output.posterior().solution().trend.size() == 0) return {problem.trend};
+  // The features of a periodic input stay as they are.
+  Vector centre = Vector::Zero(problem.dimension());
+  Vector factor = Vector::Ones(problem.dimension());
+  for (int input = 0; input < spec.inputs.factor.size(); ++input) {
+    if (spec.inputs.is_periodic(input)) continue;
+    centre[input] = spec.inputs.centre[input];
+    factor[input] = spec.inputs.factor[input];
+  }
   Vector coefficients =
-      output.scaled().map.scale *
-      Monomials(problem.dimension(), problem.trend)
-          .expand(output.posterior().solution().trend, spec.inputs.centre, spec.inputs.factor);
+      output.scaled().map.scale * Monomials(problem.dimension(), problem.trend)
+                                      .expand(output.posterior().solution().trend, centre, factor);
   coefficients[0] += output.scaled().map.offset;
   return {problem.trend, {coefficients.begin(), coefficients.end()}};
 }
@@ -58,9 +65,12 @@ TrendSummary describe_trend(const ModelSpec& spec, const Process& output) {
 double log_jacobian(const ModelSpec& spec, const ScaledOutput& scaled) {
   const Problem& problem = *scaled.problem;
   double sum = problem.sites.size() * std::log(scaled.map.scale);
+  const Points input_slopes =
+      problem.sites_per_run > 1 ? spec.inputs.slopes(spec.data->x) : Points();
   for (Index site = 0; site < problem.sites.size(); ++site) {
     const int input = problem.sites.derivative(site);
-    if (input != Sites::value) sum += std::log(spec.inputs.factor[input]);
+    if (input != Sites::value)
+      sum += std::log(input_slopes(scaled.rows[site / problem.sites_per_run], input));
   }
   if (scaled.map.is_linear()) return sum;
   const Vector slopes = scaled.map.transform.slope(spec.data->y(scaled.rows, scaled.index));

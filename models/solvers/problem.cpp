@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <quince/core/error.hpp>
 
-#include "core/random.hpp"
-
 namespace quince::detail {
 
 bool Problem::is_conditional() const {
@@ -45,11 +43,6 @@ void raise_jitter(Hyperparameters& parameters, double least) {
   if (parameters.jitter > 0 && parameters.jitter < 0.1 * least / least_jitter) return;
   throw Error("The kernel matrix is not positive definite, even with jitter",
               "Use a kernel that is positive definite in this dimension, or shorter length scales");
-}
-
-std::vector<Index> sampled_runs(Index runs, Index count) {
-  const std::vector<Index> order = Random(0, runs).permutation(runs);
-  return {order.begin(), order.begin() + std::min(runs, count)};
 }
 
 double kernel_magnitude(const Problem& problem, const Hyperparameters& parameters) {

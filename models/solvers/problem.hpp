@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/random_subset.hpp"
 #include "models/covariance/covariance.hpp"
 #include "models/options/model_kind.hpp"
 
@@ -40,8 +41,5 @@ double kernel_magnitude(const Problem& problem, const Hyperparameters& parameter
 /// The next step of jitter for a matrix that did not factor: `least`, then ten times more each
 /// time. A matrix that needs a tenth of its own size is refused.
 void raise_jitter(Hyperparameters& parameters, double least);
-
-/// Up to `count` of 0, ..., runs - 1, at random but the same each time.
-std::vector<Index> sampled_runs(Index runs, Index count);
 
 }  // namespace quince::detail

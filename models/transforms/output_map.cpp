@@ -36,7 +36,10 @@ Matrix values_at_nodes(const OutputMap& map, const Moments& latent) {
 }
 
 /// dy / dz, where y has these values.
-Vector inverse_slope(const OutputMap& map, const Vector& y) { return map.slope(y).cwiseInverse(); }
+Vector inverse_slope(const OutputMap& map, const Vector& y) {
+  const auto is_inside = y.array() > map.bounds.lower && y.array() < map.bounds.upper;
+  return is_inside.select(map.slope(y).array().inverse(), 0);
+}
 
 }  // namespace
 
@@ -54,12 +57,14 @@ Vector OutputMap::forward(const Vector& y) const {
 }
 
 Vector OutputMap::inverse(const Vector& z) const {
-  return transform.inverse(z.array() * scale + offset);
+  return transform.inverse(z.array() * scale + offset)
+      .cwiseMax(bounds.lower)
+      .cwiseMin(bounds.upper);
 }
 
 Moments OutputMap::moments(Moments latent) const {
   if (!is_linear() && latent.variance.size() == 0) return {inverse(latent.mean)};
-  if (is_linear() || transform.is("log")) {
+  if (is_linear() || is_log_normal()) {
     Moments raw = std::move(latent);
     raw.mean = raw.mean.array() * scale + offset;
     raw.variance *= scale * scale;
@@ -73,7 +78,7 @@ Moments OutputMap::moments(Moments latent) const {
   const Vector& weights = gauss_hermite().weights;
   Moments raw{Vector(values.cols()), Vector(values.cols())};
   for (Index i = 0; i < values.cols(); ++i) {
-    raw.mean[i] = weights.dot(values.col(i));
+    raw.mean[i] = std::clamp(weights.dot(values.col(i)), bounds.lower, bounds.upper);
     raw.variance[i] = (weights.array() * (values.col(i).array() - raw.mean[i]).square()).sum();
   }
   return raw;
@@ -81,7 +86,7 @@ Moments OutputMap::moments(Moments latent) const {
 
 Matrix OutputMap::covariance(const Vector& mean, Matrix latent) const {
   const Moments marginal{mean, latent.diagonal()};
-  if (is_linear() || transform.is("log")) {
+  if (is_linear() || is_log_normal()) {
     latent *= scale * scale;
     if (is_linear()) return latent;
     const Vector raw = moments(marginal).mean;
@@ -108,7 +113,7 @@ OutputMap::MeanSlopes OutputMap::mean_slopes(const Moments& latent) const {
   if (is_linear() || latent.variance.size() == 0) {
     return {inverse_slope(*this, inverse(latent.mean))};
   }
-  if (transform.is("log")) {
+  if (is_log_normal()) {
     const Vector mean = moments(latent).mean;
     return {scale * mean, scale * scale / 2 * mean};
   }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <quince/models/options.hpp>
+
 #include "models/transforms/moments.hpp"
 #include "models/transforms/transform.hpp"
 
@@ -11,12 +13,17 @@ struct OutputMap {
   Transform transform;
   double offset = 0;
   double scale = 1;
+  /// What the inverse would put beyond these, it puts on them: the distribution is censored.
+  Interval bounds;
 
   /// Gives `y` a spread of 1, and a mean of 0 if it is `centred`.
   static OutputMap of(const Transform& transform, const Vector& y, bool centred);
 
   /// Whether y is normal when z is, so that its mean needs no variance.
-  bool is_linear() const { return transform.is("identity"); }
+  bool is_linear() const { return transform.is_identity() && bounds == Interval{}; }
+  bool is_log_normal() const {
+    return transform.is("log") && bounds.lower <= 0 && std::isinf(bounds.upper);
+  }
 
   Vector forward(const Vector& y) const;
   Vector inverse(const Vector& z) const;

@@ -1,11 +1,15 @@
 #include "models/transforms/transform.hpp"
 
 #include "core/checks.hpp"
+#include "models/data/saved_values.hpp"
 
 namespace quince::detail {
 
 // Each form but the identity is defined in a file of its own.
-#define QUINCE_TRANSFORM_FORMS(FORM) FORM(identity_form) FORM(logarithm_form)
+#define QUINCE_TRANSFORM_FORMS(FORM)                                             \
+  FORM(identity_form)                                                            \
+  FORM(logarithm_form) FORM(extended_logarithm_form) FORM(logarithmic_warp_form) \
+      FORM(exponential_warp_form)
 
 #define QUINCE_DECLARE(form) TransformForm form();
 QUINCE_TRANSFORM_FORMS(QUINCE_DECLARE)
@@ -23,6 +27,44 @@ const TransformForm& transform_form(std::string_view name) {
   static const std::vector<TransformForm> table{QUINCE_TRANSFORM_FORMS(QUINCE_CALL)};
 #undef QUINCE_CALL
   return find_named(table, "transform", name);
+}
+
+namespace {
+
+/// A central difference, which is good to ten digits and spares each form its own derivatives.
+template <class Function>
+Vector differentiate_by_parameter(const Transform& at, const Function& function) {
+  constexpr double step = 1e-5;
+  Transform above = at;
+  Transform below = at;
+  above.parameter += step;
+  below.parameter -= step;
+  return (function(above) - function(below)) / (2 * step);
+}
+
+}  // namespace
+
+Vector Transform::by_parameter(const Vector& values) const {
+  return differentiate_by_parameter(*this, [&](const Transform& g) { return g.forward(values); });
+}
+
+Vector Transform::log_slope_by_parameter(const Vector& values) const {
+  return differentiate_by_parameter(*this, [&](const Transform& g) { return g.slope(values); })
+      .cwiseQuotient(slope(values));
+}
+
+Json Transform::save() const {
+  if (is_identity()) return {};
+  return {{"name", form->name}, {"low", low}, {"high", high}, {"parameter", parameter}};
+}
+
+Transform Transform::load(const Json& json) {
+  if (json.is_null()) return {};
+  const Transform transform{&transform_form(json.at("name").get<std::string>()), json.at("low"),
+                            json.at("high"), json.at("parameter")};
+  expect(transform.low < transform.high && std::abs(transform.parameter) < 100,
+         "a transform is out of range");
+  return transform;
 }
 
 }  // namespace quince::detail

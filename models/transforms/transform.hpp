@@ -5,6 +5,7 @@
 #include <optional>
 #include <string_view>
 
+#include "io/json.hpp"
 #include "models/parameters/parameter_info.hpp"
 
 namespace quince::detail {
@@ -34,9 +35,17 @@ struct Transform {
   double parameter = 0;
 
   bool is(std::string_view name) const { return form->name == name; }
+  bool is_identity() const { return is("identity"); }
   Vector forward(const Vector& values) const { return form->forward(*this, values); }
   Vector inverse(const Vector& values) const { return form->inverse(*this, values); }
   Vector slope(const Vector& values) const { return form->slope(*this, values); }
+
+  /// The derivatives of g and of log g' by the parameter.
+  Vector by_parameter(const Vector& values) const;
+  Vector log_slope_by_parameter(const Vector& values) const;
+
+  Json save() const;
+  static Transform load(const Json& json);
 };
 
 /// Whether a spread is more than the rounding of numbers of this size.

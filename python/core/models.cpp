@@ -31,6 +31,7 @@ PredictOptions predict_options(const Keywords& given) {
   given.read("with_noise", options.with_noise);
   given.read("gradient", options.gradient);
   given.read("power", options.power);
+  given.read("interval", options.interval);
   return options;
 }
 
@@ -40,6 +41,8 @@ py::dict predict_at(const Model& model, const Array& queries, const py::kwargs& 
   return py::dict(py::arg("mean") = to_array(std::move(made.mean)),
                   py::arg("sd") = to_array(std::move(made.sd)),
                   py::arg("gradient") = to_array(std::move(made.gradient)),
+                  py::arg("lower") = to_array(std::move(made.lower)),
+                  py::arg("upper") = to_array(std::move(made.upper)),
                   py::arg("power") = to_array(std::move(made.power)),
                   py::arg("warnings") = made.warnings);
 }

@@ -34,7 +34,10 @@ class GaussianProcess(Surrogate):
         solver: "auto", "dense", "sparse" (Wendland kernels) or "local".
         neighbors: The rows in a neighbourhood of the local or sparse solver.
         starts: How many starts the search has.
-        seed: Seeds the rows that the search starts on.
+        seed: Seeds any starts beyond four.
+        log_inputs: The names of inputs whose logarithms are fitted. An array's are x1, x2, ...
+        periodic: Inputs that wrap around, with their periods, like "angle=360".
+        output_bounds: The range that the outputs cannot leave, like "0..1" or "0..".
 
     Attributes:
         summary_: What `quince fit --json` prints: parameters, leave-one-out errors, the condition

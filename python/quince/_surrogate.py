@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._errors import Error, warn, writing
 from ._estimator import Regressor, not_fitted
-from ._inputs import Array, as_columns, as_numbers, as_rows, column_names
+from ._inputs import Array, Words, as_columns, as_numbers, as_rows, column_names
 from ._record import parsed
 
 Values: TypeAlias = float | Sequence[float] | Array | None
@@ -66,6 +66,9 @@ class Surrogate(Regressor):
     neighbors: int | None = None
     starts: int | None = None
     seed: int = 0
+    log_inputs: Words | None = None
+    periodic: Words | None = None
+    output_bounds: str | None = None
 
     def fit(
         self,

@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "models/solvers/problem.hpp"
+#include "core/random_subset.hpp"
 #include "studies/report/page.hpp"
 
 namespace quince::detail {

@@ -14,7 +14,7 @@ void expect_gradient_matches_differences(ModelKind kind, const Dataset& data,
   SCOPED_TRACE(options.kernel.name() + ", objective " +
                std::to_string(static_cast<int>(options.objective)));
   const detail::ModelSpec spec = detail::checked_spec(kind, data, options);
-  std::vector<std::string> warnings;
+  std::vector<detail::Finding> warnings;
   const detail::ScaledOutput scaled = detail::scale_output(spec, 0, options.kernel, {}, warnings);
   const detail::ParameterSpace space(spec, scaled);
   const detail::CostFunction cost =

@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "console.hpp"
 
@@ -29,9 +31,7 @@ std::string lengths_line(const std::vector<double>& lengths,
   return fmt::to_string(fmt::join(parts, ", "));
 }
 
-void add_output_lines(const FitSummary& summary, const OutputSummary& output, Lines& lines) {
-  lines.push_back({});
-  lines.push_back({"output", output.name});
+void add_process_lines(const FitSummary& summary, const OutputSummary& output, Lines& lines) {
   for (const KernelComponent& component : output.components) {
     lines.push_back({"kernel", component.kernel});
     if (!component.length_scales.empty()) {
@@ -51,10 +51,51 @@ void add_output_lines(const FitSummary& summary, const OutputSummary& output, Li
     lines.push_back({"log likelihood", rounded(output.log_likelihood, 7)});
   }
   lines.push_back({"search", output.search.stopped});
+}
+
+void add_mixture_lines(const OutputSummary& output, Lines& lines) {
+  lines.push_back({"found", output.structure});
+  std::string label = "members";
+  for (const MemberSummary& member : output.members) {
+    lines.push_back({std::exchange(label, ""),
+                     fmt::format("{:3.0f}% {}", 100 * member.weight, member.description)});
+  }
+  lines.push_back({"noise", rounded(output.noise)});
+}
+
+void add_output_lines(const FitSummary& summary, const OutputSummary& output, Lines& lines) {
+  lines.push_back({});
+  lines.push_back({"output", output.name});
+  if (output.members.empty()) {
+    add_process_lines(summary, output, lines);
+  } else {
+    add_mixture_lines(output, lines);
+  }
   lines.push_back({"condition number", rounded(output.condition_number, 3)});
   lines.push_back({"leave-one-out", scores_line(output.loo)});
+  if (output.refitted) lines.push_back({"  parameters refitted", scores_line(*output.refitted)});
   if (!output.approximation.empty()) lines.push_back({"approximation", output.approximation});
   if (output.test) lines.push_back({"test", scores_line(*output.test)});
+}
+
+/// One paragraph for each verdict, which names the outputs that share it.
+void print_verdicts(const FitSummary& summary) {
+  std::vector<std::pair<const Verdict*, std::vector<std::string>>> groups;
+  for (const OutputSummary& output : summary.outputs) {
+    auto group =
+        std::ranges::find(groups, output.verdict.text, [](const auto& g) { return g.first->text; });
+    if (group == groups.end()) group = groups.insert(group, {&output.verdict, {}});
+    group->second.push_back(output.name);
+  }
+  for (auto& [verdict, names] : groups) {
+    constexpr std::size_t most = 4;
+    const std::string more =
+        names.size() > most ? fmt::format(" and {} more", names.size() - most) : "";
+    names.resize(std::min(names.size(), most));
+    print_aligned({{fmt::format("Verdict on {}{}: {}. {}", fmt::join(names, ", "), more,
+                                verdict->grade, verdict->text)}});
+  }
+  print("\n");
 }
 
 }  // namespace
@@ -80,6 +121,7 @@ void print_summary(const FitSummary& summary, bool json) {
       {"covering radius", bracket(design.covering_radius.lower, design.covering_radius.upper)});
   lines.push_back({"mesh ratio", bracket(design.mesh_ratio.lower, design.mesh_ratio.upper)});
   for (const OutputSummary& output : summary.outputs) add_output_lines(summary, output, lines);
+  print_verdicts(summary);
   print_aligned(lines);
   warn(summary.warnings);
 }

@@ -20,6 +20,8 @@ struct PredictOptions {
   bool gradient = false;
   bool power = false;  ///< An RBF's power function, at n² a query.
   Progress progress;
+  /// The probability, such as 0.95, of a central interval of a GP. 0 asks for none.
+  double interval = 0;
 };
 
 /// One row a query. What was not asked for, or what the model does not have, is empty.
@@ -29,6 +31,8 @@ struct Prediction {
   Points gradient;  ///< Of the mean, by each input.
   Vector power;     ///< |error| ≤ power · the function's norm in the kernel's native space.
   std::vector<std::string> warnings;
+  Vector lower;  ///< The ends of the interval: quantiles of the predictive distribution.
+  Vector upper;
 };
 
 /// Functions drawn from a Gaussian process.
@@ -85,7 +89,14 @@ QUINCE_API GaussianProcess fit_gp(const Dataset& data, const FitOptions& options
 QUINCE_API Model fit_rbf(const PointsView& x, const MatrixView& y, const FitOptions& options = {});
 QUINCE_API Model fit_rbf(const Dataset& data, const FitOptions& options = {});
 
-/// Either of them by name: "gp" or "rbf".
+/// Fits the automatic model: a mixture of Gaussian processes with warped inputs and outputs and
+/// with several covariances, weighted by cross-validation. It takes some tens of times as long as
+/// fit_gp(). Options that describe one process, such as a kernel, are refused.
+QUINCE_API GaussianProcess fit_auto(const PointsView& x, const MatrixView& y,
+                                    const FitOptions& options = {});
+QUINCE_API GaussianProcess fit_auto(const Dataset& data, const FitOptions& options = {});
+
+/// Any of them by name: "gp", "rbf" or "auto".
 QUINCE_API Model fit(std::string_view model, const Dataset& data, const FitOptions& options = {});
 
 }  // namespace quince

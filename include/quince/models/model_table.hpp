@@ -15,6 +15,7 @@ struct TablePredictOptions {
   Index samples = 0;      ///< Adds a GP's "<y>_sample_<k>".
   std::uint64_t seed = 0;
   Progress progress;
+  double interval = 0;  ///< Adds a GP's "<y>_lower" and "<y>_upper", with this probability between.
 };
 
 struct TablePrediction {

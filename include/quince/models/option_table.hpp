@@ -48,7 +48,12 @@ void for_each_fit_option(const Declare& declare) {
   declare(&FitOptions::neighbors,
           Info{"neighbors", "Rows in a neighbourhood of the local or sparse solver"});
   declare(&FitOptions::starts, Info{"starts", "Starts of the search for parameters (default: 4)"});
-  declare(&FitOptions::seed, Info{"seed", "Seeds the rows that the search starts on", false});
+  declare(&FitOptions::seed, Info{"seed", "Seeds any starts of the search beyond four", false});
+  declare(&FitOptions::log_inputs, Info{"log_inputs", "Fit the logarithms of these inputs: a,b"});
+  declare(&FitOptions::periodic,
+          Info{"periodic", "Inputs that wrap around, with their periods: angle=360"});
+  declare(&FitOptions::output_bounds,
+          Info{"output_bounds", "The range that the outputs cannot leave: 0..1, 0.. or ..5"});
 }
 
 /// In the order of their enumerations.
@@ -62,7 +67,11 @@ inline void read_word(std::optional<int>& value, std::string_view word) {
 }
 inline void read_word(Objective& value, std::string_view word) { value = parse_objective(word); }
 inline void read_word(Solver& value, std::string_view word) { value = parse_solver(word); }
+inline void read_word(Interval& value, std::string_view word) { value = parse_interval(word); }
 
+inline std::string word_of(const Interval& value) {
+  return value == Interval{} ? "" : to_string(value);
+}
 inline std::string word_of(const Kernel& value) { return value.name(); }
 inline std::string word_of(Objective value) {
   return std::string(objective_names.at(static_cast<std::size_t>(value)));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <quince/core/export.hpp>
 #include <quince/core/progress.hpp>
@@ -23,6 +24,14 @@ struct Parameter {
   std::optional<double> upper;
 
   bool operator==(const Parameter&) const = default;
+};
+
+/// The numbers between two ends, either of which may be infinite.
+struct Interval {
+  double lower = -std::numeric_limits<double>::infinity();
+  double upper = std::numeric_limits<double>::infinity();
+
+  bool operator==(const Interval&) const = default;
 };
 
 /// What the parameters of a Gaussian process maximise. An RBF always uses leave-one-out error.
@@ -60,17 +69,27 @@ struct FitOptions {
   /// The rows that a local GP conditions on, that a patch of a local RBF holds, or that a fitted
   /// support of the sparse solver may hold. 0 takes the solver's default.
   Index neighbors = 0;
-  /// How many starts the search for parameters has.
+  /// How many starts the search for parameters has at least. `seed` seeds those beyond four.
   Index starts = 4;
   /// A fitted model whose parameters are the only start. It need only outlive the call.
   const Model* from = nullptr;
   std::uint64_t seed = 0;
   Progress progress;
+  /// Inputs, by name, whose logarithms are fitted. Their length scales are in those units.
+  std::vector<std::string> log_inputs;
+  /// Inputs that wrap around, each with its period: "angle=360".
+  std::vector<std::string> periodic;
+  /// The range that the outputs of a GP cannot leave, nor its means, intervals or samples.
+  Interval output_bounds;
 };
 
 /// From the words of the command line: "linear" or "1"; "reml"; "auto".
 QUINCE_API int parse_trend(std::string_view text);
 QUINCE_API Objective parse_objective(std::string_view name);
 QUINCE_API Solver parse_solver(std::string_view name);
+
+/// From and to "0..1", "0.." or "..5".
+QUINCE_API Interval parse_interval(std::string_view text);
+QUINCE_API std::string to_string(const Interval& interval);
 
 }  // namespace quince

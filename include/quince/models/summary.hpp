@@ -39,6 +39,20 @@ struct SearchSummary {
   Index evaluations = 0;  ///< Of the objective on all rows.
 };
 
+/// How far an output's model can be trusted. docs/verdict.md gives the rules.
+struct Verdict {
+  std::string grade = "unknown";  ///< "good", "fair", "poor" or "unknown".
+  /// How good the model is, whether its error bars hold, and the one thing to do next.
+  std::string text;
+};
+
+/// One process of the automatic model's mixture.
+struct MemberSummary {
+  std::string description;
+  double weight = 0;
+  double condition_number = 0;
+};
+
 struct OutputSummary {
   std::string name;
   std::string kernel;
@@ -57,10 +71,15 @@ struct OutputSummary {
   std::string approximation;
   Scores loo;  ///< Leave-one-out, with the kernel's parameters held and the trend refitted.
   std::optional<Scores> test;
+  /// Cross-validation that also refits the parameters, where holding them would flatter the model.
+  std::optional<Scores> refitted;
+  Verdict verdict;
+  std::vector<MemberSummary> members;  ///< Of the automatic model, the heaviest first.
+  std::string structure;               ///< What that model found, in words.
 };
 
 struct FitSummary {
-  std::string model;  ///< "gp" or "rbf".
+  std::string model;  ///< "gp", "rbf" or "auto".
   std::string kernel;
   std::string solver;
   std::vector<std::string> inputs;

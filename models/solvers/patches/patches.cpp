@@ -174,11 +174,10 @@ Inference patch_solve(SharedProblem problem, const Hyperparameters& parameters,
   });
   inference.condition_number = conditions.maxCoeff();
   inference.approximation = fmt::format(
-      "It blends {} interpolants of about {} rows each ({}), each with a trend of its "
+      "It blends {} interpolants of about {} rows each, each with a trend of its "
       "own. Leave-one-out scores are of {} random rows, "
       "and the condition number is the largest of their patches.",
-      partition.patches().size(), patch_rows(*problem), option_name("FitOptions::neighbors"),
-      sample.size());
+      partition.patches().size(), patch_rows(*problem), sample.size());
   return inference;
 }
 

@@ -5,7 +5,6 @@
 #include <quince/core/error.hpp>
 
 #include "compute/spectrum.hpp"
-#include "core/option_name.hpp"
 #include "core/parallel.hpp"
 #include "models/solvers/vecchia/likelihood.hpp"
 #include "models/solvers/vecchia/posterior.hpp"
@@ -85,11 +84,10 @@ Inference vecchia_solve(SharedProblem problem, const Hyperparameters& parameters
   const auto posterior = std::make_shared<VecchiaPosterior>(
       problem, used, Solution{value->trend_spread.reshaped(), value->trend}, order);
   inference.approximation = fmt::format(
-      "Vecchia's approximation with {} neighbours ({}) gives the likelihood, and each "
+      "Vecchia's approximation with {} neighbours gives the likelihood, and each "
       "prediction uses three to five times as many rows. {} "
       "The condition number is the largest of {} random neighbourhoods.",
-      vecchia_neighbors(*problem), option_name("FitOptions::neighbors"),
-      leave_sample_out(*problem, used, *posterior, inference),
+      vecchia_neighbors(*problem), leave_sample_out(*problem, used, *posterior, inference),
       std::min(sampled_blocks, problem->runs()));
   inference.posterior = posterior;
   return inference;

@@ -88,7 +88,8 @@ std::function<void()> set_up_fit(Arguments& arguments) {
   arguments
       .add("--from", given->from, "Take this model's settings, and its parameters as the start")
       .value_name("MODEL");
-  arguments.add("--model", given->model, "gp (default) or rbf");
+  arguments.add("--model", given->model,
+                "gp (default), rbf, or auto: a mixture that is slower and far more accurate");
   given->settings.declare(arguments);
   given->report.declare(arguments);
   given->table.declare(arguments);

@@ -46,6 +46,9 @@ std::function<void()> set_up_predict(Arguments& arguments) {
   TablePredictOptions& options = given->options;
   arguments.flag("--gradient", options.gradient, "Add the mean's derivatives, <y>_d_<x>");
   arguments.flag("--with-noise", options.with_noise, "Give the sd and samples of new observations");
+  arguments.add(
+      "--interval", options.interval,
+      "Add a GP's <y>_lower and <y>_upper, with this probability between them, like 0.95");
   arguments.flag("--power", options.power, "Add an RBF's power function, <y>_power");
   arguments.add("--samples", options.samples, "Add this many functions drawn from a GP");
   arguments.add("--seed", options.seed, "Seeds the samples");

@@ -1,0 +1,166 @@
+#include "models/diagnostics/verdict.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/option_name.hpp"
+#include "models/diagnostics/cross_validation.hpp"
+
+namespace quince::detail {
+namespace {
+
+constexpr Index fewest_rows_to_judge = 8;
+
+/// Inputs that are spread over their logarithm rather than over their range.
+std::vector<std::string> logarithmic_looking_inputs(const ModelSpec& spec) {
+  std::vector<std::string> names;
+  if (spec.kind == ModelKind::automatic) return names;
+  for (const int input : spec.inputs.active_inputs()) {
+    const auto x = spec.data->x.col(input).array();
+    const double low = x.minCoeff();
+    const double high = x.maxCoeff();
+    if (!spec.inputs.transforms[input].is_identity() || !(low > 0 && high > 30 * low)) continue;
+    if ((x < std::sqrt(low * high)).count() > 0.35 * x.size())
+      names.push_back(spec.data->inputs[input]);
+  }
+  return names;
+}
+
+/// What is known of one output.
+struct Evidence {
+  const ModelSpec& spec;
+  const OutputSummary& summary;
+  Vector y;
+
+  Index rows() const { return y.size(); }
+  double variance() const { return (y.array() - y.mean()).square().mean(); }
+  const Scores& cross_validated() const {
+    return summary.refitted ? *summary.refitted : summary.loo;
+  }
+  /// The Q² of the test rows against the data's variance, since their own may be narrow.
+  double test_q2() const {
+    return summary.test ? 1 - std::pow(summary.test->rmse, 2) / variance() : 1;
+  }
+  double q2() const { return std::min({summary.loo.q2, cross_validated().q2, test_q2()}); }
+
+  bool is_flattered() const {
+    return summary.loo.q2 > 0.6 && 1 - cross_validated().q2 > 2 * (1 - summary.loo.q2);
+  }
+  bool is_noisy() const {
+    return !spec.options.log_output && summary.noise > 0.6 * (1 - q2()) * variance();
+  }
+  bool test_disagrees() const {
+    return summary.test && test_q2() < 0.8 && summary.test->rmse > 3 * cross_validated().rmse;
+  }
+  /// Whether a few rows hold most of the variance, so that the next ones may lie anywhere.
+  bool has_heavy_tail() const {
+    Vector squares = (y.array() - y.mean()).square();
+    std::sort(squares.begin(), squares.end());
+    return squares.tail(1 + rows() / 50).sum() > 0.6 * squares.sum();
+  }
+  bool error_bars_are_narrow() const {
+    return is_too_narrow(cross_validated().coverage95, rows()) ||
+           (summary.test && summary.test->coverage95 < 0.75);
+  }
+};
+
+std::string next_step(const Evidence& evidence, bool is_good) {
+  const ModelSpec& spec = evidence.spec;
+  const std::vector<std::string> wide = logarithmic_looking_inputs(spec);
+  if (!wide.empty() && evidence.q2() < 0.9999) {
+    const std::string names = fmt::to_string(fmt::join(wide, ","));
+    return fmt::format(
+        "Some inputs span orders of magnitude: fit again with {}.",
+        in_callers_terms({"--log-inputs " + names,
+                          fmt::format("log_inputs=[\"{}\"]", fmt::join(wide, "\", \"")),
+                          "FitOptions::log_inputs set to " + names}));
+  }
+  if (is_good) return "Use it within the range of the data.";
+  if (evidence.is_flattered() && has_few_rows(spec)) return "Add runs, or leave out inputs.";
+  if (evidence.is_noisy())
+    return "Most of the error looks like noise: look for a missing input, or add runs.";
+  if (spec.kind == ModelKind::automatic) return "Add runs.";
+  return fmt::format("Try {}, or add runs.", way_to_fit(ModelKind::automatic));
+}
+
+std::string on_error_bars(const Evidence& evidence) {
+  if (!evidence.spec.is_gp()) return "it has no error bars";
+  return evidence.error_bars_are_narrow() ? "its error bars are too narrow" : "its error bars hold";
+}
+
+}  // namespace
+
+bool is_too_narrow(double coverage, Index rows) {
+  return coverage < std::min(0.9, 0.95 - 3 * std::sqrt(0.95 * 0.05 / rows));
+}
+
+Judgement judge(const ModelSpec& spec, Index output, const OutputSummary& summary) {
+  const Evidence evidence{spec, summary, spec.data->y.col(output)};
+  const std::string& name = summary.name;
+  if (evidence.rows() > 1 && evidence.y.minCoeff() == evidence.y.maxCoeff()) {
+    return {{"unknown",
+             "The output never varies, so there is nothing to judge. Add runs where it differs."}};
+  }
+  if (evidence.rows() < fewest_rows_to_judge || std::isnan(evidence.q2())) {
+    Judgement few{{"unknown",
+                   "There are too few rows to judge the model or its error bars. Add runs: ten for "
+                   "each input is a good start."}};
+    // With given parameters the user has said what the model is, and a single row has its own
+    // warning.
+    if (spec.options.length_scale.fixed.empty() && evidence.rows() > 1) {
+      few.warning = {"few rows", fmt::format("There are too few rows to judge the model of '{}'. "
+                                             "Add runs: ten for each input is a good start.",
+                                             name)};
+    }
+    return few;
+  }
+  if (evidence.test_disagrees()) {
+    const char* remedy =
+        "Check that both tables have the same units and settings, and cover the same ranges.";
+    return {
+        {"poor", fmt::format("The test rows disagree with the model far more than its own rows do, "
+                             "so trust neither it nor its error bars there. {}",
+                             remedy)},
+        {{"test", fmt::format("The test rows disagree with the model of '{}': their RMSE is "
+                              "{:.3g}, against {:.3g} on its own rows. {}",
+                              name, summary.test->rmse, evidence.cross_validated().rmse, remedy)}}};
+  }
+
+  const double q2 = evidence.q2();
+  const bool is_unchecked = has_few_rows(spec) && !summary.refitted;
+  const bool is_scarce = evidence.rows() < 20 || evidence.has_heavy_tail();
+  const bool is_accurate = q2 >= (is_scarce ? 0.99 : 0.95) && !is_unchecked;
+  const bool is_good = is_accurate && !evidence.error_bars_are_narrow();
+  const std::string next = next_step(evidence, is_good);
+  if (q2 >= 0.6) {
+    return {
+        {is_good ? "good" : "fair",
+         fmt::format("The model {}, {} {}. {}",
+                     is_accurate ? "predicts new runs well" : "follows the main trends of new runs",
+                     is_accurate == is_good || !is_accurate ? "and" : "but",
+                     on_error_bars(evidence), next)}};
+  }
+  if (evidence.is_flattered()) {
+    return {
+        {"poor",
+         "The leave-one-out score cannot be believed: with so few rows for its inputs, the model "
+         "predicts new runs badly. " +
+             next},
+        {{"flattered", fmt::format("The leave-one-out Q² of '{}' cannot be believed: it is {:.2g}, "
+                                   "but {:.2g} when the parameters are fitted anew. {}",
+                                   name, summary.loo.q2, evidence.cross_validated().q2, next)}}};
+  }
+  Judgement poor{{"poor", fmt::format("The model misses much of what new runs show, and {}. {}",
+                                      on_error_bars(evidence), next)}};
+  if (q2 < 0.2) {
+    poor.warning = {
+        "poor",
+        fmt::format("The model of '{}' predicts little better than its mean (Q² is {:.2g}). {}",
+                    name, q2, next)};
+  }
+  return poor;
+}
+
+}  // namespace quince::detail

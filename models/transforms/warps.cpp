@@ -1,0 +1,78 @@
+// Two warps of the data's range onto itself. With t the place in that range, from 0 to 1, they are
+//
+//   e(t) = (exp(c t) - 1) / (exp(c) - 1)    and its inverse,    log(1 + (exp(c) - 1) t) / c.
+//
+// c = 0 is the identity. The inverse is a shifted logarithm, which suits a skewed output (Snelson,
+// Rasmussen and Ghahramani, "Warped Gaussian processes"), and e suits an input whose effect is
+// quicker at one end (Snoek, Swersky, Zemel and Adams, "Input warping for Bayesian optimization of
+// non-stationary functions"). A little beyond the range, e goes on as a straight line, so that
+// neither a far query nor a wide error bar explodes.
+#include <algorithm>
+#include <cmath>
+
+#include "models/transforms/transform.hpp"
+
+namespace quince::detail {
+namespace {
+
+class Exponential {
+ public:
+  // The formulas are 0 / 0 at c = 0.
+  explicit Exponential(double c) : c_(std::abs(c) < 1e-100 ? 1e-100 : c), rise_(std::expm1(c_)) {}
+
+  double value(double t) const {
+    const double inside = std::clamp(t, first, last);
+    const double curved = std::expm1(c_ * inside) / rise_;
+    return t == inside ? curved : curved + slope(inside) * (t - inside);
+  }
+  double slope(double t) const { return c_ * std::exp(c_ * std::clamp(t, first, last)) / rise_; }
+
+  double inverse(double e) const {
+    if (e < 0 || e > 1) {
+      const double end = e < 0 ? first : last;
+      const double beyond = e - value(end);
+      if (e < 0 ? beyond < 0 : beyond > 0) return end + beyond / slope(end);
+    }
+    return std::log1p(rise_ * e) / c_;
+  }
+  double inverse_slope(double e) const { return 1 / slope(inverse(e)); }
+
+ private:
+  static constexpr double first = -0.15;
+  static constexpr double last = 1.15;
+
+  double c_;
+  double rise_;
+};
+
+using Curve = double (Exponential::*)(double) const;
+
+template <Curve curve>
+Vector along_range(const Transform& g, const Vector& values) {
+  const Exponential e(g.parameter);
+  const double width = g.high - g.low;
+  return values.unaryExpr(
+      [&](double v) { return g.low + width * (e.*curve)((v - g.low) / width); });
+}
+
+template <Curve curve>
+Vector slope_along_range(const Transform& g, const Vector& values) {
+  const Exponential e(g.parameter);
+  return values.unaryExpr([&](double v) { return (e.*curve)((v - g.low) / (g.high - g.low)); });
+}
+
+}  // namespace
+
+TransformForm logarithmic_warp_form() {
+  return {"logarithmic-warp", along_range<&Exponential::inverse>, along_range<&Exponential::value>,
+          slope_along_range<&Exponential::inverse_slope>,
+          ParameterInfo{.name = "warp", .lower = -16, .upper = 16, .start = 0, .prior = {{0, 3}}}};
+}
+
+TransformForm exponential_warp_form() {
+  return {"exponential-warp", along_range<&Exponential::value>, along_range<&Exponential::inverse>,
+          slope_along_range<&Exponential::slope>,
+          ParameterInfo{.name = "warp", .lower = -16, .upper = 16, .start = 0, .prior = {{0, 1}}}};
+}
+
+}  // namespace quince::detail
