@@ -54,16 +54,19 @@ Points spare_points(const Request& request) {
 
 }  // namespace
 
+void require_allowed_point(const Domain& domain) {
+  const Points* listed = listed_points(domain);
+  if (listed == nullptr || listed->rows() > 0) return;
+  throw Error(fmt::format("The domain is empty: no whole numbers or levels of its ranges meet '{}'",
+                          fmt::join(conditions_of(domain)->texts(), "' and '")),
+              "Loosen the conditions, or allow more values");
+}
+
 void require_enough_combinations(const Request& request) {
-  double count = count_combinations(request.domain);
-  if (const Points* listed = listed_points(request.domain))
-    count = static_cast<double>(listed->rows());
-  if (count == 0) {
-    throw Error(
-        fmt::format("The domain is empty: no whole numbers or levels of its ranges meet '{}'",
-                    fmt::join(conditions_of(request.domain)->texts(), "' and '")),
-        "Loosen the conditions, or allow more values");
-  }
+  require_allowed_point(request.domain);
+  const Points* listed = listed_points(request.domain);
+  const double count =
+      listed != nullptr ? static_cast<double>(listed->rows()) : count_combinations(request.domain);
   if (count < static_cast<double>(request.wanted())) refuse_combinations(count, request.n);
 }
 

@@ -4,6 +4,9 @@
 
 namespace quince::detail {
 
+/// Refuses conditions that are known to leave no whole numbers or levels.
+void require_allowed_point(const Domain& domain);
+
 /// Refuses a design of more points than a box of whole numbers and levels holds, or than
 /// its conditions leave.
 void require_enough_combinations(const Request& request);

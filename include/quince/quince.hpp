@@ -10,6 +10,7 @@
 #include <quince/designs/projections.hpp>
 #include <quince/geometry/box.hpp>
 #include <quince/geometry/domain_table.hpp>
+#include <quince/geometry/domain_text.hpp>
 #include <quince/geometry/measure.hpp>
 #include <quince/geometry/triangle.hpp>
 #include <quince/io/expression.hpp>
@@ -20,6 +21,7 @@
 #include <quince/io/text.hpp>
 #include <quince/io/time.hpp>
 #include <quince/models/model.hpp>
+#include <quince/models/model_domain.hpp>
 #include <quince/models/model_file.hpp>
 #include <quince/models/model_table.hpp>
 #include <quince/stencils/stencils.hpp>

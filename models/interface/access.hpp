@@ -3,6 +3,7 @@
 #include <optional>
 #include <quince/core/error.hpp>
 
+#include "models/interface/domain.hpp"
 #include "models/options/model_kind.hpp"
 #include "models/predictors/predictor.hpp"
 

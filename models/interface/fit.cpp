@@ -114,11 +114,17 @@ Points with_new_rows(const PointsView& top, const PointsView& bottom, std::strin
   return stacked(top, bottom);
 }
 
+ModelSpec spec_in_domain(ModelKind kind, const Dataset& data, const FitOptions& options) {
+  if (!options.domain) return checked_spec(kind, data, options);
+  const Dataset typed = data_in_domain(data, *options.domain);
+  return checked_spec(kind, typed, with_domain_types(options, typed));
+}
+
 }  // namespace
 
 Model fit_model(ModelKind kind, const Dataset& data, const FitOptions& options,
                 const std::optional<Uniformity>& design) {
-  ModelSpec spec = checked_spec(kind, data, options);
+  ModelSpec spec = spec_in_domain(kind, data, options);
   const auto estimate = [&](const ModelSpec& of, Index output) {
     return estimate_output(of, output,
                            {warm_start(options.from, *of.data, output), options.progress});
@@ -144,6 +150,7 @@ Model fit_model(ModelKind kind, const Dataset& data, const FitOptions& options,
 
 Model Model::with_rows(const Dataset& rows) const {
   using namespace detail;
+  if (holds_level_indices(*this, rows.x)) return with_rows(as_inputs(*this, rows));
   const ModelSpec& before = *state_->spec;
   Dataset all = *before.data;
   all.x = with_new_rows(all.x, rows.x, "inputs");

@@ -57,6 +57,7 @@ const FitOptions& Model::options() const { return state_->spec->options; }
 
 Prediction Model::predict(const PointsView& queries, const PredictOptions& options) const {
   using namespace detail;
+  if (holds_level_indices(*this, queries)) return predict(as_inputs(*this, queries), options);
   const ModelSpec& spec = *state_->spec;
   const Predictor& output = predictor_of(*this, options.output);
   check_queries(*this, queries);
@@ -105,6 +106,7 @@ Prediction Model::predict(const PointsView& queries, const PredictOptions& optio
 
 Model Model::tested(const Dataset& test, const Progress& progress) const {
   using namespace detail;
+  if (holds_level_indices(*this, test.x)) return tested(as_inputs(*this, test), progress);
   ModelState state = *state_;
   check_queries(*this, test.x);
   const Dataset checked = checked_data(test, options());

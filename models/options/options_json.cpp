@@ -1,5 +1,7 @@
 #include "models/options/options_json.hpp"
 
+#include <quince/core/error.hpp>
+#include <quince/geometry/domain_text.hpp>
 #include <quince/models/option_table.hpp>
 
 namespace quince::detail {
@@ -15,6 +17,14 @@ Json encode_option(const Parameter& parameter) {
 }
 
 Json encode_option(const std::optional<int>& value) { return value ? Json(*value) : Json(); }
+
+Json encode_option(const std::shared_ptr<const Domain>& domain) {
+  const std::optional<DomainText> words = domain ? to_text(*domain) : std::nullopt;
+  if (!words) return {};
+  return {{"text", words->text},
+          {"where", words->options.where},
+          {"isotropic", words->options.isotropic}};
+}
 
 template <class T>
 Json encode_option(const T& value) {
@@ -34,6 +44,18 @@ void decode_option(const Json& json, Parameter& parameter) {
 
 void decode_option(const Json& json, std::optional<int>& value) {
   if (!json.is_null()) value = whole_from_json<int>(json);
+}
+
+void decode_option(const Json& json, std::shared_ptr<const Domain>& domain) {
+  if (json.is_null()) return;
+  const std::string text = json.at("text");
+  const std::string form = text.substr(0, text.find(':'));
+  // Opening a model must never open another file.
+  if (!text.starts_with('{') &&
+      (form.find("polygon") != std::string::npos || form.find("mesh") != std::string::npos)) {
+    throw Error("its domain names a file", "Fit the model again");
+  }
+  domain = parse_domain(text, {json.at("where"), json.at("isotropic")});
 }
 
 template <class T>

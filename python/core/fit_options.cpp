@@ -1,5 +1,6 @@
 #include <cmath>
 #include <quince/core/error.hpp>
+#include <quince/geometry/domain_text.hpp>
 #include <quince/models/option_table.hpp>
 
 #include "bindings.hpp"
@@ -16,6 +17,13 @@ void read_option(const Keywords& given, const std::string& name, Parameter& para
   if (bounds.size() != 2) throw Error(name + "_bounds is not a pair", "Give (low, high)");
   parameter.lower = bounds[0];
   if (bounds[1] != HUGE_VAL) parameter.upper = bounds[1];
+}
+
+void read_option(const Keywords& given, const std::string& name,
+                 std::shared_ptr<const Domain>& domain) {
+  std::shared_ptr<Domain> held;
+  given.read(name.c_str(), held);
+  domain = held;
 }
 
 template <class T>
@@ -37,6 +45,15 @@ void put_option(py::dict& keywords, const std::string& name, const T& value, con
   } else if (value != usual) {
     keywords[name.c_str()] = value;
   }
+}
+
+void put_option(py::dict& keywords, const std::string& name,
+                const std::shared_ptr<const Domain>& domain,
+                const std::shared_ptr<const Domain>& /*usual*/) {
+  const std::optional<DomainText> words = domain ? to_text(*domain) : std::nullopt;
+  if (!words) return;
+  keywords[name.c_str()] = words->text;
+  put_option(keywords, "where", words->options.where, {});
 }
 
 void put_option(py::dict& keywords, const std::string& name, const Parameter& value,

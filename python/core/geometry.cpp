@@ -1,6 +1,5 @@
 #include <quince/designs/projections.hpp>
 #include <quince/geometry/box.hpp>
-#include <quince/io/table.hpp>
 
 #include "bindings.hpp"
 #include "interpreter.hpp"
@@ -21,11 +20,6 @@ std::shared_ptr<Domain> read_domain(const std::string& text, const py::kwargs& k
 std::shared_ptr<Domain> bounding_box(const Array& points, const std::vector<std::string>& names,
                                      bool isotropic) {
   return std::make_shared<Box>(Box::around(view(points), names, {.isotropic = isotropic}));
-}
-
-std::vector<Index> coordinate_columns(const std::vector<std::string>& names,
-                                      const std::vector<std::string>& wanted) {
-  return Table(Points(0, names.size()), names).coordinate_columns(wanted);
 }
 
 std::string measure_points(const Array& array, const Domain& domain, bool projections,
@@ -53,7 +47,6 @@ void bind_geometry(py::module_& core) {
       .def_property_readonly("names", &Domain::names);
   core.def("parse_domain", read_domain);
   core.def("bounding_box", bounding_box);
-  core.def("coordinate_columns", coordinate_columns);
   core.def("measure", measure_points);
 }
 

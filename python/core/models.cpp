@@ -78,6 +78,8 @@ void bind_models(py::module_& core) {
   py::class_<Model>(core, "Model")
       .def("summary", [](const Model& model) { return to_json(model.summary()); })
       .def("settings", [](const Model& model) { return keywords_of(model.options()); })
+      .def("columns", [](const Model& model) { return columns_like(model.data()).inputs; })
+      .def("has_domain", [](const Model& model) { return model.options().domain != nullptr; })
       .def("predict", predict_at)
       .def("covariance", covariance_at)
       .def("sample", sample_at)

@@ -35,4 +35,5 @@ PYBIND11_MODULE(_core, core) {
   bind_nodes(core);
   bind_models(core);
   bind_studies(core);
+  bind_tables(core);
 }

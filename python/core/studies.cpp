@@ -1,4 +1,3 @@
-#include <quince/geometry/box.hpp>
 #include <quince/io/file.hpp>
 #include <quince/studies/report.hpp>
 #include <quince/studies/sensitivity.hpp>
@@ -31,7 +30,7 @@ Comparison compare_function(const py::object& given, const Domain& domain,
                             const py::kwargs& keywords) {
   CompareOptions options = compare_options(Keywords(keywords));
   const TestFunction function = py::isinstance<py::str>(given)
-                                    ? test_function(py::str(given), domain.names())
+                                    ? test_function(py::str(given), domain)
                                     : point_function(given);
   return unlocked(options, [&] { return compare(function, domain, options); });
 }
@@ -43,7 +42,7 @@ Comparison compare_data(const Dataset& data, const Domain* domain, const py::kwa
   });
 }
 
-py::array suggest_points(const Model& model, const Domain& domain, const py::kwargs& keywords) {
+py::array suggest_points(const Model& model, const Domain* domain, const py::kwargs& keywords) {
   const Keywords given(keywords);
   SuggestOptions options;
   Index count = 0;
@@ -52,8 +51,11 @@ py::array suggest_points(const Model& model, const Domain& domain, const py::kwa
   given.read("pending", options.pending);
   given.read("output", options.output);
   given.read("seed", options.seed);
-  return to_array(
-      unlocked(options, [&] { return suggest(GaussianProcess(model), domain, count, options); }));
+  return to_array(unlocked(options, [&] {
+    const GaussianProcess process(model);
+    return domain != nullptr ? suggest(process, *domain, count, options)
+                             : suggest(process, count, options);
+  }));
 }
 
 std::string sobol_indices(const Model& model, const Domain* domain, const py::kwargs& keywords) {
@@ -62,8 +64,7 @@ std::string sobol_indices(const Model& model, const Domain* domain, const py::kw
   given.read("samples", options.samples);
   given.read("seed", options.seed);
   return to_json(unlocked(options, [&] {
-    if (domain != nullptr) return sensitivity(model, *domain, options);
-    return sensitivity(model, Box::around(model.data().x, model.data().inputs), options);
+    return domain != nullptr ? sensitivity(model, *domain, options) : sensitivity(model, options);
   }));
 }
 

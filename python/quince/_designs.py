@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._errors import Error
-from ._inputs import Array, Words, as_domain, optional_points, points_in_domain
+from ._frames import to_frame
+from ._inputs import Words, as_domain, domain_points, points_in_domain
 from ._record import Record, reported
 
 Arguments = ParamSpec("Arguments")
@@ -37,6 +38,7 @@ def make_design(
     angle: float | None = None,
     kernel: str | None = None,
     length_scale: float | None = None,
+    as_frame: bool = False,
 ) -> Record:
     """Place n points, and say how they were made.
 
@@ -65,6 +67,8 @@ def make_design(
         angle: For kronecker in a triangle, the rotation in radians.
         kernel: For p-greedy.
         length_scale: For p-greedy, in the domain's distances.
+        as_frame: Give the points as a pandas frame, which holds a category's text and a time as it
+            is written. An array holds the level's index, and the days since 1970.
     """
     if candidates is not None:
         pool, region = points_in_domain(candidates, "candidates", domain, where, isotropic)
@@ -78,7 +82,7 @@ def make_design(
         n=n,
         method=method,
         seed=seed,
-        extend=optional_points(extend, "extend", region.names),
+        extend=None if extend is None else domain_points(extend, "extend", region),
         assess=assess,
         relax=relax,
         beta=beta,
@@ -93,17 +97,20 @@ def make_design(
         length_scale=length_scale,
     )
     return Record(
-        points=points, names=region.names, rows=np.array(rows, np.intp), summary=reported(summary)
+        points=to_frame(_core.design_table(points, region).columns()) if as_frame else points,
+        names=region.names,
+        rows=np.array(rows, np.intp),
+        summary=reported(summary),
     )
 
 
 def _arguments_of(
     source: Callable[Arguments, Record],
-) -> Callable[[Callable[..., Array]], Callable[Arguments, Array]]:
+) -> Callable[[Callable[..., Any]], Callable[Arguments, Any]]:
     """Gives a function another's arguments, for type checkers and for help()."""
 
-    def decorate(function: Callable[..., Array]) -> Callable[Arguments, Array]:
-        signature = inspect.signature(source).replace(return_annotation=Array)
+    def decorate(function: Callable[..., Any]) -> Callable[Arguments, Any]:
+        signature = inspect.signature(source).replace(return_annotation=Any)
         vars(function)["__signature__"] = signature
         _, heading, arguments = (source.__doc__ or "").partition("Args:")
         function.__doc__ = f"{function.__doc__}\n\n    {heading}{arguments}"
@@ -113,7 +120,6 @@ def _arguments_of(
 
 
 @_arguments_of(make_design)
-def design(*arguments: Any, **options: Any) -> Array:
+def design(*arguments: Any, **options: Any) -> Any:
     """Place n points in a domain: one row a point, in raw units. `make_design` also says how."""
-    points: Array = make_design(*arguments, **options).points
-    return points
+    return make_design(*arguments, **options).points

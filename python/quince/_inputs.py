@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._errors import Error
+from ._frames import as_table, column_names, days, frame_columns, is_frame, is_missing
 
 Array: TypeAlias = NDArray[np.float64]
 Words: TypeAlias = str | Sequence[str]
@@ -22,12 +23,16 @@ def as_numbers(values: Any, what: str) -> Array:
         raise Error(f"Complex data not supported in {what}", "Give real and imaginary parts apart")
     if isinstance(values, np.ma.MaskedArray) and values.mask.any():
         raise Error(f"{what} has masked values", "Leave those rows out")
+    if array.dtype.kind in "Mm":
+        array = days(array)
+    if array.dtype.kind == "O":
+        array = np.where(np.vectorize(is_missing, [bool])(array), np.nan, array)
     try:
         return np.asarray(array, dtype=np.float64, order="C")
     except ValueError as error:
         raise Error(
             f"{what} holds more than numbers ({error})",
-            "Leave text out, or give each of its levels a column of 0 and 1",
+            "Give categories as the text columns of a data frame",
         ) from None
 
 
@@ -48,19 +53,25 @@ def as_columns(values: ArrayLike, what: str) -> Array:
     return as_rows(array[:, np.newaxis] if array.ndim == 1 else array, what)
 
 
-def column_names(values: object) -> list[str]:
-    """The names of a data frame's columns, or of a series; none unless all are strings."""
-    names = list(getattr(values, "columns", [getattr(values, "name", None)]))
-    return names if all(isinstance(name, str) and name for name in names) else []
-
-
 def coordinates(values: Any, what: str, wanted: Sequence[str] = ()) -> tuple[Array, list[str]]:
     """Points and their names. A data frame's columns are chosen as the command chooses a file's."""
-    names = column_names(values) if hasattr(values, "columns") else []
-    if not names:
+    if not _has_names(values):
         return as_rows(values, what), []
-    chosen = [names[column] for column in _core.coordinate_columns(names, wanted)]
-    return as_rows(values if chosen == names else values[chosen], what), chosen
+    columns = frame_columns(values, what, wanted)
+    table = as_table(columns)
+    chosen = table.coordinate_columns(wanted)
+    return table.numbers(chosen), [list(columns)[column] for column in chosen]
+
+
+def domain_points(values: Any, what: str, domain: _core.Domain) -> Array:
+    """The same for a domain's points, whose categories and times a frame holds as text."""
+    if not _has_names(values):
+        return as_rows(values, what)
+    return as_table(frame_columns(values, what, domain.names)).points(domain)
+
+
+def _has_names(values: object) -> bool:
+    return is_frame(values) and bool(column_names(values))
 
 
 def optional_points(values: ArrayLike | None, what: str, wanted: Sequence[str]) -> Array | None:
@@ -86,5 +97,16 @@ def points_in_domain(
 ) -> tuple[Array, _core.Domain]:
     """Points and their domain, which by default is their bounding box."""
     domain = optional_domain(text, where, isotropic)
-    points, names = coordinates(values, what, domain.names if domain else ())
-    return points, domain or _core.bounding_box(points, names, isotropic)
+    if domain is None and _has_names(values):
+        columns = frame_columns(values, what)
+        # Text that never repeats only names the rows, which leaves no coordinate.
+        if not all(isinstance(c, list) and len(set(c)) == len(c) for c in columns.values()):
+            domain = as_table(columns).bounding_box(isotropic)
+    if domain is not None:
+        return domain_points(values, what, domain), domain
+    points = as_rows(values, what)
+    return points, _core.bounding_box(points, [], isotropic)
+
+
+def as_words(words: Words | None) -> list[str]:
+    return [words] if isinstance(words, str) else list(words or ())

@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, overload
+from typing import Any, Literal, overload
 
 from numpy.typing import ArrayLike
 
@@ -11,7 +11,7 @@ from . import _core
 from ._errors import Error, warn
 from ._inputs import Array
 from ._record import parsed
-from ._surrogate import Bounds, Surrogate, Values
+from ._surrogate import Bounds, Surrogate, Values, numbered
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -38,6 +38,10 @@ class GaussianProcess(Surrogate):
         log_inputs: The names of inputs whose logarithms are fitted. An array's are x1, x2, ...
         periodic: Inputs that wrap around, with their periods, like "angle=360".
         output_bounds: The range that the outputs cannot leave, like "0..1" or "0..".
+        categories: The names of inputs whose values are levels, even though they are numbers.
+        domain: Gives the inputs and their types, like "box:rate=1e-4..1:log,metal=steel|brass".
+            The model keeps it, and also takes a design's array with the indices of levels.
+        where: Conditions on the domain, like "x1 + x2 <= 1".
 
     Attributes:
         summary_: What `quince fit --json` prints: parameters, leave-one-out errors, the condition
@@ -71,7 +75,8 @@ class GaussianProcess(Surrogate):
         return_std: bool = ...,
         return_cov: bool = ...,
         with_noise: bool = ...,
-    ) -> Array | tuple[Array, Array]: ...
+        as_frame: bool = ...,
+    ) -> Any: ...
     def predict(
         self,
         X: ArrayLike,
@@ -79,7 +84,8 @@ class GaussianProcess(Surrogate):
         return_std: bool = False,
         return_cov: bool = False,
         with_noise: bool = False,
-    ) -> Array | tuple[Array, Array]:
+        as_frame: bool = False,
+    ) -> Any:
         """The mean at each row of X. If y had columns, each result has a last axis for them.
 
         Args:
@@ -87,7 +93,12 @@ class GaussianProcess(Surrogate):
             return_std: Return the standard deviations too.
             return_cov: Return the joint covariance too.
             with_noise: Make those the spread of a new observation, not of the underlying function.
+            as_frame: Return a pandas frame, with <output>_mean and <output>_sd for each output.
         """
+        if as_frame and return_cov:
+            raise Error("as_frame and return_cov are both set", "Ask for one of them")
+        if as_frame:
+            return self._frame(X, ["mean", "sd"], sd=True, with_noise=with_noise)
         if return_std and return_cov:
             raise Error("return_std and return_cov are both set", "Ask for one of them")
         if return_std:
@@ -136,6 +147,8 @@ def load(path: str | os.PathLike[str]) -> GaussianProcess | RBF:
     summary = parsed(model.summary())
     estimator: GaussianProcess | RBF = GaussianProcess() if summary.model == "gp" else RBF()
     estimator.set_params(**model.settings())
-    numbered = [f"x{j + 1}" for j in range(len(summary.inputs))]
-    estimator._adopt(model, named=summary.inputs != numbered, flat=len(summary.outputs) == 1)
+    features = model.columns() if model.has_domain() else summary.inputs
+    estimator._adopt(
+        model, features, named=features != numbered(model), flat=len(summary.outputs) == 1
+    )
     return estimator

@@ -7,11 +7,13 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._data import dataset
 from ._errors import Error, warn, writing
-from ._inputs import Array, Words, as_domain, column_names, optional_domain
+from ._frames import column_names, records_to_frame, to_frame
+from ._inputs import Array, Words, as_domain, as_words, optional_domain
 from ._models import RBF, GaussianProcess
-from ._record import Record, parsed, reported
-from ._surrogate import Surrogate, dataset
+from ._record import parsed, reported
+from ._surrogate import Surrogate
 
 
 def compare(
@@ -31,8 +33,9 @@ def compare(
     seed: int = 0,
     resume: str | os.PathLike[str] | None = None,
     report: str | os.PathLike[str] | None = None,
+    as_frame: bool = False,
     **settings: Any,
-) -> Record:
+) -> Any:
     """Error, condition number and mesh ratio for every design, size, model and kernel.
 
     The record has the `rows` that `quince compare --json` prints. One that failed has an `error`
@@ -55,6 +58,7 @@ def compare(
         seed: Seeds the designs, the noise and the test points.
         resume: Keep each finished fit in this file, and go on from it.
         report: Draw the comparison in this HTML file.
+        as_frame: Give the rows as a pandas frame.
         settings: Other arguments of `GaussianProcess`, for every fit.
     """
     for name in settings.keys() - (GaussianProcess().get_params().keys() - {"kernel"}):
@@ -89,7 +93,7 @@ def compare(
     if report is not None:
         with writing():
             comparison.report(os.fsencode(report))
-    return result
+    return records_to_frame(result.rows) if as_frame else result
 
 
 def _usual_domain(function: object) -> str:
@@ -109,9 +113,9 @@ def _compare_data(
         raise TypeError("data is not a pair. Give (X, y).")
     X, y = data
     # A domain that names columns says which they are, and in which order.
-    if domain and set(domain.names) <= set(column_names(X)):
-        X = X[domain.names]
-    return _core.compare_data(dataset(X, y), domain, **settings)
+    naming = domain if domain and set(domain.names) <= set(column_names(X)) else None
+    rows = dataset(X, y, domain=naming, categories=as_words(settings.get("categories")))
+    return _core.compare_data(rows, domain, **settings)
 
 
 def _fitted(model: Surrogate) -> _core.Model:
@@ -137,7 +141,7 @@ def _output_index(model: Surrogate, output: int | str | None) -> int:
 
 def suggest(
     model: GaussianProcess,
-    domain: str,
+    domain: str | None = None,
     n: int = 1,
     *,
     goal: str = "explore",
@@ -145,28 +149,37 @@ def suggest(
     where: Words = (),
     output: int | str | None = None,
     seed: int = 0,
-) -> Array:
+    as_frame: bool = False,
+) -> Any:
     """The next n points to run, with the model's inputs as columns.
 
     Args:
         model: A fitted Gaussian process.
         domain: Its coordinates are matched to the inputs by name, or in order if either has none.
+            By default it is the model's, or the bounding box of its runs.
         n: How many points. Each allows for those before it.
         goal: "explore", "minimize" or "maximize".
         pending: Points that are still running.
         where: Conditions on the domain, like "x1 + x2 <= 1".
         output: The one to follow if there are several, by name or by index from 0.
         seed: Seeds the candidate points.
+        as_frame: Give a pandas frame, which holds a category's text and a time as it is written.
+            An array has a 0/1 column for each level.
     """
-    return _core.suggest(
-        _fitted(model),
-        as_domain(domain, where),
+    fitted = _fitted(model)
+    if domain is None and not where and not fitted.has_domain():
+        cause = "The model has no domain, so the points lie in the bounding box of its runs."
+        warn([f"{cause} Give another with domain=."])
+    points = _core.suggest(
+        fitted,
+        optional_domain(domain, where),
         n=n,
         goal=goal,
         pending=None if pending is None else model._queries(pending, "pending"),
         output=_output_index(model, output),
         seed=seed,
     )
+    return to_frame(_core.model_table(points, fitted).columns()) if as_frame else points
 
 
 def sensitivity(
@@ -175,7 +188,8 @@ def sensitivity(
     *,
     samples: int | None = None,
     seed: int = 0,
-) -> Record:
+    as_frame: bool = False,
+) -> Any:
     """The Sobol indices of a fitted model, as `quince sensitivity --json` has them.
 
     Each of the record's `indices` has an `output`, an `input`, its `first_order` and `total`
@@ -183,9 +197,12 @@ def sensitivity(
 
     Args:
         model: A fitted model.
-        domain: A box, in which the inputs are uniform. By default the data's bounding box.
+        domain: A box, in which the inputs are uniform. By default the model's, or the bounding box
+            of its runs.
         samples: Base points of the estimate.
         seed: Seeds them.
+        as_frame: Give the indices as a pandas frame.
     """
     region = optional_domain(domain)
-    return reported(_core.sensitivity(_fitted(model), region, samples=samples, seed=seed))
+    result = reported(_core.sensitivity(_fitted(model), region, samples=samples, seed=seed))
+    return records_to_frame(result.indices) if as_frame else result

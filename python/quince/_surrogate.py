@@ -9,41 +9,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._data import dataset
 from ._errors import Error, warn, writing
 from ._estimator import Regressor, not_fitted
-from ._inputs import Array, Words, as_columns, as_numbers, as_rows, column_names
+from ._frames import as_table, column_names, frame_columns, is_frame, to_frame
+from ._inputs import Array, Words, as_rows, as_words, optional_domain
 from ._record import parsed
 
 Values: TypeAlias = float | Sequence[float] | Array | None
 Bounds: TypeAlias = tuple[float, float] | None
 
 
-def dataset(
-    X: ArrayLike,
-    y: ArrayLike,
-    known_noise: ArrayLike | None = None,
-    gradients: ArrayLike | None = None,
-) -> _core.Dataset:
-    """Data for the library, with the names of its columns. Some words are scikit-learn's own."""
-    inputs = as_rows(X, "X")
-    if inputs.shape[1] == 0:
-        raise Error(
-            f"X has 0 feature(s) (shape={inputs.shape}) while a minimum of 1 is required",
-            "Give one column for each input",
-        )
-    if y is None:
-        raise Error("A fit requires y to be passed, but the target y is None", "Give the outputs")
-    if gradients is not None:
-        slopes = as_numbers(gradients, "gradients")
-        gradients = as_columns(slopes.reshape(len(slopes), -1), "gradients")
-    return _core.Dataset(
-        inputs,
-        as_columns(y, "y"),
-        inputs=column_names(X),
-        outputs=column_names(y),
-        noise=None if known_noise is None else as_columns(known_noise, "known_noise"),
-        gradients=gradients,
-    )
+def numbered(model: _core.Model) -> list[str]:
+    """The names that its inputs have if it was fitted to an array."""
+    return [f"x{j + 1}" for j in range(len(model.columns()))]
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -69,6 +48,9 @@ class Surrogate(Regressor):
     log_inputs: Words | None = None
     periodic: Words | None = None
     output_bounds: str | None = None
+    categories: Words | None = None
+    domain: str | None = None
+    where: Words | None = None
 
     def fit(
         self,
@@ -81,20 +63,28 @@ class Surrogate(Regressor):
         """Fit the model, and issue the warnings of its summary. The data needs no scaling.
 
         Args:
-            X: One row a run, one column an input. A data frame's names are kept.
+            X: One row a run, one column an input. A data frame's names are kept, its text
+                and categorical columns are categories, and a row that misses a value is left out.
             y: One value a run, or one column an output. Each output is fitted on its own.
+                NaN marks a run that failed.
             known_noise: Each run's noise variance, for all outputs or with a column for each.
             gradients: Observed derivatives, in the shape that `gradient(X)` has.
         """
-        data = dataset(X, y, known_noise, gradients)
-        model = _core.fit(self._kind, data, **self.get_params())
-        self._adopt(model, named=bool(column_names(X)), flat=np.asarray(y).ndim == 1)
+        domain = optional_domain(self.domain, as_words(self.where))
+        categories = as_words(self.categories)
+        data = dataset(X, y, known_noise, gradients, domain=domain, categories=categories)
+        model = _core.fit(self._kind, data, **self.get_params() | {"domain": domain})
+        named = bool(column_names(X)) or (domain is not None and model.columns() != numbered(model))
+        self._adopt(model, model.columns(), named=named, flat=np.asarray(y).ndim == 1)
         warn(self.summary_.warnings)
         return self
 
-    def predict(self, X: ArrayLike) -> Array:
-        """The model's value at each row of X. A data frame's columns are matched by name."""
-        return self._predicted(X, ["mean"])[0]
+    def predict(self, X: ArrayLike, *, as_frame: bool = False) -> Any:
+        """The model's value at each row of X. A data frame's columns are matched by name.
+
+        With `as_frame` it is a pandas frame, with a column <output>_mean for each output.
+        """
+        return self._frame(X, ["mean"]) if as_frame else self._predicted(X, ["mean"])[0]
 
     def gradient(self, X: ArrayLike) -> Array:
         """The derivatives of `predict`, with a last axis for the inputs."""
@@ -121,14 +111,14 @@ class Surrogate(Regressor):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_model")
 
-    def _adopt(self, model: _core.Model, *, named: bool, flat: bool) -> None:
+    def _adopt(self, model: _core.Model, features: list[str], *, named: bool, flat: bool) -> None:
         self._model = model
         self._flat = flat
         self.summary_ = parsed(model.summary())
-        self.n_features_in_ = len(self.summary_.inputs)
+        self.n_features_in_ = len(features)
         vars(self).pop("feature_names_in_", None)
         if named:
-            self.feature_names_in_ = np.array(self.summary_.inputs, dtype=object)
+            self.feature_names_in_ = np.array(features, dtype=object)
 
     def _fitted(self) -> _core.Model:
         if not self.__sklearn_is_fitted__():
@@ -136,26 +126,48 @@ class Surrogate(Regressor):
         return self._model
 
     def _queries(self, X: Any, what: str = "X") -> Array:
-        """Rows with the model's inputs as columns."""
-        self._fitted()
-        names, inputs = column_names(X), self.summary_.inputs
-        if hasattr(X, "columns") and names and names != inputs:
-            missing = [name for name in inputs if name not in names]
-            if not missing:
+        """Rows with the model's inputs as columns or, if it has a domain, a design's rows."""
+        model = self._fitted()
+        inputs, columns = self.summary_.inputs, model.columns()
+        if is_frame(X):
+            names = column_names(X)
+            if set(inputs) <= set(names) and inputs != columns:
                 X = X[inputs]
-            elif hasattr(self, "feature_names_in_"):
+            elif set(columns) <= set(names):
+                return as_table(frame_columns(X, what, columns)).inputs(model)
+            elif names and hasattr(self, "feature_names_in_"):
+                missing = [name for name in columns if name not in names]
                 raise Error(
                     f"{what} lacks the columns {', '.join(missing)}",
                     "Give the columns that the model was fitted to",
                 )
+            elif len(X.columns) == len(columns):
+                in_order = list(frame_columns(X, what).values())
+                if any(isinstance(column, list) for column in in_order):
+                    return _core.Table(columns, in_order).inputs(model)
         queries = as_rows(X, what)
-        if queries.shape[1] != len(inputs):
-            raise Error(
-                f"{what} has {queries.shape[1]} features, but {type(self).__name__} is expecting "
-                f"{len(inputs)} features as input",
-                "Give one column for each input",
-            )
-        return queries
+        if queries.shape[1] == len(inputs) or (
+            model.has_domain() and queries.shape[1] == len(columns)
+        ):
+            return queries
+        if queries.shape[1] == len(columns):
+            in_order = list(queries.T)
+            return _core.Table(columns, in_order).inputs(model)
+        raise Error(
+            f"{what} has {queries.shape[1]} features, but {type(self).__name__} is expecting "
+            f"{self.n_features_in_} features as input",
+            "Give one column for each input",
+        )
+
+    def _frame(self, X: ArrayLike, names: list[str], **options: Any) -> Any:
+        """Results under the names that `quince predict` gives them."""
+        parts = self._predicted(X, names, **options)
+        columns = {
+            f"{output.name}_{name}": part if self._flat else part[:, k]
+            for k, output in enumerate(self.summary_.outputs)
+            for name, part in zip(names, parts, strict=True)
+        }
+        return to_frame(columns, like=X)
 
     def _outputs(self) -> range:
         return range(len(self.summary_.outputs))

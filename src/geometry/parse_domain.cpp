@@ -27,9 +27,8 @@ constexpr std::array domain_forms = {
     DomainForm{"mesh", "part.stl", detail::parse_mesh},
 };
 
-}  // namespace
-
-std::shared_ptr<const Domain> parse_domain(std::string_view text, const DomainOptions& options) {
+detail::DomainPointer parse_shape(std::string_view text, const DomainOptions& options) {
+  if (text.starts_with('{')) return detail::parse_domain_json(text, options);
   const std::string_view name = detail::split_trimmed(text, ":").front();
   const DomainForm& form = detail::find_named(domain_forms, "domain", name);
   const std::size_t colon = std::min(text.find(':'), text.size() - 1);
@@ -38,7 +37,13 @@ std::shared_ptr<const Domain> parse_domain(std::string_view text, const DomainOp
     throw Error(fmt::format("The domain '{}' is incomplete", text),
                 fmt::format("Write it like {}:{}", form.name, form.example));
   }
-  auto domain = form.parse(text.substr(start, text.find_last_not_of(' ') + 1 - start), options);
+  return form.parse(text.substr(start, text.find_last_not_of(' ') + 1 - start), options);
+}
+
+}  // namespace
+
+std::shared_ptr<const Domain> parse_domain(std::string_view text, const DomainOptions& options) {
+  auto domain = parse_shape(text, options);
   if (options.where.empty()) return domain;
   return detail::restrict_domain(std::move(domain), options.where);
 }

@@ -69,6 +69,8 @@ class Region {
 
   /// The edges, if the domain is a plane polygon. Otherwise null.
   virtual const Outline* outline() const { return nullptr; }
+  /// The same, or the faces of a mesh.
+  virtual const Outline* surface() const { return outline(); }
 
  private:
   const Domain& domain_;

@@ -7,6 +7,7 @@
 
 #include "core/check_team.hpp"
 #include "core/checks.hpp"
+#include "geometry/typed_metric.hpp"
 #include "studies/compare/runner.hpp"
 
 namespace quince {
@@ -94,6 +95,9 @@ Comparison compare(const TestFunction& function, const Domain& domain,
 }
 
 Comparison compare(const Dataset& data, const Domain& domain, const CompareOptions& options) {
+  if (!data.categories.empty() && !detail::TypedMetric(domain).categories().empty()) {
+    return compare(detail::with_level_indices(data, domain), domain, options);
+  }
   detail::check_compare_options(options);
   return detail::compare_on(detail::table_problem(data, domain), options);
 }

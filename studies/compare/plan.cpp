@@ -40,6 +40,9 @@ std::vector<Contender> contenders_of(const CompareOptions& options) {
   return contenders;
 }
 
+/// A comparison has a domain of its own, which is digested apart.
+std::string describe_setting(const std::shared_ptr<const Domain>& /*domain*/) { return {}; }
+
 template <class T>
 std::string describe_setting(const T& value) {
   if constexpr (std::is_enum_v<T>) {

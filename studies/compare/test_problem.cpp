@@ -5,6 +5,8 @@
 #include <limits>
 #include <quince/core/error.hpp>
 
+#include "geometry/domains/range.hpp"
+#include "models/interface/access.hpp"
 #include "studies/compare/digest.hpp"
 #include "studies/coordinates/coordinates.hpp"
 
@@ -13,8 +15,9 @@ namespace quince::detail {
 TestProblem function_problem(const TestFunction& function, const Domain& domain,
                              const CompareOptions& options) {
   // A seed of its own, so that a random design is not tested on its own points.
-  const Points points =
-      snapped(domain, domain.to_raw(domain.sample(options.test_points, ~options.seed)));
+  const Points points = discrete_box(domain) != nullptr
+                            ? allowed_sample(domain, options.test_points, ~options.seed)
+                            : domain.to_raw(domain.sample(options.test_points, ~options.seed));
   const auto test = std::make_shared<const Dataset>(Dataset{points, evaluate(function, points)});
   return {domain, std::numeric_limits<Index>::max(),
           [&domain](Index n, const DesignOptions& how) { return make_design(domain, n, how); },
@@ -22,6 +25,19 @@ TestProblem function_problem(const TestFunction& function, const Domain& domain,
             return Split{{design.points, evaluate(function, design.points), domain.names()}, test};
           },
           [test] { return Digest().add(test->y).text(); }};
+}
+
+Dataset with_level_indices(const Dataset& data, const Domain& domain) {
+  const Points raw = InputCoding(data, domain).coordinates(data.x);
+  std::vector<Index> rows;
+  for (Index i = 0; i < raw.rows(); ++i) {
+    if (raw.row(i).allFinite()) rows.push_back(i);
+  }
+  Dataset indexed = data.select_rows(rows);
+  indexed.x = raw(rows, Eigen::all);
+  indexed.inputs = domain.names();
+  indexed.categories.clear();
+  return indexed;
 }
 
 TestProblem table_problem(const Dataset& data, const Domain& domain) {

@@ -23,6 +23,9 @@ struct TestProblem {
   std::function<std::string()> digest;
 };
 
+/// The rows whose levels the domain has, with its coordinates in place of their 0/1 inputs.
+Dataset with_level_indices(const Dataset& data, const Domain& domain);
+
 /// The function or the data, and the domain, must outlive the problem.
 TestProblem function_problem(const TestFunction& function, const Domain& domain,
                              const CompareOptions& options);

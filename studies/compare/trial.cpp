@@ -3,7 +3,8 @@
 #include <chrono>
 #include <cmath>
 
-#include "geometry/neighbor_search.hpp"
+#include "geometry/domains/range.hpp"
+#include "geometry/typed_metric.hpp"
 #include "kernels/radial_function.hpp"
 #include "models/interface/access.hpp"
 
@@ -19,12 +20,26 @@ class Stopwatch {
   Clock::time_point start_ = Clock::now();
 };
 
+Points spaced_points(const Domain& domain, const Points& raw) {
+  return TypedMetric(domain).embedded(domain.to_metric(raw));
+}
+
+/// Whether the fits should know the types of the domain's ranges. A length scale that is given in
+/// the units of a logarithmic range stays in them.
+bool has_typed_ranges(const Domain& domain, const FitOptions& fit) {
+  const Box* box = box_behind(domain);
+  if (box == nullptr) return false;
+  const bool has_log = std::ranges::any_of(box->ranges(), &Range::log);
+  return !TypedMetric(domain).plain() ||
+         (has_log && fit.length_scale == Parameter{} && !fit.isotropic);
+}
+
 Vector nearest_values(const Split& split, const Domain& domain, CompareRow& row) {
   const Stopwatch stopwatch;
-  const NeighborSearch search(domain.to_metric(split.train.x));
+  const NeighborSearch search(spaced_points(domain, split.train.x));
   row.seconds = stopwatch.seconds();
   row.condition_number = row.jitter = std::nan("");
-  const Points queries = domain.to_metric(split.test->x);
+  const Points queries = spaced_points(domain, split.test->x);
   return Vector::NullaryExpr(queries.rows(), [&](Index i) {
     return split.train.y(search.nearest(queries.row(i).transpose()).row, 0);
   });
@@ -36,6 +51,7 @@ Vector model_values(const Contender& contender, const Split& split, const Domain
   FitOptions fit = options.fit;
   fit.kernel = *contender.kernel;
   fit.progress = progress;
+  fit.domain = nullptr;
   if (kind == ModelKind::rbf) {
     fit.variance = {};
     fit.objective = Objective::ml;
@@ -47,11 +63,17 @@ Vector model_values(const Contender& contender, const Split& split, const Domain
         std::pow(domain.volume() / train.x.rows(), 1.0 / domain.intrinsic_dimension());
     fit.length_scale = {.fixed = {*options.length_factor * spacing}};
     fit.isotropic = true;
-    train.x = domain.to_metric(train.x);
-    queries = domain.to_metric(queries);
+    train.x = spaced_points(domain, train.x);
+    queries = spaced_points(domain, queries);
+    if (!TypedMetric(domain).plain()) train.inputs.clear();
+  } else if (has_typed_ranges(domain, fit)) {
+    // The model does not outlive this call, and so need not own the domain.
+    fit.domain = std::shared_ptr<const Domain>(std::shared_ptr<void>(), &domain);
+    train.inputs = domain.names();
   }
   // So that one setting can serve a list of kernels of which only some have a length scale.
-  if (fit.kernel.name() != "auto" && !radial_functions(fit.kernel, 1)[0].has_length_scale) {
+  if (fit.kernel.name() != "auto" &&
+      std::ranges::none_of(radial_functions(fit.kernel, 1), &RadialFunction::has_length_scale)) {
     fit.length_scale = {};
   }
 

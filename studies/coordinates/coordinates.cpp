@@ -1,25 +1,12 @@
 #include "studies/coordinates/coordinates.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <numeric>
-#include <quince/core/error.hpp>
-#include <quince/geometry/box.hpp>
 
-#include "core/checks.hpp"
+#include "designs/levels.hpp"
+#include "designs/sampling.hpp"
+#include "geometry/conditions/allowed_points.hpp"
 
 namespace quince::detail {
-namespace {
-
-bool are_default_names(const std::vector<std::string>& names) {
-  const std::vector<std::string> spatial{"x", "y", "z"};
-  return names == numbered_names(std::ssize(names)) ||
-         (names.size() <= spatial.size() &&
-          std::equal(names.begin(), names.end(), spatial.begin()));
-}
-
-}  // namespace
 
 std::optional<std::vector<Index>> positions_of(const std::vector<std::string>& wanted,
                                                const std::vector<std::string>& names) {
@@ -32,22 +19,39 @@ std::optional<std::vector<Index>> positions_of(const std::vector<std::string>& w
   return positions;
 }
 
-std::vector<Index> coordinates_for(const Model& model, const Domain& domain) {
-  const std::vector<std::string>& inputs = model.summary().inputs;
-  if (std::ssize(inputs) == domain.dimension()) {
-    if (auto positions = positions_of(inputs, domain.names())) return *positions;
-    std::vector<Index> in_order(inputs.size());
-    std::iota(in_order.begin(), in_order.end(), 0);
-    if (are_default_names(inputs) || are_default_names(domain.names())) return in_order;
+Points moved_to_allowed(const Domain& domain, const PointsView& raw, std::vector<bool>& is_found) {
+  const Box* box = box_behind(domain);
+  Points points = box != nullptr ? box->snap(raw) : Points(raw);
+  is_found.assign(raw.rows(), false);
+  for (Index i = 0; i < raw.rows(); ++i) {
+    const std::optional<Vector> near = allowed_point_near(domain, raw.row(i));
+    is_found[i] = near.has_value();
+    if (near) points.row(i) = *near;
   }
-  throw Error(fmt::format("The domain has the coordinates {}, and the model has the inputs {}",
-                          fmt::join(domain.names(), ", "), fmt::join(inputs, ", ")),
-              "Give a range for each input");
+  return points;
 }
 
-Points snapped(const Domain& domain, const PointsView& raw) {
-  const auto* box = dynamic_cast<const Box*>(&domain.unrestricted());
-  return box != nullptr ? box->snap(raw) : Points(raw);
+Points allowed_sample(const Domain& domain, Index count, std::uint64_t seed) {
+  require_allowed_point(domain);
+  return sample_sequence(domain, random_sequence(domain.cube_dimension(), seed), count);
+}
+
+bool is_allowed_to_rounding(const Domain& domain, const VectorView& raw) {
+  constexpr double rounding = 1e-3;
+  const Box* box = box_behind(domain);
+  if (!raw.allFinite()) return false;
+  for (Index j = 0; box != nullptr && j < raw.size(); ++j) {
+    if (box->ranges()[j].log && raw[j] <= 0) return false;
+  }
+  const Vector metric = domain.to_metric(raw.transpose()).row(0);
+  const Vector allowed =
+      box != nullptr ? Vector(domain.to_metric(box->snap(raw.transpose())).row(0)) : metric;
+  const double reach = rounding * (domain.bounds().upper - domain.bounds().lower).maxCoeff();
+  if ((allowed - metric).norm() > reach) return false;
+  if (domain.contains_metric(allowed)) return true;
+  // Only a flat domain is missed by rounding as a rule, and a projection elsewhere may cost much.
+  return domain.intrinsic_dimension() < domain.dimension() &&
+         (domain.project(metric) - metric).norm() <= reach;
 }
 
 }  // namespace quince::detail

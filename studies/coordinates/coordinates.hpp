@@ -2,7 +2,6 @@
 
 #include <optional>
 #include <quince/geometry/domain.hpp>
-#include <quince/models/model.hpp>
 
 namespace quince::detail {
 
@@ -10,11 +9,15 @@ namespace quince::detail {
 std::optional<std::vector<Index>> positions_of(const std::vector<std::string>& wanted,
                                                const std::vector<std::string>& names);
 
-/// The domain's coordinate for each of the model's inputs: by name, or in order if either has only
-/// default names. Anything else is refused.
-std::vector<Index> coordinates_for(const Model& model, const Domain& domain);
+/// Raw points with any whole-number or listed ranges of the domain respected, under its conditions.
+/// `is_found` says for each whether that succeeded; if not, it has the nearest values of the
+/// ranges.
+Points moved_to_allowed(const Domain& domain, const PointsView& raw, std::vector<bool>& is_found);
 
-/// Raw points with any whole-number or listed ranges of the domain respected.
-Points snapped(const Domain& domain, const PointsView& raw);
+/// `count` uniform points with allowed values, in raw units.
+Points allowed_sample(const Domain& domain, Index count, std::uint64_t seed);
+
+/// Whether a raw point is allowed, or misses that only by the digits that a file may have dropped.
+bool is_allowed_to_rounding(const Domain& domain, const VectorView& raw);
 
 }  // namespace quince::detail

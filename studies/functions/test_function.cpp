@@ -7,6 +7,8 @@
 #include <quince/studies/test_function.hpp>
 
 #include "core/checks.hpp"
+#include "geometry/conditions/typed_constants.hpp"
+#include "geometry/domains/range.hpp"
 #include "studies/coordinates/coordinates.hpp"
 #include "studies/functions/formulas.hpp"
 
@@ -69,6 +71,14 @@ TestFunction test_function(const std::string& name_or_expression,
         fmt::format("The point has {} coordinates, and the function {}", point.size(), dimension),
         "Give one value for each coordinate");
   };
+}
+
+TestFunction test_function(const std::string& name_or_expression, const Domain& domain) {
+  const Box* box = detail::box_behind(domain);
+  if (box == nullptr || usual_domain(name_or_expression))
+    return test_function(name_or_expression, domain.names());
+  return test_function(detail::with_numeric_constants(name_or_expression, box->ranges()),
+                       domain.names());
 }
 
 Vector evaluate(const TestFunction& function, const PointsView& points) {

@@ -45,12 +45,50 @@ Axis Axis::around(std::string label, const Vector& values, bool log) {
   return {std::move(label), low - margin, high + margin};
 }
 
+Axis Axis::along(const Range& range, const Vector& values) {
+  if (!range.categories.empty())
+    return {range.name, -0.5, range.high + 0.5, false, range.categories};
+  Axis axis = around(range.name, values, range.log);
+  axis.time = range.time;
+  return axis;
+}
+
+std::vector<Axis::Tick> Axis::level_ticks(int most) const {
+  const Index stride = (std::ssize(levels) - 1) / (2 * Index{most}) + 1;
+  // A round value's place holds about nine letters.
+  const auto room =
+      static_cast<std::size_t>(std::max<Index>(9 * stride * most / std::ssize(levels), 3));
+  std::vector<Tick> result;
+  for (Index k = 0; k < std::ssize(levels); k += stride) {
+    const std::string start = fmt::format("{:.{}}", levels[k], room);
+    result.push_back({static_cast<double>(k),
+                      start == levels[k] ? start : fmt::format("{:.{}}…", levels[k], room - 1)});
+  }
+  return result;
+}
+
+/// Times are long, so there are few, and they show no more than tells them apart.
+std::vector<Axis::Tick> Axis::time_ticks(int most) const {
+  TimeFormat format = time.value_or(TimeFormat{});
+  if (high - low > 4) format.precision = std::min(format.precision, TimeFormat::Precision::days);
+  const int count = std::max(2, most / (format.precision > TimeFormat::Precision::days ? 3 : 2));
+  std::vector<Tick> result;
+  for (int k = 0; k < count; ++k) {
+    const std::string text = format_time(std::lerp(low, high, (k + 0.5) / count), format);
+    const double days = parse_time(text).value_or(Time{low}).days;
+    if (days >= low && days <= high) result.push_back({days, text});
+  }
+  return result;
+}
+
 double Axis::fraction(double value) const {
   return log ? std::log(value / low) / std::log(high / low) : (value - low) / (high - low);
 }
 
 std::vector<Axis::Tick> Axis::ticks(int most) const {
   if (label.empty()) return {};
+  if (!levels.empty()) return level_ticks(most);
+  if (time) return time_ticks(most);
   std::vector<Tick> result = round_ticks(most);
   // One tick alone gives no scale.
   return result.size() < 2 ? round_ticks(2 * most) : result;

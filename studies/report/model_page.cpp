@@ -5,14 +5,12 @@
 #include <quince/studies/report.hpp>
 
 #include "models/interface/access.hpp"
-#include "studies/report/page.hpp"
+#include "studies/report/model_slices.hpp"
 #include "studies/report/plot.hpp"
 
 namespace quince {
 namespace detail {
 namespace {
-
-constexpr Index most_slices = 12;
 
 void add_left_out(Page& page, const Model& model, Index output) {
   const HeldOut left_out = predictor_of(model, output).leave_one_out();
@@ -34,53 +32,6 @@ void add_left_out(Page& page, const Model& model, Index output) {
   page.paragraph(fmt::format("Leave-one-out predictions of {} of the {} rows.", drawn.size(),
                              model.data().x.rows()));
   page.row({agreement.svg(), residuals.svg()});
-}
-
-/// The row nearest the middle of the data, which unlike the middle itself is a possible run.
-Points central_row(const Model& model) {
-  const Points scaled = scaled_inputs(model, model.data().x);
-  Index row = 0;
-  (scaled.rowwise() - scaled.colwise().mean()).rowwise().squaredNorm().minCoeff(&row);
-  return model.data().x.row(row);
-}
-
-void add_slices(Page& page, const Model& model, Index output) {
-  constexpr Index steps = 101;
-  const Dataset& data = model.data();
-  const Points centre = central_row(model);
-  std::vector<int> inputs = active_inputs(model);
-  inputs.resize(std::min(std::ssize(inputs), most_slices));
-  const Index count = std::ssize(inputs);
-
-  Points queries = centre.replicate(steps * count, 1);
-  std::vector<std::string> place;
-  for (Index k = 0; k < count; ++k) {
-    const auto column = data.x.col(inputs[k]);
-    queries.col(inputs[k]).segment(k * steps, steps) =
-        Vector::LinSpaced(steps, column.minCoeff(), column.maxCoeff());
-    place.push_back(data.inputs[inputs[k]] + " = " + figure_text(centre(inputs[k]), 6));
-  }
-  const Prediction prediction = model.predict(queries, {.output = output});
-  Matrix band = prediction.mean.replicate(1, 2);
-  if (is_gaussian_process(model)) band += prediction.sd * Eigen::RowVector2d(-2, 2);
-
-  std::vector<std::string> pictures;
-  for (Index k = 0; k < count; ++k) {
-    const Vector x = queries.col(inputs[k]).segment(k * steps, steps);
-    Plot plot(Axis::around(data.inputs[inputs[k]], x),
-              Axis::around(data.outputs[output], band.middleRows(k * steps, steps).reshaped()), 230,
-              150);
-    Points outline(2 * steps, 2);
-    outline << x, band.col(0).segment(k * steps, steps), x.reverse(),
-        band.col(1).segment(k * steps, steps).reverse();
-    plot.shade(outline.col(0), outline.col(1));
-    plot.line(x, prediction.mean.segment(k * steps, steps));
-    pictures.push_back(plot.svg());
-  }
-  page.paragraph(fmt::format("The mean{} along {} of the {} inputs, through the row at {}.",
-                             is_gaussian_process(model) ? " ± 2 sd" : "", count, data.x.cols(),
-                             fmt::join(place, ", ")));
-  page.row(pictures);
 }
 
 void add_output_figures(Page& page, const OutputSummary& output) {

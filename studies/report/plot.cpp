@@ -128,12 +128,12 @@ std::string Plot::svg() const {
   for (const Axis::Tick& tick : x_.ticks(std::max(3, static_cast<int>(width_ / 55)))) {
     grid += fmt::format("M{:.1f} 0V{:.1f}", across(tick.value), height_);
     labels += fmt::format("<text x='{:.1f}' y='{:.1f}' text-anchor='middle'>{}</text>",
-                          across(tick.value), height_ + 15, tick.text);
+                          across(tick.value), height_ + 15, escaped(tick.text));
   }
   for (const Axis::Tick& tick : y_.ticks(std::max(3, static_cast<int>(height_ / 35)))) {
     grid += fmt::format("M0 {:.1f}H{:.1f}", down(tick.value), width_);
     labels += fmt::format("<text x='-5' y='{:.1f}' text-anchor='end'>{}</text>",
-                          down(tick.value) + 4, tick.text);
+                          down(tick.value) + 4, escaped(tick.text));
   }
   labels +=
       fmt::format("<text x='{:.1f}' y='{:.1f}' text-anchor='middle' font-weight='600'>{}</text>",

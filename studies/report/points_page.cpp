@@ -8,7 +8,7 @@
 #include <quince/studies/report.hpp>
 
 #include "core/checks.hpp"
-#include "geometry/neighbor_search.hpp"
+#include "geometry/typed_metric.hpp"
 #include "studies/report/page.hpp"
 #include "studies/report/plot.hpp"
 
@@ -32,7 +32,8 @@ struct Scene {
     const auto* box = dynamic_cast<const Box*>(&domain.unrestricted());
     Vector values(points.rows() + 2);
     values << points.col(j), corners.col(j);
-    return Axis::around(domain.names()[j], values, box != nullptr && box->ranges()[j].log);
+    return box != nullptr ? Axis::along(box->ranges()[j], values)
+                          : Axis::around(domain.names()[j], values);
   }
 
   void draw(Plot& plot, Index i, Index j) const {
@@ -110,6 +111,9 @@ std::string to_html(const Uniformity& uniformity, const PointsView& points, cons
   Scene scene{domain, points(drawn_rows(points.rows()), Eigen::all), Points(0, d),
               covering.witness.transpose(), domain.to_raw(corners)};
 
+  const TypedMetric typed(domain);
+  // Only in a plain plane is the hole a disc.
+  const bool is_plane = d == 2 && typed.plain();
   Page page("Uniformity of a design");
   page.table(
       {{"points", "dimension", "duplicates", "separation radius", "covering radius", "mesh ratio"},
@@ -120,9 +124,9 @@ std::string to_html(const Uniformity& uniformity, const PointsView& points, cons
       legend_entry({}, fmt::format("{} of the {} points", scene.points.rows(), points.rows()),
                    false),
       legend_entry(hole_look, covering.tight ? "the largest hole" : "the largest hole found",
-                   d == 2)};
+                   is_plane)};
   if (points.rows() > 1) {
-    const ClosestPair pair = NeighborSearch(domain.to_metric(points), norm).closest_pair();
+    const ClosestPair pair = typed.closest_pair(domain.to_metric(points), norm);
     scene.closest_pair = points(std::array{pair.first, pair.second}, Eigen::all);
     legend.push_back(legend_entry(
         pair_look, fmt::format("the closest pair: rows {} and {}", pair.first + 1, pair.second + 1),
@@ -132,9 +136,9 @@ std::string to_html(const Uniformity& uniformity, const PointsView& points, cons
   if (d > most_projected)
     page.paragraph(
         fmt::format("Projections on the first {} of the {} coordinates.", most_projected, d));
-  page.row(d > 2 ? projections(scene)
-                 : std::vector{d == 2 ? plane_picture(scene, covering.lower, norm)
-                                      : line_picture(scene)});
+  page.row(d > 1 && !is_plane ? projections(scene)
+                              : std::vector{d == 2 ? plane_picture(scene, covering.lower, norm)
+                                                   : line_picture(scene)});
   return page.finish();
 }
 

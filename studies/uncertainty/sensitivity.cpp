@@ -9,24 +9,30 @@
 #include <quince/studies/sensitivity.hpp>
 
 #include "core/memory.hpp"
+#include "core/option_name.hpp"
 #include "core/reporter.hpp"
 #include "io/json.hpp"
 #include "models/interface/access.hpp"
-#include "studies/coordinates/coordinates.hpp"
 
 namespace quince {
 namespace {
 
-/// Blocks of n points: A, B, and for each input A with that input taken from B.
-Points pick_freeze_points(const Box& box, const std::vector<Index>& order, Index n,
+/// Blocks of n points: A, B, and for each input A with that input taken from B. A category's 0/1
+/// inputs are taken together.
+Points pick_freeze_points(const Box& box, const detail::InputCoding& coding, Index n,
                           std::uint64_t seed) {
   const Index d = box.dimension();
   const Points unit = design(Box::cube(2 * d), n, {.method = "sobol", .seed = seed});
-  const Points a = box.from_unit(unit.leftCols(d))(Eigen::all, order);
-  const Points b = box.from_unit(unit.rightCols(d))(Eigen::all, order);
-  Points points = a.replicate(d + 2, 1);
+  const Points a = coding.inputs(box.from_unit(unit.leftCols(d)));
+  const Points b = coding.inputs(box.from_unit(unit.rightCols(d)));
+  Points points = a.replicate(std::ssize(coding.variables()) + 2, 1);
   points.middleRows(n, n) = b;
-  for (Index j = 0; j < d; ++j) points.col(j).segment((j + 2) * n, n) = b.col(j);
+  Index block = 2;
+  for (const detail::InputCoding::Variable& variable : coding.variables()) {
+    const Index width = std::max<Index>(variable.levels, 1);
+    points.block(n * block++, variable.first_input, n, width) =
+        b.middleCols(variable.first_input, width);
+  }
   return points;
 }
 
@@ -48,12 +54,12 @@ Vector row_variances(const Matrix& estimates) {
 }
 
 /// How the indices vary between functions drawn from the GP, all at one small set of points.
-Vector surrogate_variances(const Model& model, const Box& box, const std::vector<Index>& order,
+Vector surrogate_variances(const Model& model, const Box& box, const detail::InputCoding& coding,
                            Index output, std::uint64_t seed) {
   constexpr Index draws = 64;
-  const Index d = box.dimension();
+  const Index d = std::ssize(coding.variables());
   const Points points =
-      pick_freeze_points(box, order, std::clamp<Index>(2048 / (d + 2), 8, 256), seed);
+      pick_freeze_points(box, coding, std::clamp<Index>(2048 / (d + 2), 8, 256), seed);
   const Matrix values =
       GaussianProcess(model).sample(points, draws, seed, {.output = output}).values;
   Matrix estimates(2 * d, draws);
@@ -69,17 +75,19 @@ Sensitivity sensitivity(const Model& model, const Domain& domain,
   const auto* box = dynamic_cast<const Box*>(&domain);
   if (box == nullptr) {
     throw Error("Sobol indices need independent inputs, which only a box without conditions has",
-                "Give a range for each input");
+                "Give such a box, within the runs, with " +
+                    detail::in_callers_terms({"--domain", "domain=", "the argument domain"}));
   }
   if (options.samples < 4 * scrambles) {
     throw Error(fmt::format("{} samples are too few", options.samples),
                 fmt::format("Give at least {}", 4 * scrambles));
   }
-  const std::vector<Index> order = detail::coordinates_for(model, domain);
+  const detail::InputCoding coding(model.data(), domain);
   const FitSummary& summary = model.summary();
-  const Index d = domain.dimension();
+  const Index d = std::ssize(coding.variables());
   const Index n = options.samples / scrambles;
-  detail::require_memory(16.0 * n * (d + 2) * (d + 2), "The samples", "Ask for fewer");
+  detail::require_memory(16.0 * n * (d + 2) * (model.data().x.cols() + 2), "The samples",
+                         "Ask for fewer");
   detail::Reporter reporter(options.progress, "sampling", scrambles * summary.outputs.size());
 
   Sensitivity result;
@@ -87,7 +95,7 @@ Sensitivity sensitivity(const Model& model, const Domain& domain,
     const OutputSummary& fitted = summary.outputs[output];
     Matrix estimates(2 * d, scrambles);
     for (Index k = 0; k < scrambles; ++k, reporter.advance()) {
-      const Points points = pick_freeze_points(*box, order, n, options.seed * scrambles + k);
+      const Points points = pick_freeze_points(*box, coding, n, options.seed * scrambles + k);
       const Prediction prediction = model.predict(points, {.output = output, .sd = false});
       if (prediction.mean.maxCoeff() == prediction.mean.minCoeff()) {
         throw Error(fmt::format("The model of '{}' is constant in the domain", fitted.name),
@@ -103,10 +111,10 @@ Sensitivity sensitivity(const Model& model, const Domain& domain,
     const Vector mean = estimates.rowwise().mean();
     Vector variance = row_variances(estimates) / scrambles;
     if (detail::is_gaussian_process(model))
-      variance += surrogate_variances(model, *box, order, output, options.seed);
+      variance += surrogate_variances(model, *box, coding, output, options.seed);
     for (Index j = 0; j < d; ++j) {
-      result.indices.push_back({fitted.name, summary.inputs[j], mean[j], std::sqrt(variance[j]),
-                                mean[d + j], std::sqrt(variance[d + j])});
+      result.indices.push_back({fitted.name, coding.variables()[j].name, mean[j],
+                                std::sqrt(variance[j]), mean[d + j], std::sqrt(variance[d + j])});
     }
     if (fitted.loo.q2 < 0.9) {
       result.warnings.push_back(fmt::format(
@@ -116,6 +124,10 @@ Sensitivity sensitivity(const Model& model, const Domain& domain,
     }
   }
   return result;
+}
+
+Sensitivity sensitivity(const Model& model, const SensitivityOptions& options) {
+  return sensitivity(model, *domain_of(model), options);
 }
 
 std::string to_json(const Sensitivity& sensitivity) {

@@ -189,4 +189,30 @@ TEST(Surface, Studies) {
   EXPECT_THAT(quince::to_json(shares), HasSubstr("first_order"));
 }
 
+TEST(Surface, ModelWithDomain) {
+  const auto box = std::make_shared<quince::Box>(
+      std::vector<quince::Range>{{.name = "t, in K", .low = 1, .high = 2},
+                                 {.name = "metal", .categories = {"steel", "brass"}}});
+  const std::string formula = "x1^2 + (metal == 'brass')";
+  const quince::Points x = quince::design(*box, 12);
+  const quince::Vector y = x.col(0).cwiseAbs2() + x.col(1);
+  quince::Table runs = quince::to_table(x, *box);
+  EXPECT_TRUE(quince::evaluate(formula, runs).isApprox(y));
+  EXPECT_TRUE(quince::evaluate(quince::test_function(formula, *box), x).isApprox(y));
+  runs.append("y", y);
+
+  const auto fitted = quince::fit_gp(quince::select_data(runs, *box), {.domain = box});
+  const quince::GaussianProcess model(quince::parse_model(quince::to_json(fitted), "the text"));
+  EXPECT_EQ(model.predict(x).mean, quince::fit_gp(x, y, {.domain = box}).predict(x).mean);
+  EXPECT_LT(model.tested({x, y}).summary().outputs[0].test.value().rmse, 1e-3);
+  EXPECT_EQ(
+      model.with_rows({quince::Points{{1.234, 1}}, quince::Matrix{{2.522756}}}).data().x(12, 2), 1);
+
+  const quince::DomainText words = quince::to_text(*quince::domain_of(model)).value();
+  EXPECT_EQ(quince::parse_domain(words.text, words.options)->names(), box->names());
+  const quince::Points next = quince::suggest(model, 1, {.goal = quince::Goal::maximize});
+  EXPECT_EQ(quince::to_table(next, model).text(1)[0], "brass");
+  EXPECT_EQ(quince::sensitivity(model, {.samples = 256}).indices.size(), 2);
+}
+
 }  // namespace

@@ -9,8 +9,9 @@ Option DomainArguments::declare(Arguments& arguments, const std::string& fallbac
   return option;
 }
 
-Option DomainArguments::declare_shape(Arguments& arguments, const std::string& fallback) {
-  std::string help = "The domain" + (fallback.empty() ? "" : " (default: " + fallback + ")");
+Option DomainArguments::declare_shape(Arguments& arguments, const std::string& fallback,
+                                      const std::string& purpose) {
+  std::string help = purpose + (fallback.empty() ? "" : " (default: " + fallback + ")");
   help += ", written like one of:";
   for (const std::string& example : domain_examples()) help += "\n  " + example;
   const Option option = arguments.add("--domain", text_, help).value_name("DOMAIN");

@@ -16,7 +16,8 @@ class DomainArguments {
   /// returned for adding rules to it.
   Option declare(Arguments& arguments, const std::string& fallback = "");
   /// The same without --isotropic, for a command that gives that option a meaning of its own.
-  Option declare_shape(Arguments& arguments, const std::string& fallback = "");
+  Option declare_shape(Arguments& arguments, const std::string& fallback = "",
+                       const std::string& purpose = "The domain");
 
   bool given() const { return !text_.empty(); }
   const std::string& text() const { return text_; }

@@ -4,6 +4,8 @@
 #include <memory>
 #include <quince/models/option_table.hpp>
 
+#include "domain_arguments.hpp"
+
 namespace quince::tool {
 namespace {
 
@@ -32,6 +34,15 @@ auto declare_option(Arguments& arguments, const std::string& flag, const std::st
     if (bounds.size() != 2) throw UsageError(flag + "-bounds takes two numbers, as in 0.1,10.");
     parameter.lower = bounds[0];
     if (bounds[1] != HUGE_VAL) parameter.upper = bounds[1];
+  };
+}
+
+auto declare_option(Arguments& arguments, const std::string& /*flag*/, const std::string& help,
+                    const std::shared_ptr<const Domain>& /*usual*/) {
+  const auto given = std::make_shared<DomainArguments>();
+  given->declare_shape(arguments, "", help);
+  return [given](std::shared_ptr<const Domain>& domain) {
+    if (auto named = given->domain()) domain = std::move(named);
   };
 }
 

@@ -54,6 +54,10 @@ void for_each_fit_option(const Declare& declare) {
           Info{"periodic", "Inputs that wrap around, with their periods: angle=360"});
   declare(&FitOptions::output_bounds,
           Info{"output_bounds", "The range that the outputs cannot leave: 0..1, 0.. or ..5"});
+  declare(
+      &FitOptions::domain,
+      Info{"domain", "Take the inputs and their types from this domain, and keep it with the model",
+           false});
 }
 
 /// In the order of their enumerations.

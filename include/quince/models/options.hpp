@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <quince/core/export.hpp>
 #include <quince/core/progress.hpp>
@@ -12,6 +13,7 @@
 
 namespace quince {
 
+class Domain;
 class Model;
 
 /// How one parameter is found, in the data's own units. Left empty, the model's default applies.
@@ -81,6 +83,9 @@ struct FitOptions {
   std::vector<std::string> periodic;
   /// The range that the outputs of a GP cannot leave, nor its means, intervals or samples.
   Interval output_bounds;
+  /// Gives the inputs, in its order, and their types. The model keeps it, for the studies that need
+  /// a domain, and also takes a design's array with the indices of levels.
+  std::shared_ptr<const Domain> domain;
 };
 
 /// From the words of the command line: "linear" or "1"; "reml"; "auto".

@@ -29,9 +29,13 @@ struct Sensitivity {
 };
 
 /// Sobol indices of the model's mean, for independent inputs that are uniform in the ranges of a
-/// Box (in the logarithm, where the range says so). Any other domain is refused.
+/// Box (in the logarithm, where the range says so). A category is one input, whose levels are
+/// equally likely. Any other domain is refused.
 QUINCE_API Sensitivity sensitivity(const Model& model, const Domain& domain,
                                    const SensitivityOptions& options = {});
+
+/// The same in the model's own domain: see domain_of().
+QUINCE_API Sensitivity sensitivity(const Model& model, const SensitivityOptions& options = {});
 
 QUINCE_API std::string to_json(const Sensitivity& sensitivity);
 

@@ -24,9 +24,13 @@ struct SuggestOptions {
 };
 
 /// The next `count` points to run, with the model's inputs as columns. Each allows for those
-/// before it, and none lies on a row of the data or a pending one. The domain's coordinates are
-/// matched to the inputs by name, or in order if either has only default names.
+/// before it, and none lies on a row of the data, a failed run or a pending one. The domain's
+/// coordinates are matched to the inputs by name, or in order if either has only default names.
 QUINCE_API Points suggest(const GaussianProcess& model, const Domain& domain, Index count,
+                          const SuggestOptions& options = {});
+
+/// The same in the model's own domain: see domain_of().
+QUINCE_API Points suggest(const GaussianProcess& model, Index count,
                           const SuggestOptions& options = {});
 
 }  // namespace quince

@@ -2,8 +2,8 @@
 
 #include <functional>
 #include <optional>
-#include <quince/core/export.hpp>
-#include <quince/core/types.hpp>
+#include <quince/geometry/domain.hpp>
+#include <quince/io/table.hpp>
 #include <string>
 #include <vector>
 
@@ -17,6 +17,10 @@ using TestFunction = std::function<double(const VectorView& point)>;
 QUINCE_API TestFunction test_function(const std::string& name_or_expression,
                                       const std::vector<std::string>& coordinates);
 
+/// The same for a domain's points. An expression may then compare a category with one of its
+/// levels, as in `metal == 'steel'`, and hold times like 2024-03-01.
+QUINCE_API TestFunction test_function(const std::string& name_or_expression, const Domain& domain);
+
 QUINCE_API std::vector<std::string> test_function_names();
 
 /// A built-in function's usual domain, for parse_domain(); nothing for any other text.
@@ -24,5 +28,10 @@ QUINCE_API std::optional<std::string> usual_domain(const std::string& name);
 
 /// The function at each row. A value that is not finite is refused with its point.
 QUINCE_API Vector evaluate(const TestFunction& function, const PointsView& points);
+
+/// Such a function of a table's `columns`, by default of its coordinates, text and times. Columns
+/// that an expression does not read may hold anything.
+QUINCE_API Vector evaluate(const std::string& name_or_expression, const Table& table,
+                           std::vector<Index> columns = {});
 
 }  // namespace quince

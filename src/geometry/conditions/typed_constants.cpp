@@ -51,7 +51,8 @@ std::optional<double> take_time(std::string_view& rest) {
 }
 
 /// Reads "== steel" after a category's name, and returns "== 0".
-std::string take_comparison(std::string_view& rest, const Range& range, std::string_view formula) {
+std::string take_comparison(std::string_view& rest, const Range& range, std::string_view formula,
+                            OtherLevels others) {
   skip_blanks(rest);
   const std::string_view sign = take_front(rest, 2);
   if (sign != "==" && sign != "!=") {
@@ -63,6 +64,7 @@ std::string take_comparison(std::string_view& rest, const Range& range, std::str
   std::optional<std::string_view> level = take_quoted(rest);
   if (!level) level = take_front(rest, rest.find_first_of(" \t)&|?:,"));
   if (const auto index = find_level(range, *level)) return fmt::format(" {} {}", sign, *index);
+  if (others == OtherLevels::never_equal) return fmt::format(" {} (-1)", sign);
   throw Error(
       fmt::format("In '{}', the category '{}' has no level '{}'", formula, range.name, *level),
       fmt::format("Use one of: {}", fmt::join(range.categories, ", ")));
@@ -70,7 +72,8 @@ std::string take_comparison(std::string_view& rest, const Range& range, std::str
 
 }  // namespace
 
-std::string with_numeric_constants(std::string_view formula, const std::vector<Range>& ranges) {
+std::string with_numeric_constants(std::string_view formula, const std::vector<Range>& ranges,
+                                   OtherLevels others) {
   const bool has_times =
       std::ranges::any_of(ranges, [](const Range& range) { return range.time.has_value(); });
   std::string result;
@@ -84,7 +87,7 @@ std::string with_numeric_constants(std::string_view formula, const std::vector<R
     result += word;
     const auto named = std::ranges::find(ranges, word, &Range::name);
     if (named != ranges.end() && !named->categories.empty())
-      result += take_comparison(rest, *named, formula);
+      result += take_comparison(rest, *named, formula, others);
   }
   return result;
 }

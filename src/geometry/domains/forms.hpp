@@ -20,6 +20,9 @@ DomainPointer parse_sphere(std::string_view text, const DomainOptions& options);
 DomainPointer parse_shell(std::string_view text, const DomainOptions& options);
 DomainPointer parse_mesh(std::string_view text, const DomainOptions& options);
 
+/// Reads what to_text() writes where words will not do.
+DomainPointer parse_domain_json(std::string_view text, const DomainOptions& options);
+
 /// The pieces of `text` between separators, without the spaces round them.
 std::vector<std::string_view> split_trimmed(std::string_view text, std::string_view separator);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <memory>
 #include <quince/core/error.hpp>
+#include <quince/models/model_domain.hpp>
 #include <quince/studies/compare.hpp>
 #include <quince/studies/report.hpp>
 
@@ -44,7 +45,7 @@ Comparison compare_function(const CompareCommandLine& given, const CompareOption
     throw UsageError("--inputs and --outputs choose columns of --data, which was not given.");
   const auto text = given.domain.given() ? given.domain.text() : usual_domain(given.function);
   const auto domain = domain_of(text.value_or("cube:2"), given, options);
-  const TestFunction function = test_function(given.function, domain->names());
+  const TestFunction function = test_function(given.function, *domain);
   if (!text) warn({"No --domain was given, so the expression is taken on cube:2."});
   return compare(function, *domain, options);
 }
@@ -56,9 +57,10 @@ Comparison compare_data(const CompareCommandLine& given, const CompareOptions& o
   ColumnChoice columns = given.columns;
   // A domain that names columns says which they are, and in which order.
   const auto is_column = [&](const std::string& name) { return table.find(name).has_value(); };
-  if (domain && std::all_of(domain->names().begin(), domain->names().end(), is_column))
-    columns.inputs = domain->names();
-  const Dataset data = select_data(table, columns);
+  const bool is_named = domain && std::ranges::all_of(domain->names(), is_column);
+  if (is_named) columns.inputs = domain->names();
+  const Dataset data =
+      is_named ? select_data(table, *domain, columns) : select_data(table, columns);
   warn(data.warnings);
   if (!given.json && !given.csv && !given.output.is_file()) {
     print_aligned(

@@ -32,13 +32,7 @@ std::string free_name(const Table& table) {
 void run_evaluate(const EvaluateCommandLine& given) {
   given.output.check({given.points});
   Table table = given.table.read(given.points);
-  const std::vector<Index> columns =
-      given.inputs.empty() ? table.coordinate_columns() : table.columns(given.inputs);
-  std::vector<std::string> coordinates;
-  coordinates.reserve(columns.size());
-  for (const Index column : columns) coordinates.push_back(table.name(column));
-  const Vector values =
-      evaluate(test_function(given.function, coordinates), table.numbers(columns));
+  const Vector values = evaluate(given.function, table, table.columns(given.inputs));
   table.append(given.name ? *given.name : free_name(table), values);
   given.output.write(table);
 }

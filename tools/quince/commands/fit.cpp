@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <memory>
+#include <quince/models/model_domain.hpp>
 #include <quince/models/model_file.hpp>
 #include <quince/studies/report.hpp>
 
@@ -27,7 +28,8 @@ struct FitCommandLine {
   bool json = false;
 };
 
-Dataset read_data(const FitCommandLine& given, const std::optional<Model>& from) {
+Dataset read_data(const FitCommandLine& given, const std::optional<Model>& from,
+                  const Domain* domain) {
   const Table table = given.table.read(given.data);
   ColumnChoice columns = from ? columns_like(from->data(), given.columns) : given.columns;
   const auto is_here = [&](const std::string& name) { return table.find(name).has_value(); };
@@ -39,9 +41,11 @@ Dataset read_data(const FitCommandLine& given, const std::optional<Model>& from)
                      "variances with --noise-column.",
                      given.from)});
   }
-  if (given.gradients.empty()) return choose_data(table, columns);
-  const Table gradients = given.table.read(given.gradients);
-  return choose_data(table, columns, &gradients);
+  std::optional<Table> slopes;
+  if (!given.gradients.empty()) slopes = given.table.read(given.gradients);
+  const Table* gradients = slopes ? &*slopes : nullptr;
+  return domain != nullptr ? select_data(table, *domain, columns, gradients)
+                           : choose_data(table, columns, gradients);
 }
 
 void run_fit(const FitCommandLine& given) {
@@ -57,7 +61,7 @@ void run_fit(const FitCommandLine& given) {
   options.from = from ? &*from : nullptr;
   options.progress = progress_bar();
 
-  const Dataset data = read_data(given, from);
+  const Dataset data = read_data(given, from, options.domain.get());
   // Read before the fit, so that a fault in it does not cost the fit.
   std::optional<Dataset> test;
   if (!given.test.empty()) test = select_like(given.table.read(given.test), data);

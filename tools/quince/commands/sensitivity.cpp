@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include <memory>
-#include <quince/geometry/box.hpp>
 #include <quince/models/model_file.hpp>
 #include <quince/studies/sensitivity.hpp>
 
@@ -21,11 +20,11 @@ struct SensitivityCommandLine {
 
 void run_sensitivity(const SensitivityCommandLine& given) {
   const Model model = load(given.model);
-  auto domain = given.domain.domain();
-  if (!domain) domain = std::make_shared<Box>(Box::around(model.data().x, model.data().inputs));
+  const auto domain = given.domain.domain();
   SensitivityOptions options = given.options;
   options.progress = progress_bar();
-  const Sensitivity result = sensitivity(model, *domain, options);
+  const Sensitivity result =
+      domain ? sensitivity(model, *domain, options) : sensitivity(model, options);
 
   const auto share = [](double value) { return fmt::format("{:.4f}", value); };
   std::vector<std::vector<std::string>> lines{
@@ -41,7 +40,7 @@ void run_sensitivity(const SensitivityCommandLine& given) {
 std::function<void()> set_up_sensitivity(Arguments& arguments) {
   const auto given = std::make_shared<SensitivityCommandLine>();
   arguments.add("MODEL", given->model, "A file that 'quince fit -o' wrote").required();
-  given->domain.declare_shape(arguments, "the data's bounding box");
+  given->domain.declare_shape(arguments, "the model's, or its runs' bounding box");
   arguments.add("--samples", given->options.samples, "Base points of the estimate");
   arguments.add("--seed", given->options.seed, "Seeds them");
   arguments.flag("--json", given->json, "Print JSON");

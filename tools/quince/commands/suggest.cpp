@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <quince/core/error.hpp>
+#include <quince/models/model_domain.hpp>
 #include <quince/models/model_file.hpp>
 #include <quince/studies/suggest.hpp>
 
@@ -44,14 +45,20 @@ void run_suggest(const SuggestCommandLine& given) {
                          .progress = progress_bar()};
   if (!given.pending.empty())
     options.pending = select_inputs(given.table.read(given.pending), model.data());
-  given.output.write(
-      Table(suggest(model, *given.domain.domain(), given.count, options), model.data().inputs));
+  std::shared_ptr<const Domain> domain = given.domain.domain();
+  if (!domain && !model.options().domain) {
+    warn(
+        {"The model was fitted without a domain, so the points lie in the bounding box of its "
+         "runs. Give another with --domain."});
+  }
+  if (!domain) domain = domain_of(model);
+  given.output.write(to_table(suggest(model, *domain, given.count, options), model));
 }
 
 std::function<void()> set_up_suggest(Arguments& arguments) {
   const auto given = std::make_shared<SuggestCommandLine>();
   arguments.add("MODEL", given->model, "A file that 'quince fit -o' wrote").required();
-  given->domain.declare_shape(arguments).required();
+  given->domain.declare_shape(arguments, "the model's, or its runs' bounding box");
   arguments.add("-n,--points", given->count, "How many points");
   arguments.add("--goal", given->goal, "explore, minimize or maximize");
   arguments.add("--pending", given->pending, "Points that are still running").value_name("FILE");

@@ -1,0 +1,247 @@
+#include "models/interface/domain.hpp"
+
+#include <fmt/format.h>
+
+#include <numeric>
+#include <quince/core/error.hpp>
+#include <quince/geometry/domain_table.hpp>
+
+#include "core/checks.hpp"
+#include "core/stacked.hpp"
+#include "geometry/domains/forms.hpp"
+#include "geometry/domains/range.hpp"
+#include "geometry/region.hpp"
+#include "geometry/search_input.hpp"
+#include "io/number.hpp"
+#include "io/table_access.hpp"
+#include "models/data/columns.hpp"
+
+namespace quince {
+namespace detail {
+namespace {
+
+std::optional<Index> place_of_name(const std::string& name, const std::vector<std::string>& names) {
+  auto found = std::ranges::find(names, name);
+  if (found == names.end()) found = std::ranges::find(names, lower_case(name), lower_case);
+  return found == names.end() ? std::nullopt : std::optional(found - names.begin());
+}
+
+/// The model's level for each value of the range.
+void match_levels(InputCoding::Variable& variable, const Range* range, const Category& category) {
+  if (range == nullptr || count_values(*range) > static_cast<double>(Domain::max_dimension)) {
+    throw Error(
+        fmt::format(
+            "The model's input '{}' is a category, and the domain has a range of numbers for it",
+            variable.name),
+        fmt::format("List its levels, as in {}={}", variable.name,
+                    fmt::join(category.levels, "|")));
+  }
+  const Range known{.categories = category.levels};
+  for (Index rank = 0; rank < static_cast<Index>(count_values(*range)); ++rank) {
+    variable.values.push_back(value_of_rank(*range, static_cast<double>(rank)));
+    const std::string text = value_text(*range, variable.values.back());
+    const std::optional<Index> level = find_level(known, text);
+    if (!level) {
+      throw Error(fmt::format("The model has not seen the level '{}' of '{}'", text, variable.name),
+                  fmt::format("Fit it with this domain, or use only: {}",
+                              fmt::join(category.levels, ", ")));
+    }
+    variable.meanings.push_back(static_cast<double>(*level));
+  }
+}
+
+/// The number for each level of a category, which the model took for a number.
+void match_numbers(InputCoding::Variable& variable, const Range& range) {
+  variable.values = range.levels;
+  for (const std::string& level : range.categories) {
+    const std::optional<double> number = parse_cell(level, '.');
+    if (!number) {
+      throw Error(
+          fmt::format("The domain has the level '{}' for '{}', which is a number to the model",
+                      level, variable.name),
+          "Fit the model with this domain, or give a range of numbers");
+    }
+    variable.meanings.push_back(*number);
+  }
+}
+
+double translated(double value, const std::vector<double>& from, const std::vector<double>& to) {
+  if (from.empty()) return value;
+  const auto found = std::ranges::find(from, value);
+  return found == from.end() ? std::nan("") : to[found - from.begin()];
+}
+
+/// Runs that go most of the way round stand for the whole circle.
+void widen_to_period(Range& range, double period) {
+  if (range.high - range.low < 0.75 * period) return;
+  range.periodic = true;
+  range.low = range.low >= 0 && range.high <= period ? 0 : std::min(range.low, -period / 2);
+  range.high = range.low + period;
+}
+
+Range range_of_runs(const std::string& name, const VectorView& values, const Model& model) {
+  const FitOptions& options = model.options();
+  Range range{name, values.minCoeff(), values.maxCoeff()};
+  if (const auto time = model.data().times.find(name); time != model.data().times.end()) {
+    range.time = time->second;
+    return range.low < range.high ? checked_range(range) : range;
+  }
+  range.log = place_of_name(name, options.log_inputs).has_value() && range.low > 0;
+  for (const std::string_view entry : options.periodic) {
+    const std::size_t equals = entry.rfind('=');
+    if (!place_of_name(name, {std::string(entry.substr(0, equals))})) continue;
+    widen_to_period(range, domain_number(entry.substr(equals + 1), "the period"));
+  }
+  return range;
+}
+
+}  // namespace
+
+bool are_default_names(const std::vector<std::string>& names) {
+  const std::vector<std::string> spatial{"x", "y", "z"};
+  return names == numbered_names(std::ssize(names)) ||
+         (names.size() <= spatial.size() &&
+          std::equal(names.begin(), names.end(), spatial.begin()));
+}
+
+std::optional<std::vector<Index>> matching_names(const std::vector<std::string>& wanted,
+                                                 const std::vector<std::string>& names) {
+  if (wanted.size() != names.size()) return std::nullopt;
+  std::vector<Index> in_order(names.size());
+  std::iota(in_order.begin(), in_order.end(), 0);
+  std::vector<Index> places;
+  places.reserve(wanted.size());
+  for (const std::string& name : wanted) places.push_back(place_of_name(name, names).value_or(-1));
+  if (std::ranges::is_permutation(places, in_order)) return places;
+  return are_default_names(wanted) || are_default_names(names) ? std::optional(in_order)
+                                                               : std::nullopt;
+}
+
+InputCoding::InputCoding(const Dataset& like, const Domain& domain)
+    : inputs_(like.x.cols()), dimension_(domain.dimension()) {
+  const std::vector<InputSource> sources = input_sources(like);
+  auto places = matching_names(names_in(sources), domain.names());
+  const bool has_indicators = !places;
+  if (has_indicators) places = matching_names(like.inputs, domain.names());
+  if (!places) {
+    throw Error(fmt::format("The domain has the coordinates {}, and the model has the inputs {}",
+                            fmt::join(domain.names(), ", "), fmt::join(names_in(sources), ", ")),
+                "Give a range for each input");
+  }
+  const Box* box = box_behind(domain);
+  auto place = places->begin();
+  Index input = 0;
+  for (const InputSource& source : sources) {
+    const Index levels = source.category != nullptr ? std::ssize(source.category->levels) : 0;
+    const Index count = has_indicators ? std::max<Index>(levels, 1) : 1;
+    Variable variable{source.name, input, levels, {place, place + count}};
+    const Range* range = box != nullptr ? &box->ranges()[*place] : nullptr;
+    if (source.category == nullptr) {
+      if (range != nullptr && !range->categories.empty()) match_numbers(variable, *range);
+    } else if (!has_indicators) {
+      match_levels(variable, range, *source.category);
+    }
+    variables_.push_back(std::move(variable));
+    place += count;
+    input += std::max<Index>(levels, 1);
+  }
+}
+
+Points InputCoding::inputs(const PointsView& raw) const {
+  Points x = Points::Zero(raw.rows(), inputs_);
+  for (const Variable& variable : variables_) {
+    for (Index i = 0; i < raw.rows(); ++i) {
+      const double value =
+          translated(raw(i, variable.coordinates[0]), variable.values, variable.meanings);
+      Index level = 0;
+      if (variable.levels == 0 || std::isnan(value)) {
+        x(i, variable.first_input) = value;
+        continue;
+      }
+      if (variable.values.empty()) {
+        raw(i, variable.coordinates).maxCoeff(&level);
+      } else {
+        level = static_cast<Index>(value);
+      }
+      x(i, variable.first_input + level) = 1;
+    }
+  }
+  return x;
+}
+
+Points InputCoding::coordinates(const PointsView& inputs) const {
+  Points raw(inputs.rows(), dimension_);
+  for (const Variable& variable : variables_) {
+    const auto own = inputs.middleCols(variable.first_input, std::max<Index>(variable.levels, 1));
+    if (variable.values.empty()) {
+      raw(Eigen::all, variable.coordinates) = own;
+      continue;
+    }
+    for (Index i = 0; i < raw.rows(); ++i) {
+      Index level = 0;
+      const double largest = own.row(i).maxCoeff(&level);
+      raw(i, variable.coordinates[0]) =
+          translated(variable.levels > 0 ? static_cast<double>(level) : largest, variable.meanings,
+                     variable.values);
+    }
+  }
+  return raw;
+}
+
+Box box_of_runs(const Model& model) {
+  const Dataset& data = model.data();
+  const Points runs = stacked(data.failed, data.x);
+  std::vector<Range> ranges;
+  Index input = 0;
+  for (const InputSource& source : input_sources(data)) {
+    if (source.category == nullptr) {
+      ranges.push_back(range_of_runs(source.name, runs.col(input++), model));
+      continue;
+    }
+    Range& range =
+        ranges.emplace_back(Range{.name = source.name, .categories = source.category->levels});
+    range.levels.resize(range.categories.size());
+    std::iota(range.levels.begin(), range.levels.end(), 0);
+    range.high = range.levels.back();
+    input += std::ssize(range.levels);
+  }
+  return DomainAccess::unchecked_box(std::move(ranges), {});
+}
+
+bool holds_level_indices(const Model& model, const PointsView& points) {
+  const std::shared_ptr<const Domain>& domain = model.options().domain;
+  return domain && points.cols() == domain->dimension() && points.cols() != model.data().x.cols();
+}
+
+Points as_inputs(const Model& model, const PointsView& points) {
+  if (!holds_level_indices(model, points)) return points;
+  const Domain& domain = *model.options().domain;
+  require_finite(points, "the points");
+  require_level_indices(points, domain, "the points");
+  return InputCoding(model.data(), domain).inputs(points);
+}
+
+Dataset as_inputs(const Model& model, Dataset rows) {
+  if (!holds_level_indices(model, rows.x)) return rows;
+  rows.x = as_inputs(model, rows.x);
+  rows.failed = as_inputs(model, rows.failed);
+  rows.inputs = model.data().inputs;
+  rows.categories = model.data().categories;
+  return rows;
+}
+
+}  // namespace detail
+
+std::shared_ptr<const Domain> domain_of(const Model& model) {
+  if (model.options().domain) return model.options().domain;
+  return std::make_shared<Box>(detail::box_of_runs(model));
+}
+
+Table to_table(const PointsView& inputs, const Model& model) {
+  const Points x = detail::as_inputs(model, inputs);
+  if (x.cols() != model.data().x.cols()) return Table(x, model.data().inputs);
+  const Box box = detail::box_of_runs(model);
+  return to_table(detail::InputCoding(model.data(), box).coordinates(x), box);
+}
+
+}  // namespace quince

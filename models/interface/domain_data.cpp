@@ -1,0 +1,267 @@
+// A domain says which columns are a fit's inputs, and of which types.
+#include <fmt/format.h>
+
+#include <quince/core/error.hpp>
+
+#include "core/checks.hpp"
+#include "core/option_name.hpp"
+#include "geometry/domains/range.hpp"
+#include "io/number.hpp"
+#include "models/data/columns.hpp"
+#include "models/interface/domain.hpp"
+
+namespace quince {
+namespace detail {
+namespace {
+
+/// A level as Table::text() gives it, so that tables are matched by their text.
+std::string level_in_tables(const std::string& level) {
+  const std::optional<double> number = parse_cell(level, '.');
+  return number && !is_serial_number(level) ? fmt::format("{}", *number) : level;
+}
+
+/// The data's new inputs, one at a time.
+class InputRecoder {
+ public:
+  explicit InputRecoder(const Dataset& data) : data_(data) {}
+
+  void add_number(const std::string& name, Index input) {
+    result_.inputs.push_back(name);
+    recipes_.push_back({input});
+  }
+
+  /// From 0/1 inputs. Levels that the domain lacks come last.
+  void add_category(const std::string& name, const Range* range, const Category& own, Index first) {
+    const std::size_t start = recipes_.size();
+    Category& category = start_category(name, range);
+    for (Index k = 0; k < std::ssize(own.levels); ++k) {
+      if (const auto level = range != nullptr ? find_level(*range, own.levels[k]) : std::nullopt) {
+        recipes_[start + *level].input = first + k;
+        category.levels[*level] = own.levels[k];
+        result_.inputs[start + *level] = indicator_name(name, own.levels[k]);
+        continue;
+      }
+      if (range == nullptr || range->categories.empty()) {
+        throw Error(
+            fmt::format("The input '{}' holds text, like '{}', and the domain has numbers for it",
+                        name, own.levels[k]),
+            fmt::format("List its levels, as in {}={}", name, fmt::join(own.levels, "|")));
+      }
+      category.levels.push_back(own.levels[k]);
+      add_number(indicator_name(name, own.levels[k]), first + k);
+      result_.warnings.push_back(
+          fmt::format("The level '{}' of '{}' is not in the domain. It is fitted as a level of its "
+                      "own; correct it if it is one of {}.",
+                      own.levels[k], name, fmt::join(range->categories, ", ")));
+    }
+  }
+
+  /// From one input that holds the levels' indices or, if they are numbers, may hold those.
+  void add_coded_category(const std::string& name, const Range& range, Index input) {
+    const std::size_t start = recipes_.size();
+    start_category(name, &range);
+    const auto column = data_.x.col(input);
+    const auto is_index = [&](double value) {
+      return std::ranges::binary_search(range.levels, value);
+    };
+    const auto is_level = [&](double value) {
+      return find_level(range, fmt::format("{}", value)).has_value();
+    };
+    const bool has_indices = std::ranges::all_of(column, is_index);
+    if (!has_indices && !std::ranges::all_of(column, is_level)) {
+      throw Error(
+          fmt::format("The input '{}' has the value {}, and is a category in the domain", name,
+                      *std::find_if_not(column.begin(), column.end(), is_index)),
+          fmt::format("Give the index of each level, from 0 to {}, or a table with their names",
+                      range.high));
+    }
+    for (std::size_t k = 0; k < range.levels.size(); ++k) {
+      recipes_[start + k] = {input, has_indices
+                                        ? range.levels[k]
+                                        : parse_cell(range.categories[k], '.').value_or(HUGE_VAL)};
+    }
+  }
+
+  Dataset recoded() const {
+    Dataset data = data_;
+    data.inputs = result_.inputs;
+    data.categories = result_.categories;
+    data.warnings.insert(data.warnings.end(), result_.warnings.begin(), result_.warnings.end());
+    data.x = apply(data_.x);
+    if (data_.failed.cols() == data_.x.cols()) data.failed = apply(data_.failed);
+    const Index d = data_.x.cols();
+    if (data_.gradients.size() == 0 || data_.gradients.cols() != d * data_.y.cols()) return data;
+    if (!data.categories.empty()) {
+      throw Error("There are gradients, and a category has none",
+                  "Leave out the gradients, or the category");
+    }
+    for (Index k = 0; k < data_.y.cols(); ++k)
+      data.gradients.middleCols(k * d, d) = apply(data_.gradients.middleCols(k * d, d));
+    return data;
+  }
+
+ private:
+  /// An old input, or whether that has some value, or else 0.
+  struct Recipe {
+    Index input = -1;
+    std::optional<double> value;
+  };
+
+  Category& start_category(const std::string& name, const Range* range) {
+    Category& category = result_.categories.emplace_back(Category{name});
+    for (std::size_t k = 0; range != nullptr && k < range->categories.size(); ++k) {
+      category.levels.push_back(level_in_tables(range->categories[k]));
+      add_number(indicator_name(name, category.levels.back()), -1);
+    }
+    return category;
+  }
+
+  Points apply(const PointsView& old) const {
+    Points x = Points::Zero(old.rows(), std::ssize(recipes_));
+    for (Index j = 0; j < x.cols(); ++j) {
+      const Recipe& recipe = recipes_[j];
+      if (recipe.input >= 0) x.col(j) = old.col(recipe.input);
+      if (recipe.value) x.col(j) = (x.col(j).array() == *recipe.value).cast<double>();
+    }
+    return x;
+  }
+
+  const Dataset& data_;
+  Dataset result_;
+  std::vector<Recipe> recipes_;
+};
+
+/// An array without names is a design's, or else has one 0/1 input for each level.
+void name_array(Dataset& data, const Domain& domain) {
+  const Box* box = box_behind(domain);
+  Dataset expanded;
+  for (Index j = 0; box != nullptr && j < domain.dimension(); ++j) {
+    const Range& range = box->ranges()[j];
+    for (const std::string& level : range.categories)
+      expanded.inputs.push_back(indicator_name(range.name, level));
+    if (range.categories.empty()) {
+      expanded.inputs.push_back(range.name);
+    } else {
+      expanded.categories.push_back({range.name, range.categories});
+    }
+  }
+  if (data.x.cols() == domain.dimension()) {
+    data.inputs = domain.names();
+  } else if (data.x.cols() == std::ssize(expanded.inputs)) {
+    data.inputs = expanded.inputs;
+    data.categories = expanded.categories;
+  } else {
+    data.inputs = numbered_names(data.x.cols());
+  }
+}
+
+void require_times_alike(const Table& table, Index column, const Range& range) {
+  if (!range.categories.empty() || range.time.has_value() == table.time_format(column).has_value())
+    return;
+  if (range.time && table.kind(column) != ColumnKind::numbers)
+    return;  // Its bad cell is named later.
+  throw Error(fmt::format("The column '{}' of {} holds {}, and in the domain it is {}",
+                          table.name(column), table.source(), range.time ? "numbers" : "times",
+                          range.time ? "a time" : "a number"),
+              "Write times in both, like 2024-01-01..2024-06-30");
+}
+
+void choose_domain_columns(const Table& table, const Domain& domain, ColumnChoice& columns) {
+  const std::vector<std::string>& names = domain.names();
+  const auto missing =
+      std::ranges::find_if(names, [&](const std::string& name) { return !table.find(name); });
+  if (missing == names.end()) {
+    if (columns.inputs.empty()) columns.inputs = names;
+    for (Index j = 0; box_behind(domain) != nullptr && table.has_header() && j < domain.dimension();
+         ++j) {
+      const Range& range = box_behind(domain)->ranges()[j];
+      require_times_alike(table, table.column(range.name), range);
+      if (!range.categories.empty() && std::ranges::count(columns.categories, range.name) == 0)
+        columns.categories.push_back(range.name);
+    }
+  } else if (!columns.inputs.empty()) {
+    return;
+  } else if (!table.has_header()) {
+    for (Index j = 0; j < domain.dimension(); ++j) columns.inputs.push_back(std::to_string(j + 1));
+  } else if (!are_default_names(names) && !are_default_names(table.select_columns({0}).names())) {
+    throw Error(fmt::format("{} has no column '{}', which is an input in the domain",
+                            table.source(), *missing),
+                fmt::format("Use the table's names in {}: {}", option_name("FitOptions::domain"),
+                            fmt::join(table.names(), ", ")));
+  }
+}
+
+}  // namespace
+
+Dataset data_in_domain(Dataset data, const Domain& domain) {
+  const bool is_unnamed = data.inputs.empty() || (data.inputs == numbered_names(data.x.cols()) &&
+                                                  !are_default_names(domain.names()));
+  if (is_unnamed) name_array(data, domain);
+  if (std::ssize(data.inputs) != data.x.cols()) return data;  // The fit refuses that.
+  const std::vector<InputSource> sources = input_sources(data);
+  const auto places = matching_names(domain.names(), names_in(sources));
+  if (!places) {
+    throw Error(fmt::format("The domain has the coordinates {}, and the data has the inputs {}",
+                            fmt::join(domain.names(), ", "), fmt::join(names_in(sources), ", ")),
+                "Give one range for each input, under its name");
+  }
+  require_finite(data.x, "the inputs");
+  std::vector<Index> firsts{0};
+  for (const InputSource& source : sources) {
+    firsts.push_back(firsts.back() +
+                     (source.category != nullptr ? std::ssize(source.category->levels) : 1));
+  }
+  const Box* box = box_behind(domain);
+  InputRecoder recoder(data);
+  for (Index j = 0; j < domain.dimension(); ++j) {
+    const InputSource& source = sources[(*places)[j]];
+    const Index first = firsts[(*places)[j]];
+    const Range* range = box != nullptr ? &box->ranges()[j] : nullptr;
+    if (range != nullptr && range->time) {
+      TimeFormat& format = data.times.try_emplace(source.name, *range->time).first->second;
+      format = finer_format(format, *range->time);
+    }
+    if (source.category != nullptr) {
+      recoder.add_category(source.name, range, *source.category, first);
+    } else if (range != nullptr && !range->categories.empty()) {
+      recoder.add_coded_category(source.name, *range, first);
+    } else {
+      recoder.add_number(source.name, first);
+    }
+  }
+  return recoder.recoded();
+}
+
+FitOptions with_domain_types(FitOptions options, const Dataset& data) {
+  const Box* box = options.domain ? box_behind(*options.domain) : nullptr;
+  const std::vector<InputSource> sources = input_sources(data);
+  for (std::size_t j = 0; box != nullptr && j < std::min(sources.size(), box->ranges().size());
+       ++j) {
+    const Range& range = box->ranges()[j];
+    const std::string& name = sources[j].name;
+    if (range.log && std::ranges::count(options.log_inputs, name) == 0)
+      options.log_inputs.push_back(name);
+    if (!range.periodic) continue;
+    std::erase_if(options.periodic,
+                  [&](const std::string& entry) { return entry.starts_with(name + '='); });
+    options.periodic.push_back(fmt::format("{}={}", name, range.high - range.low));
+  }
+  return options;
+}
+
+}  // namespace detail
+
+Dataset select_data(const Table& table, const Domain& domain, ColumnChoice columns,
+                    const Table* gradients) {
+  detail::choose_domain_columns(table, domain, columns);
+  const Dataset read = select_data(table, columns, gradients);
+  Dataset data = detail::data_in_domain(read, domain);
+  // Only now can a run be kept that failed at a level which has never run.
+  if (table.has_header() && data.inputs.size() > read.inputs.size() &&
+      data.categories.size() == read.categories.size()) {
+    data.failed = select_like(table, data).failed;
+  }
+  return data;
+}
+
+}  // namespace quince

@@ -1,0 +1,102 @@
+"""What a model is fitted to, from arrays or from a data frame."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._errors import Error
+from ._frames import Column, as_table, column_names, frame_columns, is_frame
+from ._inputs import Array, as_columns, as_numbers, as_rows
+
+
+def dataset(
+    X: ArrayLike,
+    y: ArrayLike,
+    known_noise: ArrayLike | None = None,
+    gradients: ArrayLike | None = None,
+    *,
+    domain: _core.Domain | None = None,
+    categories: Sequence[str] = (),
+) -> _core.Dataset:
+    """Data for the library, with the names of its columns. Some words are scikit-learn's own."""
+    columns = _typed_columns(X, domain, categories)
+    inputs = as_rows(X, "X") if columns is None else None
+    if inputs is not None and inputs.shape[1] == 0:
+        raise Error(
+            f"X has 0 feature(s) (shape={inputs.shape}) while a minimum of 1 is required",
+            "Give one column for each input",
+        )
+    if y is None:
+        raise Error("A fit requires y to be passed, but the target y is None", "Give the outputs")
+    outputs = as_columns(y, "y")
+    noise = None if known_noise is None else as_columns(known_noise, "known_noise")
+    slopes = None if gradients is None else as_numbers(gradients, "gradients")
+    slopes = None if slopes is None else as_columns(slopes.reshape(len(slopes), -1), "gradients")
+    if inputs is not None:
+        return _core.Dataset(
+            inputs,
+            outputs,
+            inputs=column_names(X),
+            outputs=column_names(y),
+            noise=noise,
+            gradients=slopes,
+        )
+    return _table_data(columns or {}, _named(y, outputs), noise, slopes, domain, categories)
+
+
+def _typed_columns(
+    X: Any, domain: _core.Domain | None, categories: Sequence[str]
+) -> dict[str, Column] | None:
+    """The columns of X, unless it is no more than an array of numbers."""
+    if not is_frame(X):
+        if not categories:
+            return None
+        return {f"x{j + 1}": column for j, column in enumerate(as_rows(X, "X").T)}
+    columns = frame_columns(X, "X", domain.names if domain else ())
+    is_plain = all(isinstance(c, np.ndarray) and not np.isnan(c).any() for c in columns.values())
+    if is_plain and not categories and not (domain and column_names(X)):
+        return None
+    return columns
+
+
+def _named(y: object, outputs: Array) -> dict[str, Column]:
+    count = outputs.shape[1]
+    numbered = ["y"] if count == 1 else [f"y{k + 1}" for k in range(count)]
+    return dict(zip(column_names(y) or numbered, outputs.T, strict=True))
+
+
+def _table_data(
+    inputs: dict[str, Column],
+    outputs: dict[str, Column],
+    noise: Array | None,
+    slopes: Array | None,
+    domain: _core.Domain | None,
+    categories: Sequence[str],
+) -> _core.Dataset:
+    # Points in the plane have a coordinate y already.
+    if list(outputs) == ["y"] and "y" in inputs:
+        outputs = {"f": outputs["y"]}
+    for name in inputs.keys() & outputs.keys():
+        raise Error(f"The column {name!r} is in both X and y", "Leave it out of X")
+    variances = {} if noise is None else {f"known_noise {k + 1}": v for k, v in enumerate(noise.T)}
+    gradients = None
+    if slopes is not None:
+        names = [f"{output}_d_{name}" for output in outputs for name in inputs]
+        if len(names) != slopes.shape[1]:
+            raise Error(
+                f"gradients has {slopes.shape[1]} values in a row, and needs {len(names)}",
+                "Give each output's derivative by each input",
+            )
+        gradients = as_table(dict(zip(names, slopes.T, strict=True)))
+    return as_table(inputs | outputs | variances).data(
+        domain,
+        inputs=list(inputs),
+        outputs=list(outputs),
+        noise=list(variances),
+        categories=categories,
+        text=[name for name, column in inputs.items() if isinstance(column, list)],
+        gradients=gradients,
+    )

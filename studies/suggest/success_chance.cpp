@@ -1,0 +1,75 @@
+// P(success) = Φ(m / s), for the mean m and sd s of a new observation of a Gaussian process that is
+// fitted to the labels ±1: the least-squares classifier of Rasmussen and Williams, "Gaussian
+// Processes for Machine Learning", section 6.5. It finds the inputs that decide, and takes failures
+// without a pattern for noise. So that a run is never repeated next to one of those, the chance
+// also falls to 0 within the Voronoi cell of each failed run.
+#include "studies/suggest/success_chance.hpp"
+
+#include <numbers>
+
+#include "core/random.hpp"
+#include "core/stacked.hpp"
+#include "models/interface/access.hpp"
+
+namespace quince::detail {
+namespace {
+
+Points at_most(Index count, const Points& rows) {
+  if (rows.rows() <= count) return rows;
+  std::vector<Index> chosen = Random(0).permutation(rows.rows());
+  chosen.resize(count);
+  return rows(chosen, Eigen::all);
+}
+
+GaussianProcess fit_labels(const Model& model, const Points& failed) {
+  constexpr Index most_of_each = 400;
+  const Points failures = at_most(most_of_each, failed);
+  Dataset labels{.x = stacked(failures, at_most(most_of_each, model.data().x)),
+                 .inputs = model.data().inputs,
+                 .categories = model.data().categories};
+  labels.y.setOnes(labels.x.rows(), 1);
+  labels.y.topRows(failures.rows()).setConstant(-1);
+  FitOptions options{.kernel = Kernel("matern32")};
+  options.log_inputs = model.options().log_inputs;
+  options.periodic = model.options().periodic;
+  return GaussianProcess(fit_model(ModelKind::gp, labels, options, Uniformity{}));
+}
+
+/// Without those that have no logarithm where the model takes one, and so cannot come up again.
+Points failures_in_reach(const Model& model) {
+  const Points& failed = model.data().failed;
+  if (failed.rows() == 0) return failed;
+  const Points scaled = scaled_inputs(model, failed);
+  std::vector<Index> rows;
+  for (Index i = 0; i < failed.rows(); ++i) {
+    if (scaled.row(i).allFinite()) rows.push_back(i);
+  }
+  return failed(rows, Eigen::all);
+}
+
+}  // namespace
+
+SuccessChance::SuccessChance(const Model& model) {
+  const Points failed = failures_in_reach(model);
+  if (failed.rows() == 0) return;
+  const GaussianProcess labels = fit_labels(model, failed);
+  learnt_.emplace(Learnt{labels, NeighborSearch(scaled_inputs(labels, model.data().x)),
+                         NeighborSearch(scaled_inputs(labels, failed))});
+}
+
+Vector SuccessChance::operator()(const PointsView& inputs) const {
+  Vector chances = Vector::Ones(inputs.rows());
+  if (!learnt_) return chances;
+  const Moments label = predictor_of(learnt_->labels, 0).moments(inputs, Spread::observation);
+  const Points scaled = scaled_inputs(learnt_->labels, inputs);
+  for (Index i = 0; i < chances.size(); ++i) {
+    const double sd = std::sqrt(std::max(label.variance[i], 1e-12));
+    const double to_failure = learnt_->failed.nearest(scaled.row(i)).distance;
+    const double to_success = learnt_->succeeded.nearest(scaled.row(i)).distance;
+    chances[i] = std::erfc(-label.mean[i] / (sd * std::numbers::sqrt2)) / 2;
+    if (to_failure < to_success) chances[i] *= std::pow(to_failure / to_success, 2);
+  }
+  return chances;
+}
+
+}  // namespace quince::detail
