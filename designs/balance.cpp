@@ -4,6 +4,7 @@
 #include "core/reporter.hpp"
 #include "designs/rows.hpp"
 #include "designs/sampling.hpp"
+#include "geometry/conditions/conditions.hpp"
 
 namespace quince::detail {
 namespace {
@@ -222,6 +223,15 @@ Vector depths_of(const Request& request, const PointsView& sites) {
   const Domain& domain = request.domain;
   Vector depths = Vector::Constant(sites.rows(), unbounded);
   if (request.balanced.empty() && !has_sampled_levels(domain)) {
+    // Probing for the other conditions' boundary would project every probe onto the polytope.
+    const Conditions* conditions = conditions_of(domain);
+    const Polytope* flat = sampling_of(domain) > Sampling::by_trial &&
+                                   domain.intrinsic_dimension() < domain.dimension()
+                               ? conditions->polytope()
+                               : nullptr;
+    for (Index i = 0; flat != nullptr && i < depths.size(); ++i)
+      depths[i] = flat->depth(sites.row(i));
+    if (flat != nullptr) return depths;
     for (Index i = 0; i < depths.size(); ++i)
       depths[i] = domain.boundary_distance(sites.row(i).transpose());
     return depths;

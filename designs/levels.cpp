@@ -64,6 +64,10 @@ void require_allowed_point(const Domain& domain) {
 
 void require_enough_combinations(const Request& request) {
   require_allowed_point(request.domain);
+  if (conditions_of(request.domain) != nullptr && request.domain.intrinsic_dimension() == 0 &&
+      request.n > 1) {
+    refuse_combinations(1, request.n);
+  }
   const Points* listed = listed_points(request.domain);
   const double count =
       listed != nullptr ? static_cast<double>(listed->rows()) : count_combinations(request.domain);

@@ -6,7 +6,8 @@
 #include "core/checks.hpp"
 #include "core/parallel.hpp"
 #include "designs/latin_hypercube.hpp"
-#include "geometry/neighbor_search.hpp"
+#include "geometry/domains/range.hpp"
+#include "geometry/region.hpp"
 #include "geometry/uniformity_json.hpp"
 
 namespace quince {
@@ -27,22 +28,41 @@ Points in_columns(const PointsView& points, const std::vector<Index>& inputs) {
   return chosen;
 }
 
+/// The box of these inputs alone, if one of them is periodic or a category.
+std::optional<Box> typed_projection(const Domain& domain, const std::vector<Index>& inputs) {
+  const Box* box = detail::box_behind(domain);
+  std::vector<Range> ranges;
+  for (std::size_t k = 0; box != nullptr && k < inputs.size(); ++k)
+    ranges.push_back(box->ranges()[inputs[k]]);
+  const auto is_typed = [](const Range& range) {
+    return range.periodic || !range.categories.empty();
+  };
+  if (std::ranges::none_of(ranges, is_typed)) return std::nullopt;
+  return detail::DomainAccess::unchecked_box(std::move(ranges), {box->isotropic()});
+}
+
 double projected_covering_radius(const Points& metric, const Domain& domain,
                                  const std::vector<Index>& inputs) {
   if (dynamic_cast<const Box*>(&domain) == nullptr) return std::nan("");
+  const MeasureOptions effort{.max_steps = 100 * MeasureOptions::quick_steps};
+  if (const std::optional<Box> typed = typed_projection(domain, inputs)) {
+    return measure(typed->to_raw(in_columns(metric, inputs)), *typed, effort).covering_radius.upper;
+  }
   const Points corners =
       in_columns((Points(2, domain.dimension()) << domain.bounds().lower.transpose(),
                   domain.bounds().upper.transpose())
                      .finished(),
                  inputs);
-  return measure(in_columns(metric, inputs), Box::around(corners, {}, {.isotropic = true}),
-                 {.max_steps = 100 * MeasureOptions::quick_steps})
+  return measure(in_columns(metric, inputs), Box::around(corners, {}, {.isotropic = true}), effort)
       .covering_radius.upper;
 }
 
 Projection worst_of(std::vector<Projection> all, const Points& metric, const Domain& domain) {
   detail::parallel_for(std::ssize(all), [&](Index k) {
-    const auto closest = detail::NeighborSearch(in_columns(metric, all[k].inputs)).closest_pair();
+    const Points projected = in_columns(metric, all[k].inputs);
+    const std::optional<Box> typed = typed_projection(domain, all[k].inputs);
+    const auto closest = typed ? detail::TypedMetric(*typed).closest_pair(projected)
+                               : detail::NeighborSearch(projected).closest_pair();
     all[k].distinct_points = metric.rows() - closest.duplicates;
     all[k].separation_radius = closest.distance / 2;
   });

@@ -137,9 +137,24 @@ Farthest search_domain(const Domain& domain, NeighborSearch tree, const Budget& 
   return search_region(*DomainAccess::region(domain), {sorted.data(), &search}, budget, options);
 }
 
+/// The farthest of some uniform points, under a bound that only the domain's size gives.
+Farthest search_samples(const TypedMetric& typed, const Points& metric, Norm norm) {
+  const Points samples = typed.domain().sample(4096);
+  Farthest farthest{.upper = typed.diameter(metric, norm)};
+  for (Index k = 0; k < samples.rows(); ++k) {
+    double gap = unbounded;
+    for (Index i = 0; i < metric.rows() && gap > farthest.lower; ++i) {
+      gap = std::min(gap, typed.distance(samples.row(k), metric.row(i), norm));
+    }
+    if (gap > farthest.lower) farthest = {samples.row(k), gap, farthest.upper};
+  }
+  return farthest;
+}
+
 /// With categories or periodic ranges: the farthest over all slices, which share the budget.
 Farthest search_slices(const TypedMetric& typed, const Points& metric, Budget budget,
                        const MeasureOptions& options) {
+  if (!typed.has_few_images()) return search_samples(typed, metric, options.norm);
   const Slices slices(typed);
   const Points images = typed.images(metric);
   Farthest farthest{.upper = slices.complete() ? 0 : typed.diameter(metric, options.norm)};

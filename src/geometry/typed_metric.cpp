@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include <numbers>
+#include <quince/core/error.hpp>
 
 #include "core/memory.hpp"
 #include "geometry/domains/range.hpp"
@@ -20,8 +21,24 @@ TypedMetric::TypedMetric(const Domain& domain)
   }
 }
 
+double TypedMetric::distance(const VectorView& a, const VectorView& b, Norm norm) const {
+  double power = 0;
+  for (Index j = 0; j < a.size(); ++j) {
+    double gap = std::abs(a[j] - b[j]);
+    if (box_ != nullptr && box_->ranges()[j].periodic) gap = std::min(gap, width(j) - gap);
+    if (box_ != nullptr && !box_->ranges()[j].categories.empty()) gap = gap > 0 ? 1 : 0;
+    power = add_to_power(power, gap, norm);
+  }
+  return to_distance(power, norm);
+}
+
 Points TypedMetric::images(const PointsView& points) const {
   if (periodic_.empty()) return points;
+  if (!has_few_images()) {
+    throw Error(fmt::format("This method takes up to {} periodic ranges, and the domain has {}",
+                            most_unrolled, periodic_.size()),
+                "Use the method auto, maxpro or sobol");
+  }
   const double copies = std::exp2(periodic_.size());
   require_memory(64 * copies * static_cast<double>(points.size()),
                  fmt::format("Distances round {} periodic ranges", periodic_.size()),
@@ -84,7 +101,13 @@ Points TypedMetric::embedded(const PointsView& points, Norm norm) const {
 
 ClosestPair TypedMetric::closest_pair(const PointsView& points, Norm norm) const {
   ClosestPair pair = NeighborSearch(with_levels_apart(points, norm), norm).closest_pair();
-  if (periodic_.empty()) return pair;
+  for (Index i = 0; !has_few_images() && i < points.rows(); ++i) {
+    for (Index k = 0; k < i; ++k) {
+      const double gap = distance(points.row(k), points.row(i), norm);
+      if (gap < pair.distance) pair = {k, i, gap, pair.duplicates};
+    }
+  }
+  if (periodic_.empty() || !has_few_images()) return pair;
   const NeighborSearch search(with_levels_apart(images(points), norm), norm);
   const Index copies = search.points().rows() / points.rows();
   std::vector<Neighbor> found;

@@ -18,6 +18,11 @@ class TypedMetric {
   const std::vector<Index>& periodic() const { return periodic_; }
   const std::vector<Index>& categories() const { return categories_; }
 
+  double distance(const VectorView& a, const VectorView& b, Norm norm) const;
+
+  /// Whether there are few enough periodic ranges for images(), which refuses more.
+  bool has_few_images() const { return periodic_.size() <= most_unrolled; }
+
   /// Each point as 2^p rows, for p periodic ranges: itself, and its copies beyond their far ends.
   /// From anywhere in the domain, the nearest of them is the point seen the shorter way round.
   Points images(const PointsView& points) const;
@@ -31,13 +36,15 @@ class TypedMetric {
   /// less than 2% within a tenth of a turn, and the nearest points are those that matter.
   Points embedded(const PointsView& points, Norm norm = Norm::two) const;
 
-  /// Exact, by way of the images.
+  /// Exact: by way of the images, or else from all pairs.
   ClosestPair closest_pair(const PointsView& points, Norm norm = Norm::two) const;
 
   /// A bound on the distance from the first of these points to any place in the domain.
   double diameter(const PointsView& points, Norm norm) const;
 
  private:
+  static constexpr std::size_t most_unrolled = 8;
+
   double width(Index j) const { return whole_.upper[j] - whole_.lower[j]; }
 
   const Domain& domain_;

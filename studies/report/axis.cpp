@@ -55,9 +55,9 @@ Axis Axis::along(const Range& range, const Vector& values) {
 
 std::vector<Axis::Tick> Axis::level_ticks(int most) const {
   const Index stride = (std::ssize(levels) - 1) / (2 * Index{most}) + 1;
-  // A round value's place holds about nine letters.
+  // A round value's place holds about eight letters.
   const auto room =
-      static_cast<std::size_t>(std::max<Index>(9 * stride * most / std::ssize(levels), 3));
+      static_cast<std::size_t>(std::max<Index>(8 * stride * most / std::ssize(levels), 3));
   std::vector<Tick> result;
   for (Index k = 0; k < std::ssize(levels); k += stride) {
     const std::string start = fmt::format("{:.{}}", levels[k], room);
@@ -70,8 +70,8 @@ std::vector<Axis::Tick> Axis::level_ticks(int most) const {
 /// Times are long, so there are few, and they show no more than tells them apart.
 std::vector<Axis::Tick> Axis::time_ticks(int most) const {
   TimeFormat format = time.value_or(TimeFormat{});
-  if (high - low > 4) format.precision = std::min(format.precision, TimeFormat::Precision::days);
-  const int count = std::max(2, most / (format.precision > TimeFormat::Precision::days ? 3 : 2));
+  if (high - low > 2) format.precision = std::min(format.precision, TimeFormat::Precision::days);
+  const int count = format.precision > TimeFormat::Precision::days && most < 4 ? 1 : 2;
   std::vector<Tick> result;
   for (int k = 0; k < count; ++k) {
     const std::string text = format_time(std::lerp(low, high, (k + 0.5) / count), format);

@@ -121,7 +121,12 @@ void Plot::shade_where(const std::function<bool(double, double)>& holds) {
 }
 
 std::string Plot::svg() const {
-  constexpr double left = 72;
+  const std::vector<Axis::Tick> heights = y_.ticks(std::max(3, static_cast<int>(height_ / 35)));
+  double left = 72;
+  for (const Axis::Tick& tick : heights) {
+    const bool is_text = y_.time || !y_.levels.empty();
+    if (is_text) left = std::max(left, 26 + 7.5 * static_cast<double>(tick.text.size()));
+  }
   constexpr double top = 8;
   std::string grid;
   std::string labels;
@@ -130,7 +135,7 @@ std::string Plot::svg() const {
     labels += fmt::format("<text x='{:.1f}' y='{:.1f}' text-anchor='middle'>{}</text>",
                           across(tick.value), height_ + 15, escaped(tick.text));
   }
-  for (const Axis::Tick& tick : y_.ticks(std::max(3, static_cast<int>(height_ / 35)))) {
+  for (const Axis::Tick& tick : heights) {
     grid += fmt::format("M0 {:.1f}H{:.1f}", down(tick.value), width_);
     labels += fmt::format("<text x='-5' y='{:.1f}' text-anchor='end'>{}</text>",
                           down(tick.value) + 4, escaped(tick.text));

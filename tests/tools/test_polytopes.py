@@ -144,6 +144,30 @@ def test_contradictions_are_named(quince):
     assert "nowhere" in quince.refusal("design", *on("simplex:3", "x1 + x2 > 1.1"), "-n", 1)
 
 
+def test_what_equations_leave_may_be_too_little(quince):
+    corner = on("cube:2", "x1 + x2 >= 2")
+    assert quince.table("design", *corner, "-n", 1).tolist() == [[1, 1]]
+    assert "only 1 distinct" in quince.refusal("design", *corner, "-n", 2)
+    curved = on("box:a=0.01..1:log,b=0..1", "a + b == 1")
+    assert "Drop :log" in quince.refusal("design", *curved, "-n", 2)
+
+
+def test_other_conditions_go_on_top(quince):
+    points = quince.table("design", *on("cube:3", "x1 + x2 + x3 == 1", "x1*x2 > 0.1"), "-n", 20)
+    assert points.sum(axis=1) == pytest.approx(1, abs=1e-13)
+    assert (points[:, 0] * points[:, 1]).min() > 0.1
+
+
+def test_methods_that_keep_their_points_try_the_whole_domain(quince):
+    """The same condition in a form that is not recognised gives the same points."""
+    for method in "greedy greedy-interior p-greedy sobol halton poisson-disk random".split():
+        linear, tried = (
+            quince.run("design", *on("cube:2", where), "-n", 9, "--method", method).stdout
+            for where in ["x1 + x2 <= 0.6", "abs(x1 + x2) <= 0.6"]
+        )
+        assert linear == tried
+
+
 def test_two_inequalities_can_make_an_equation(quince):
     points = quince.table("design", *on("cube:2", "x1 + x2 <= 0.7", "0.7 <= x2 + x1"), "-n", 5)
     assert points.sum(axis=1) == pytest.approx(0.7, abs=1e-14)

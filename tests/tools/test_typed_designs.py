@@ -164,6 +164,27 @@ def test_designs_do_not_crowd_where_an_angle_wraps(quince, method):
     assert cKDTree(points, boxsize=1).query(points, 2)[0][:, 1].min() > 0.11
 
 
+def test_projections_go_round_and_see_levels_as_apart(quince):
+    table = quince.write("runs.csv", "angle", [10, 100, 190, 350])
+    worst = quince.json("measure", table, "--domain", "box:angle=0..360:periodic", "--projections")
+    assert worst["projections"]["one_dimensional"]["separation_radius"] == pytest.approx(10 / 360)
+    quince.run("design", "--domain", METALS, "-n", 9, "-o", "runs.csv")
+    worst = quince.json("measure", "runs.csv", "--domain", METALS, "--projections")
+    assert worst["projections"]["one_dimensional"]["covering_radius"] == pytest.approx(0)
+
+
+def test_many_angles(quince):
+    domain = "box:" + ",".join(f"a{j}=0..1:periodic" for j in range(14))
+    measured = quince.json("design", "--domain", domain, "-n", 20, "-o", "runs.csv")["design"]
+    tree = cKDTree(pd.read_csv(quince.folder / "runs.csv"), boxsize=1)
+    assert measured["separation_radius"] == pytest.approx(
+        tree.query(tree.data, 2)[0][:, 1].min() / 2
+    )
+    gap = measured["covering_radius"]
+    assert gap["lower"] == pytest.approx(tree.query(gap["witness"])[0])
+    assert gap["upper"] == pytest.approx(np.sqrt(14) / 2)
+
+
 def test_a_grid_and_greedy_packing_go_round(quince):
     domain = "box:a=0..360:periodic"
     assert sorted(design(quince, domain, 4, "--method", "grid").a) == [0, 90, 180, 270]
@@ -176,6 +197,8 @@ def test_a_grid_and_greedy_packing_go_round(quince):
     [
         ("m=a|b|a", "twice"),
         ("m=a||b", "reads"),
+        ("m=steel", "m=steel:category"),
+        ("d=0.1|O.2|0.5", "not a finite number"),
         ("m=a|NA", "no value"),
         ("m=a|b:log", "do not go together"),
         ("a=1..9:log:periodic", "do not go together"),

@@ -85,6 +85,17 @@ std::vector<LinearRow> with_own_rows(std::vector<LinearRow> rows, const Domain& 
       "Loosen or leave out one of them");
 }
 
+/// An equation that is curved in metric coordinates can be met only by trying allowed values.
+void require_discrete_inputs(const Conditions::Clause& equation, const Box& box) {
+  const auto is_discrete = [&](Index j) { return std::isfinite(count_values(box.ranges()[j])); };
+  if (std::ranges::all_of(equation.expression.used_variables(), is_discrete)) return;
+  throw Error(
+      fmt::format(
+          "The equation '{}' is not linear in the logarithm that one of its ranges asks for",
+          equation.expression.text()),
+      "Drop :log from its ranges, or leave out one input and compute it from the others");
+}
+
 /// A clause that is undefined at a point, as log(x) > 0 is for x < 0, does not hold there.
 bool clause_holds(const Conditions::Clause& clause, const VectorView& raw) {
   if (!clause.tolerance || !clause.row) return std::abs(clause.expression(raw)) > 0;
@@ -133,6 +144,7 @@ void Conditions::make_polytope() {
   for (Index i = 0; i < std::ssize(clauses_); ++i) {
     const Clause& clause = clauses_[i];
     std::optional<LinearRow> row = clause.row ? metric_row(*clause.row, *whole_) : std::nullopt;
+    if (!row && clause.tolerance) require_discrete_inputs(clause, *box_behind(*whole_));
     if (!row) continue;
     rows.push_back(std::move(*row));
     sources.push_back(clause.source);

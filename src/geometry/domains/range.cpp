@@ -28,7 +28,22 @@ bool spells_number(std::string_view text) {
 
 bool spells_time(std::string_view text) { return parse_time(text).has_value(); }
 
+/// Like O.2 or 1.5.0, which among numbers is a slip and no name of a level.
+bool nearly_spells_number(std::string_view text) {
+  return !spells_number(text) &&
+         text.find_first_not_of("0123456789.Ool ") == std::string_view::npos &&
+         text.find_first_of("0123456789") != std::string_view::npos;
+}
+
 [[noreturn]] void refuse_spelling(const Range& range, std::string_view text) {
+  if (!text.empty() && std::isalpha(static_cast<unsigned char>(text[0])) != 0 &&
+      text.find_first_of(".|") == std::string_view::npos) {
+    throw Error(
+        fmt::format("The range of '{}' reads '{}'", range.name, text),
+        fmt::format(
+            "Give two ends, as in t=300..400, or for a category of one level write {}={}:category",
+            range.name, text));
+  }
   throw Error(fmt::format("The range of '{}' reads '{}'", range.name, text),
               "Write ranges like t=300..400, rate=1e-4..1:log, blades=2..9:int, d=0.1|0.2|0.5, "
               "metal=steel|brass or when=2024-01-01..2024-06-30, with commas between them");
@@ -155,7 +170,9 @@ Range parse_range(std::string_view text, Index position) {
   } else if (has_span || std::ranges::count(levels, "") > 0) {
     refuse_spelling(range, text);
   } else if (!is_category && (std::ranges::all_of(levels, spells_number) ||
-                              std::ranges::all_of(levels, spells_time))) {
+                              std::ranges::all_of(levels, spells_time) ||
+                              (std::ranges::any_of(levels, spells_number) &&
+                               std::ranges::any_of(levels, nearly_spells_number)))) {
     range.levels = read_values(levels, range);
   } else {
     range.categories.assign(levels.begin(), levels.end());

@@ -155,6 +155,15 @@ Eigen::VectorXd Polytope::nearest(const VectorView& x) const {
   return Eigen::VectorXd::Zero(dimension());
 }
 
+double Polytope::depth(const VectorView& x) const {
+  const Eigen::VectorXd slacks = depths_ + normals_ * coordinates_of(x);
+  double least = HUGE_VAL;
+  for (Index i = 0; i < slacks.size(); ++i) {
+    if (is_boundary_[i]) least = std::min(least, slacks[i]);
+  }
+  return std::max(least, 0.0);
+}
+
 Eigen::VectorXd Polytope::support(const Eigen::MatrixXd& directions) const {
   LinearProgram program = program_;
   const Eigen::VectorXd widths = box_.upper - box_.lower;

@@ -51,6 +51,9 @@ class Polytope {
   /// The coordinates of its point nearest to x.
   Eigen::VectorXd nearest(const VectorView& x) const;
 
+  /// The distance from one of its points to its boundary.
+  double depth(const VectorView& x) const;
+
   /// The greatest value of each row of `directions` times z.
   Eigen::VectorXd support(const Eigen::MatrixXd& directions) const;
 
