@@ -5,8 +5,8 @@
 #include <quince/core/error.hpp>
 #include <quince/geometry/triangle.hpp>
 
-#include "core/option_name.hpp"
 #include "core/checks.hpp"
+#include "core/option_name.hpp"
 
 namespace quince {
 namespace detail {
@@ -58,7 +58,8 @@ std::string names_of_methods(Predicate is_wanted) {
 /// A setting, which the table of methods knows by its flag, in the caller's terms.
 std::string setting_name(std::string_view flag) {
   if (flag == "no-scramble") {
-    return in_callers_terms({"--no-scramble", "scramble=False", "DesignOptions::scramble set to false"});
+    return in_callers_terms(
+        {"--no-scramble", "scramble=False", "DesignOptions::scramble set to false"});
   }
   std::string field = fmt::format("DesignOptions::{}", flag);
   std::ranges::replace(field, '-', '_');
@@ -81,10 +82,10 @@ void check_settings(const Method& method, const DesignOptions& options) {
       {"length-scale", options.length_scale.has_value()}};
   for (const auto& setting : settings) {
     if (!setting.second || reads(method, setting.first)) continue;
-    throw Error(fmt::format("The method {} does not take {}", method.name, setting_name(setting.first)),
-                "Leave it out, or choose from: " + names_of_methods([&](const Method& other) {
-                  return reads(other, setting.first);
-                }));
+    throw Error(
+        fmt::format("The method {} does not take {}", method.name, setting_name(setting.first)),
+        "Leave it out, or choose from: " +
+            names_of_methods([&](const Method& other) { return reads(other, setting.first); }));
   }
 }
 
@@ -107,9 +108,9 @@ const Method& checked_method(const Domain& domain, const DesignOptions& options)
 void refuse_setting_if(bool is_set, const Request& request, std::string_view setting,
                        std::string_view where) {
   if (!is_set) return;
-  throw Error(
-      fmt::format("The method {} does not take {} {}", request.options.method, setting_name(setting), where),
-      "Leave it out");
+  throw Error(fmt::format("The method {} does not take {} {}", request.options.method,
+                          setting_name(setting), where),
+              "Leave it out");
 }
 
 }  // namespace detail

@@ -63,8 +63,9 @@ void warn_of_collapse(const Request& request, const Generator& z) {
       "The lattice collapses in its projection on inputs {} and {}, {}. Try {}.", first, second,
       distinct < n ? fmt::format("which has only {} distinct points of {}", distinct, n)
                    : "where its points crowd on a few lines",
-      request.options.score_projections ? "another size, a prime, or the method auto"
-                                        : "the method korobov with " + option_name("DesignOptions::score_projections")));
+      request.options.score_projections
+          ? "another size, a prime, or the method auto"
+          : "the method korobov with " + option_name("DesignOptions::score_projections")));
 }
 
 }  // namespace

@@ -3,8 +3,8 @@
 #include <array>
 #include <quince/core/error.hpp>
 
-#include "core/option_name.hpp"
 #include "core/memory.hpp"
+#include "core/option_name.hpp"
 #include "core/parallel.hpp"
 #include "core/reporter.hpp"
 #include "designs/rows.hpp"
@@ -129,7 +129,7 @@ std::vector<Index> pick_p_greedy(const Request& request, const PointsView& metri
   request.warn(fmt::format(
       "The power function vanished to rounding, so the last {} points were placed by greedy "
       "packing. A shorter {} avoids that.",
- left, option_name("DesignOptions::length_scale")));
+      left, option_name("DesignOptions::length_scale")));
   return farthest_point_order(candidates, request.wanted(),
                               {.start_rows = rows, .placed = request.spaced(request.given)})
       .rows;

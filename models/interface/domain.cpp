@@ -4,7 +4,6 @@
 
 #include <numeric>
 #include <quince/core/error.hpp>
-#include <quince/geometry/domain_table.hpp>
 
 #include "core/checks.hpp"
 #include "core/stacked.hpp"
@@ -24,6 +23,30 @@ std::optional<Index> place_of_name(const std::string& name, const std::vector<st
   auto found = std::ranges::find(names, name);
   if (found == names.end()) found = std::ranges::find(names, lower_case(name), lower_case);
   return found == names.end() ? std::nullopt : std::optional(found - names.begin());
+}
+
+/// The data's names, with a category also for each run of inputs like "metal=a", "metal=b" of which
+/// just one is 1 in every row, as a caller may have coded them.
+Dataset names_with_coded_categories(const Dataset& data) {
+  Dataset names{.inputs = data.inputs, .categories = data.categories};
+  for (Index first = 0, end = 0; first < std::ssize(data.inputs);
+       first = std::max(end, first + 1)) {
+    const std::size_t equals = data.inputs[first].find('=');
+    if (equals == std::string::npos || equals == 0) continue;
+    Category category{data.inputs[first].substr(0, equals)};
+    for (end = first;
+         end < std::ssize(data.inputs) && data.inputs[end].starts_with(category.column + '=');
+         ++end) {
+      category.levels.push_back(data.inputs[end].substr(equals + 1));
+    }
+    const auto own = data.x.middleCols(first, end - first).array();
+    const bool is_coded =
+        end - first > 1 && (own == 0 || own == 1).all() && (own.rowwise().sum() == 1).all();
+    if (is_coded && std::ranges::count(data.categories, category.column, &Category::column) == 0) {
+      names.categories.push_back(std::move(category));
+    }
+  }
+  return names;
 }
 
 /// The model's level for each value of the range.
@@ -86,6 +109,10 @@ Range range_of_runs(const std::string& name, const VectorView& values, const Mod
     range.time = time->second;
     return range.low < range.high ? checked_range(range) : range;
   }
+  // A switch, unless all inputs have two values, as in a factorial design of continuous ones.
+  const auto is_switched = [](const auto& x) { return (x.array() == 0 || x.array() == 1).all(); };
+  if (range.low < range.high && is_switched(values) && !is_switched(model.data().x))
+    range.levels = {0, 1};
   range.log = place_of_name(name, options.log_inputs).has_value() && range.low > 0;
   for (const std::string_view entry : options.periodic) {
     const std::size_t equals = entry.rfind('=');
@@ -119,7 +146,8 @@ std::optional<std::vector<Index>> matching_names(const std::vector<std::string>&
 
 InputCoding::InputCoding(const Dataset& like, const Domain& domain)
     : inputs_(like.x.cols()), dimension_(domain.dimension()) {
-  const std::vector<InputSource> sources = input_sources(like);
+  const Dataset names = names_with_coded_categories(like);
+  const std::vector<InputSource> sources = input_sources(names);
   auto places = matching_names(names_in(sources), domain.names());
   const bool has_indicators = !places;
   if (has_indicators) places = matching_names(like.inputs, domain.names());
@@ -193,7 +221,8 @@ Box box_of_runs(const Model& model) {
   const Points runs = stacked(data.failed, data.x);
   std::vector<Range> ranges;
   Index input = 0;
-  for (const InputSource& source : input_sources(data)) {
+  const Dataset names = names_with_coded_categories(data);
+  for (const InputSource& source : input_sources(names)) {
     if (source.category == nullptr) {
       ranges.push_back(range_of_runs(source.name, runs.col(input++), model));
       continue;
@@ -240,8 +269,25 @@ std::shared_ptr<const Domain> domain_of(const Model& model) {
 Table to_table(const PointsView& inputs, const Model& model) {
   const Points x = detail::as_inputs(model, inputs);
   if (x.cols() != model.data().x.cols()) return Table(x, model.data().inputs);
-  const Box box = detail::box_of_runs(model);
-  return to_table(detail::InputCoding(model.data(), box).coordinates(x), box);
+  const Dataset& data = model.data();
+  Table table;
+  Index input = 0;
+  for (const detail::InputSource& source : detail::input_sources(data)) {
+    if (source.category != nullptr) {
+      const std::vector<std::string>& levels = source.category->levels;
+      std::vector<std::string> cells;
+      for (const auto& row : x.middleCols(input, std::ssize(levels)).rowwise()) {
+        cells.push_back(levels[std::max_element(row.begin(), row.end()) - row.begin()]);
+      }
+      table.append(source.name, std::move(cells));
+      input += std::ssize(levels);
+    } else if (const auto time = data.times.find(source.name); time != data.times.end()) {
+      table.append(source.name, x.col(input++), time->second);
+    } else {
+      table.append(source.name, x.col(input++));
+    }
+  }
+  return table;
 }
 
 }  // namespace quince

@@ -35,6 +35,11 @@ def dataset(
     noise = None if known_noise is None else as_columns(known_noise, "known_noise")
     slopes = None if gradients is None else as_numbers(gradients, "gradients")
     slopes = None if slopes is None else as_columns(slopes.reshape(len(slopes), -1), "gradients")
+    if slopes is not None and columns and column_names(X) not in ([], list(columns)):
+        raise Error(
+            "The gradients could be in the order of X's columns or of the domain's, which differ",
+            f"Give X with just the columns {', '.join(columns)}, and the gradients in that order",
+        )
     if inputs is not None:
         return _core.Dataset(
             inputs,
@@ -56,6 +61,8 @@ def _typed_columns(
             return None
         return {f"x{j + 1}": column for j, column in enumerate(as_rows(X, "X").T)}
     columns = frame_columns(X, "X", domain.names if domain else ())
+    if domain and not column_names(X) and len(columns) == len(domain.names):
+        columns = dict(zip(domain.names, columns.values(), strict=True))
     is_plain = all(isinstance(c, np.ndarray) and not np.isnan(c).any() for c in columns.values())
     if is_plain and not categories and not (domain and column_names(X)):
         return None

@@ -51,7 +51,11 @@ def _in_utc(time: datetime.date) -> datetime.date:
 
 def _level_text(cell: object) -> str:
     """A number is spelled as in a file, so that 6061.0 is the level 6061."""
-    if isinstance(cell, float | np.floating) and float(cell).is_integer() and abs(cell) < 1e15:
+    if (
+        isinstance(cell, float | np.floating)
+        and float(cell).is_integer()
+        and abs(float(cell)) < 1e15
+    ):
         return str(int(cell))
     return str(cell)
 

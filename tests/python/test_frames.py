@@ -85,6 +85,30 @@ def test_text_is_a_category(dtype):
         model.predict(runs.assign(metal="d"))
 
 
+@pytest.mark.filterwarnings("ignore:The model has no domain")
+def test_switches_and_levels_that_the_caller_coded():
+    runs = pd.DataFrame({"t": np.linspace(0, 1, 30), "hot": [True, False] * 15})
+    runs["metal"] = ["a", "b", "c"] * 10
+    y = runs.t + runs.hot + (runs.metal == "a")
+    model = quince.GaussianProcess().fit(pd.get_dummies(runs, prefix_sep="="), y)
+    variances = np.array([1 / 12, 1 / 4, 2 / 9])
+    totals = [index.total for index in quince.sensitivity(model).indices]
+    assert totals == pytest.approx(variances / variances.sum(), abs=0.01)
+    points = quince.suggest(model, n=4)
+    assert set(points[:, 1:].flat) == {0, 1}
+    assert (points[:, 2:].sum(axis=1) == 1).all()
+
+
+def test_gradients_must_be_in_the_order_of_the_domain():
+    box = "box:a=0..1,b=0..1"
+    runs = quince.design(box, 10, as_frame=True)
+    y, slopes = runs.a**2 + 3 * runs.b, np.c_[2 * runs.a, [3] * 10]
+    model = quince.GaussianProcess(domain=box)
+    assert model.fit(runs, y, gradients=slopes).gradient(runs) == pytest.approx(slopes, abs=1e-2)
+    with pytest.raises(quince.Error, match="just the columns a, b"):
+        model.fit(runs[["b", "a"]], y, gradients=slopes[:, ::-1])
+
+
 def test_numbers_can_be_a_category():
     runs = pd.DataFrame({"t": np.linspace(0, 1, 30), "alloy": [6061, 7075, 2024] * 10})
     y = runs.t**2 + (runs.alloy == 6061)
