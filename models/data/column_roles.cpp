@@ -29,8 +29,10 @@ class RoleFinder {
   void find_output() {
     for (Index column = table_.cols() - 1; column >= 0; --column) {
       if (is_taken(column) || is_among(roles_.categories, column)) continue;
-      if (table_.kind(column) == ColumnKind::row_names || is_among(of_nodes_, column)) continue;
-      if (is_identifier_column(table_, column)) {
+      if (is_among(of_nodes_, column)) continue;
+      if (table_.kind(column) == ColumnKind::row_names) {
+        note_if_like_values(column);
+      } else if (is_identifier_column(table_, column)) {
         identifiers_.push_back(column);
       } else if (table_.kind(column) == ColumnKind::categories) {
         roles_.warnings.push_back(fmt::format(
@@ -67,6 +69,8 @@ class RoleFinder {
         note_if_times(column);
       } else if (table_.time_format(column)) {
         roles_.distinct_times.push_back(column);
+      } else {
+        note_if_like_values(column);
       }
     }
     // A lone counter is what the output was swept over.
@@ -90,6 +94,27 @@ class RoleFinder {
         table_.name(column), option_name("ColumnChoice::categories")));
   }
 
+  /// Cells like "13/01/2024" or "5.1 ± 0.2" all differ too, but were hardly meant as row names.
+  void note_if_like_values(Index column) {
+    if (table_.name(column).empty() || is_among(noted_, column) || table_.time_format(column))
+      return;
+    noted_.push_back(column);
+    const std::vector<std::string> cells = table_.text(column);
+    const auto is_like_value = [](const std::string& cell) {
+      const std::size_t digit = cell.find_first_not_of("<>~=(+- ");
+      return digit < cell.size() && cell[digit] >= '0' && cell[digit] <= '9' &&
+             cell.find_first_of(".,/: -", digit) != std::string::npos;
+    };
+    if (2 * std::ranges::count_if(cells, is_like_value) <= std::ssize(cells)) return;
+    const auto odd = std::ranges::find_if(
+        cells, [](const std::string& cell) { return !cell.empty() && !parse_time(cell); });
+    roles_.warnings.push_back(
+        fmt::format("Column '{}' is left out as text, since '{:.60}' on line {} is neither a "
+                    "number nor a time. "
+                    "To use it, write plain numbers, or dates like 2024-03-09.",
+                    table_.name(column), *odd, table_.line(odd - cells.begin())));
+  }
+
   void note_left_out(const std::vector<Index>& columns, std::string_view reason) {
     if (columns.empty()) return;
     roles_.warnings.push_back(
@@ -102,6 +127,7 @@ class RoleFinder {
   ColumnRoles& roles_;
   std::vector<Index> of_nodes_;
   std::vector<Index> identifiers_;
+  std::vector<Index> noted_;
 };
 
 }  // namespace

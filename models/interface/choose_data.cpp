@@ -119,7 +119,7 @@ void warn_of_outputs_among_inputs(Dataset& data) {
     if (x.rows() < 2 * j + 8 || 3 * distinct < x.rows() || completes_mixture(x, j)) break;
     if (!(spline_q2(x.leftCols(j), x.col(j)) > 0.5)) break;
     const auto fitted = trial_fit({x.leftCols(j), x.col(j)});
-    if (!fitted || !(fitted->at(0).loo.q2 > 0.98)) break;
+    if (!fitted || !(fitted->at(0).loo.q2 > 0.95)) break;
     derived.insert(derived.begin(), source.name);
   }
   if (derived.empty()) return;

@@ -11,6 +11,7 @@
 #include "core/option_name.hpp"
 #include "io/node_columns.hpp"
 #include "io/table_access.hpp"
+#include "io/units.hpp"
 
 namespace quince {
 namespace {
@@ -211,7 +212,8 @@ void Table::refuse_cell(Index row, Index column) const {
   if (std::isinf(cells.numbers[row])) {
     throw Error(place + " is infinite", "Give a finite number, or remove the row");
   }
-  if (!cells.unit.empty()) {
+  const std::optional<detail::Quantity> quantity = detail::split_quantity(cells.words[row]);
+  if (!cells.unit.empty() && !(quantity && quantity->unit == cells.unit)) {
     throw Error(fmt::format("{} holds '{:.60}', and its other values are in {}", place,
                             cells.words[row], cells.unit),
                 "Write them all in one unit, or NA where one is missing");
@@ -219,7 +221,7 @@ void Table::refuse_cell(Index row, Index column) const {
   throw Error(fmt::format("{} holds '{:.60}', which is not a number", place, cells.words[row]),
               cells.kind == ColumnKind::numbers
                   ? "Correct it, or write NA if it is missing"
-                  : "Choose columns that hold numbers" +
+                  : "Choose columns that hold numbers, or dates like 2024-03-09" +
                         detail::in_callers_terms({", with --inputs or --outputs", "", ""}));
 }
 

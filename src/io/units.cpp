@@ -6,6 +6,7 @@
 #include <cmath>
 #include <map>
 
+#include "io/dialect.hpp"
 #include "io/number.hpp"
 
 namespace quince::detail {
@@ -94,7 +95,8 @@ void take_off_unit(TableAccess::Column& column, char decimal_mark) {
     Index balance = 0;
     for (std::size_t i = 0; i < column.words.size(); ++i) {
       const std::optional<Quantity> quantity = split_quantity(column.words[i]);
-      if (quantity && !std::isnan(value_of(quantity))) {
+      // Under either mark, so that cells with the other one are refused and not passed over.
+      if (quantity && is_number({quantity->number})) {
         ++counts[quantity->unit];
         ++balance;
       } else if (!column.words[i].empty() || !std::isnan(column.numbers[i])) {

@@ -136,6 +136,15 @@ def test_a_fill_value_is_named_with_its_lines(quince, column, fill):
     assert not said(fit(quince, {"a": np.linspace(0, 999, N), "y": COUNT}), "fill value")
 
 
+def test_values_that_cannot_be_read_are_not_dropped_without_a_word(quince):
+    local = [day.strftime("%d.%m.%Y") for day in DAYS]
+    assert said(fit(quince, {"day": local, "a": A, "y": Y}), "'day'", "'04.01.2021' on line 2")
+    mistyped = [*DAYS[:-1], "2021-02-30"]
+    assert said(fit(quince, {"day": mistyped, "a": A, "y": Y}), "'2021-02-30' on line 41")
+    assert said(fit(quince, {"a": A, "b": B, "y": [f"{y} ± 0.1" for y in Y]}), "Column 'y'")
+    assert not said(fit(quince, {"tag": [f"{k}a" for k in COUNT], "a": A, "y": Y}), "'tag'")
+
+
 def test_a_model_keeps_its_units(quince):
     summary = fit(
         quince, {"a": [f"{a} mm" for a in A], "b": B, "y": [f"{y} MPa" for y in Y]}, "-o", "m"

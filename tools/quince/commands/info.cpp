@@ -24,6 +24,7 @@ void run_info(const InfoCommandLine& given) {
       {"dimensions", Domain::max_dimension},
       {"columns", max_columns},
       {"line_bytes", max_line_bytes},
+      {"unpacked_bytes", max_unpacked_bytes},
       {"nesting", max_nesting},
       {"expression_characters", Expression::max_length}};
   std::vector<std::vector<std::string>> lines{{"version", version()},
