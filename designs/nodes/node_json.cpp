@@ -25,6 +25,8 @@ std::string to_json(const NodeSummary& summary) {
   return detail::json_text({{"nodes", summary.all.nodes},
                             {"dimension", summary.dimension},
                             {"fixed", summary.fixed},
+                            {"ghosts", summary.ghosts},
+                            {"groups", summary.groups},
                             {"spacing_scale", summary.spacing_scale},
                             {"all", node_statistics_json(summary.all)},
                             {"boundary", node_statistics_json(summary.boundary)},

@@ -5,12 +5,15 @@
 #include <quince/geometry/box.hpp>
 
 #include "core/checks.hpp"
+#include "core/stacked.hpp"
+#include "designs/nodes/boundary.hpp"
 #include "designs/nodes/population.hpp"
 #include "designs/nodes/relaxation.hpp"
 #include "designs/nodes/statistics.hpp"
 #include "designs/nodes/thin_shell.hpp"
 #include "designs/nodes/voxels.hpp"
 #include "designs/sampling.hpp"
+#include "geometry/typed_metric.hpp"
 
 namespace quince {
 namespace detail {
@@ -40,6 +43,13 @@ void check_node_domain(const Domain& domain) {
   }
   if (discrete_box(domain) != nullptr) {
     throw Error("Nodes cannot keep to whole numbers or levels", "Give continuous ranges");
+  }
+  if (!TypedMetric(domain).plain()) {
+    throw Error("Nodes cannot wrap round a periodic range", "Give plain ranges");
+  }
+  if (domain.intrinsic_dimension() < domain.unrestricted().intrinsic_dimension()) {
+    throw Error("Nodes cannot keep to an equation among the conditions",
+                "Use it to remove a coordinate, or make a design");
   }
   if ((domain.bounds().upper - domain.bounds().lower).minCoeff() == 0 ||
       domain.intrinsic_dimension() < std::max<Index>(1, domain.dimension() - 1)) {
@@ -108,6 +118,88 @@ Cloud first_layout(const Walls& walls, SpacingField& field, const NodeOptions& o
   return fill_voxels(walls, field, options);
 }
 
+Cloud relaxed_cloud(const Walls& walls, SpacingField& field, const NodeOptions& options) {
+  Cloud cloud = first_layout(walls, field, options);
+  if (cloud.size() == 0) force_count(cloud, walls, 1, options.seed);
+  relax_nodes(cloud, walls, field, options);
+  return cloud;
+}
+
+/// A quick draft shows the scale that a count gives the spacing, and where a probed boundary bends.
+CornerNodes find_corners(const Walls& walls, const Faces* faces, const Spacing& spacing,
+                         NodeOptions options) {
+  SpacingField field{spacing};
+  options.iterations = std::min<Index>(options.iterations, 40);
+  if (!options.count)
+    require_room_for_nodes(estimate_node_count(walls, field), walls.domain().dimension());
+  const Cloud draft =
+      options.count || walls.is_probed() ? relaxed_cloud(walls, field, options) : Cloud();
+  CornerNodes corners =
+      corner_nodes(Walls(walls.domain(), true), faces, field, options.fixed, draft);
+  const Index needed = options.fixed.rows() + corners.points.rows();
+  if (needed <= options.count.value_or(needed)) return corners;
+  throw Error(
+      fmt::format("The corners, sharp edges and fixed nodes take {} nodes, and {} were asked for",
+                  needed, options.count.value_or(0)),
+      "Ask for more");
+}
+
+/// The nodes, with their normals and own groups if `options.normals` is set.
+NodeSet placed_nodes(const Domain& domain, const Spacing& spacing, NodeOptions options) {
+  const Walls walls(domain);
+  const std::unique_ptr<Faces> faces = faces_of(domain.unrestricted());
+  const CornerNodes corners =
+      options.corners ? find_corners(walls, faces.get(), spacing, options) : CornerNodes();
+  if (corners.points.rows() > 0) options.fixed = stacked(options.fixed, corners.points);
+
+  SpacingField field{spacing};
+  Cloud cloud = relaxed_cloud(walls, field, options);
+  for (Index k = 1; k <= corners.points.rows(); ++k)
+    cloud.contacts[cloud.fixed - k].on_boundary = true;
+  NodeSet set{.points = cloud.points(),
+              .summary = summarise_nodes(cloud, walls, field, options.progress)};
+  for (const Contact& contact : cloud.contacts) set.boundary.push_back(contact.on_boundary);
+  if (options.normals) describe_boundary(set, cloud, walls, faces.get(), field, corners);
+  if (corners.crowded > 0) {
+    set.summary.warnings.push_back(fmt::format(
+        "{} of the corners have no node, since another is within a quarter of the spacing. Give a "
+        "smaller spacing there.",
+        corners.crowded));
+  }
+  return set;
+}
+
+/// `names` are those of the coordinates, which a domain may have lost with its scaling.
+NodeSet labelled_nodes(const Domain& domain, const std::vector<std::string>& names,
+                       const Spacing& spacing, const NodeOptions& options) {
+  if (const auto raw = with_raw_distances(domain))
+    return labelled_nodes(*raw, names, spacing, options);
+  check_node_options(options);
+  check_fixed_nodes(options.fixed, domain);
+  const NodeGroups groups(options.groups, names);
+  const bool has_groups = options.ghosts || !options.groups.empty();
+  NodeOptions placing = options;
+  placing.normals = options.normals || has_groups;
+  NodeSet set = options.radial_spacing
+                    ? nodes_in_thin_shell(domain, spacing, *options.radial_spacing, placing)
+                    : placed_nodes(domain, spacing, placing);
+  if (!options.groups.empty()) groups.assign(set);
+  if (options.ghosts) {
+    add_ghosts(set, domain,
+               {options.radial_spacing ? Spacing(*options.radial_spacing) : spacing,
+                set.summary.spacing_scale});
+  }
+  if (!options.normals) set.normals = Points();
+  if (!has_groups) set.group = {};
+  // Neighbouring nodes are mostly in one group, which spares the look-up.
+  Index* count = nullptr;
+  for (std::size_t k = 0; k < set.group.size(); ++k) {
+    if (k == 0 || set.group[k] != set.group[k - 1]) count = &set.summary.groups[set.group[k]];
+    ++*count;
+  }
+  return set;
+}
+
 }  // namespace
 }  // namespace detail
 
@@ -119,23 +211,7 @@ NodeStart parse_node_start(std::string_view name) {
 
 NodeSet nodes(const Domain& domain, const Spacing& spacing, const NodeOptions& options) {
   detail::check_node_domain(domain);
-  if (const auto raw = detail::with_raw_distances(domain)) return nodes(*raw, spacing, options);
-  detail::check_node_options(options);
-  detail::check_fixed_nodes(options.fixed, domain);
-  if (options.radial_spacing) {
-    return detail::nodes_in_thin_shell(domain, spacing, *options.radial_spacing, options);
-  }
-
-  const detail::Walls walls(domain);
-  detail::SpacingField field{spacing};
-  detail::Cloud cloud = detail::first_layout(walls, field, options);
-  if (cloud.size() == 0) detail::force_count(cloud, walls, 1, options.seed);
-  detail::relax_nodes(cloud, walls, field, options);
-
-  NodeSet set{.points = cloud.points(),
-              .summary = detail::summarise_nodes(cloud, walls, field, options.progress)};
-  for (const detail::Contact& contact : cloud.contacts) set.boundary.push_back(contact.on_boundary);
-  return set;
+  return detail::labelled_nodes(domain, domain.names(), spacing, options);
 }
 
 }  // namespace quince

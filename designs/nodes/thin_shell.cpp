@@ -34,6 +34,8 @@ NodeSet nodes_in_thin_shell(const Domain& shell, const Spacing& along, double ac
     point *= std::clamp(std::exp(rate * (point.norm() - inner)), 1.0, stretched) / point.norm();
   }
   options.radial_spacing.reset();
+  options.groups.clear();
+  options.ghosts = false;
   NodeSet set = nodes(
       *parse_domain(fmt::format("shell:1,{}", stretched)),
       [angle](const VectorView& point) { return angle * point.norm(); }, options);
@@ -41,6 +43,10 @@ NodeSet nodes_in_thin_shell(const Domain& shell, const Spacing& along, double ac
     point *= std::clamp(inner + std::log(point.norm()) / rate, inner, outer) / point.norm();
   }
   if (fixed.rows() > 0) set.points.topRows(fixed.rows()) = fixed;
+  for (Index row = 0; row < set.normals.rows(); ++row) {
+    const bool is_outer = set.normals.row(row).dot(set.points.row(row)) > 0;
+    set.group.emplace_back(!set.boundary[row] ? "interior" : is_outer ? "outer" : "inner");
+  }
   return set;
 }
 

@@ -24,11 +24,12 @@ bool needs_probing(const Domain& domain) {
 
 }  // namespace
 
-Walls::Walls(const Domain& domain)
+Walls::Walls(const Domain& domain, bool sees_all_faces)
     : domain_(domain),
       whole_(domain.unrestricted()),
       flat_(domain.intrinsic_dimension() < domain.dimension()),
       probed_(needs_probing(domain)),
+      keeps_to_plane_(sees_all_faces && whole_.kind() == "simplex"),
       witnesses_(domain.sample(probed_ ? 8192 : 2048)) {
   std::vector<Neighbor> found;
   for (Index row = 0; probed_ && row < witnesses().rows(); row += 16) {
@@ -38,6 +39,7 @@ Walls::Walls(const Domain& domain)
 }
 
 Place Walls::onto_surface(const Place& point) const {
+  if (keeps_to_plane_) return point.array() + (1 - point.sum()) / point.size();
   return flat_ ? Place(whole_.project(point)) : point;
 }
 

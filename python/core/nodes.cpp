@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <quince/designs/nodes.hpp>
 #include <quince/stencils/stencils.hpp>
 
@@ -23,9 +24,20 @@ py::tuple place_nodes(const Domain& domain, const py::object& wanted, const py::
   given.read("iterations", options.iterations);
   given.read("radial_spacing", options.radial_spacing);
   given.read("seed", options.seed);
+  given.read("normals", options.normals);
+  given.read("group", options.groups);
+  given.read("ghosts", options.ghosts);
+  given.read("corners", options.corners);
   const Spacing spacing = spacing_from(wanted, domain, given);
   NodeSet set = unlocked(options, [&] { return nodes(domain, spacing, options); });
-  return py::make_tuple(to_array(std::move(set.points)), set.boundary, to_json(set.summary));
+  // Each node's place among the summary's groups is far cheaper to hand over than its name.
+  std::map<std::string_view, int> places;
+  for (const auto& [name, count] : set.summary.groups) places.emplace(name, places.size());
+  py::array_t<int> groups(std::ssize(set.group));
+  std::ranges::transform(set.group, groups.mutable_data(),
+                         [&](const std::string& name) { return places[name]; });
+  return py::make_tuple(to_array(std::move(set.points)), set.boundary,
+                        to_array(std::move(set.normals)), groups, to_json(set.summary));
 }
 
 py::tuple make_stencils(const Array& nodes, const std::optional<Array>& centres,
@@ -37,6 +49,8 @@ py::tuple make_stencils(const Array& nodes, const std::optional<Array>& centres,
   given.read("neighbors", options.neighbors);
   given.read("length_scale", options.length_scale);
   given.read("condition_numbers", options.condition_numbers);
+  given.read("normals", options.normals);
+  given.read("sphere", options.sphere);
   const StencilOperator approximated(name);
   auto made = std::make_unique<Stencils>();
   run_unlocked([&](const Progress& progress) {

@@ -1,13 +1,14 @@
 """Nodes and stencils, for PDEs without a mesh."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._errors import Error
-from ._inputs import Array, Words, as_domain, coordinates, optional_points
+from ._inputs import Array, Words, as_columns, as_domain, column_names, coordinates, optional_points
 from ._record import Record, reported
 
 
@@ -23,11 +24,15 @@ def nodes(
     start: str = "riesz",
     iterations: int | None = None,
     seed: int = 0,
+    normals: bool = False,
+    group: Words | Mapping[str, str] = (),
+    ghosts: bool = False,
+    corners: bool = False,
 ) -> Record:
     """Fill a domain and its boundary with nodes of a given spacing.
 
     The record has `points`, their coordinates' `names`, the mask `boundary`, and the `summary`
-    that `quince nodes --json` prints.
+    that `quince nodes --json` prints. `normals` and each node's `group` are None unless asked for.
 
     Args:
         domain: Like "ball:2" or "mesh:part.stl".
@@ -42,13 +47,20 @@ def nodes(
         start: The pattern that the nodes start from, "riesz" or "lattice".
         iterations: Steps of descent. More give evener nodes.
         seed: Another seed gives other nodes.
+        normals: Give the outward unit normals, which are 0 off the boundary.
+        group: Like "inlet: x < 1e-9", a list of such, or a dictionary of names and conditions.
+            A boundary node is in the first that holds, or else in that of its ring or solid.
+        ghosts: Add a node outside each boundary node. They come last, in the group "ghost".
+        corners: Put nodes on corners and along sharp edges.
     """
     if spacing is None and n is None:
         raise Error("The nodes have no spacing", "Give a spacing, or n for evenly spaced nodes")
     if distance_to is not None and not isinstance(spacing, str):
         raise Error("distance_to needs an expression", "Give a spacing like '(d1 + d2) / 20'")
     region = as_domain(domain, where, isotropic=True)
-    points, boundary, summary = _core.nodes(
+    if isinstance(group, Mapping):
+        group = [f"{name}: {condition}" for name, condition in group.items()]
+    points, boundary, directions, places, text = _core.nodes(
         region,
         1 if spacing is None else spacing,
         n=n,
@@ -58,13 +70,26 @@ def nodes(
         start=start,
         iterations=iterations,
         seed=seed,
+        normals=normals,
+        group=group,
+        ghosts=ghosts,
+        corners=corners,
     )
+    summary = reported(text)
     return Record(
         points=points,
         names=region.names,
         boundary=np.array(boundary, bool),
-        summary=reported(summary),
+        normals=directions if normals else None,
+        group=np.array(list(summary.groups))[places] if len(places) else None,
+        summary=summary,
     )
+
+
+def _normals_of(frame: Any, dimension: int) -> Any:
+    """A data frame's columns of normals, if it has them."""
+    wanted = ["nx", "ny", "nz"][:dimension]
+    return frame[wanted] if set(wanted) <= set(column_names(frame)) else None
 
 
 def stencils(
@@ -77,6 +102,8 @@ def stencils(
     neighbors: int | None = None,
     length_scale: float | None = None,
     condition_numbers: bool = False,
+    normals: ArrayLike | None = None,
+    sphere: bool = False,
 ) -> Record:
     """The RBF-FD weights of a differential operator.
 
@@ -86,17 +113,22 @@ def stencils(
 
     Args:
         nodes: One row a node.
-        operator: "laplacian", "value", or a derivative like "dx", "dxy" or "dx1x4".
+        operator: "laplacian", "value", "dn", or a derivative like "dx", "dxy" or "dx1x4".
         at: Centre the stencils on these points, and not on the nodes.
         kernel: Like "cubic", "phs:7" or "gaussian".
         trend: The degree up to which polynomials are exact, or "none". By default 2.
         neighbors: The nodes in a stencil, its own included.
         length_scale: For a kernel that has one. By default half of each stencil's radius.
         condition_numbers: Find them too, at several times the cost.
+        normals: For "dn", a direction for each stencil; by default a data frame's nx, ny and nz.
+            Where it is 0, so is the row of weights.
+        sphere: The nodes lie on a sphere: give its surface Laplacian or gradient.
     """
     from scipy.sparse import csr_array  # Slow to import, and needed only here.
 
     points, names = coordinates(nodes, "nodes")
+    if operator == "dn" and normals is None:
+        normals = _normals_of(nodes if at is None else at, points.shape[1])
     parts, conditions, text = _core.stencils(
         points,
         optional_points(at, "at", names),
@@ -106,6 +138,8 @@ def stencils(
         neighbors=neighbors,
         length_scale=length_scale,
         condition_numbers=condition_numbers,
+        normals=None if normals is None else as_columns(normals, "normals"),
+        sphere=sphere,
     )
     summary = reported(text)
     return Record(

@@ -55,8 +55,11 @@ bool passes_beside(const Spatial& from, const Spatial& to, const Spatial& point)
 
 }  // namespace
 
-Outline::Outline(std::vector<Facet> facets, Index dimension)
-    : dimension_(dimension), facets_(std::move(facets)), order_(facets_.size()) {
+Outline::Outline(std::vector<Facet> facets, Index dimension, std::map<Index, std::string> names)
+    : dimension_(dimension),
+      facets_(std::move(facets)),
+      order_(facets_.size()),
+      names_(std::move(names)) {
   std::iota(order_.begin(), order_.end(), 0);
   build(0, std::ssize(facets_));
 }
@@ -95,6 +98,18 @@ void Outline::build(Index begin, Index end) {
 
 Bounds Outline::bounds() const {
   return {nodes_[0].low.head(dimension_), nodes_[0].high.head(dimension_)};
+}
+
+std::string Outline::name(Index facet) const {
+  const auto next = names_.upper_bound(facet);
+  const std::string own = next == names_.begin() ? "" : std::prev(next)->second;
+  // These two are the groups of nodes off the boundary.
+  if (own == "interior" || own == "ghost") return own + "_boundary";
+  return own.empty() ? "boundary" : own;
+}
+
+Spatial Outline::nearest_on(Index facet, const Spatial& point) const {
+  return nearest_on_facet(facets_[facet], point);
 }
 
 Spatial Outline::normal(const Facet& facet) const {

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <quince/geometry/domain.hpp>
+#include <string>
 #include <vector>
 
 namespace quince::detail {
@@ -16,7 +18,8 @@ using Facet = std::array<Spatial, 3>;
 /// it crosses the boundary an odd number of times, so the facets' orientation does not matter.
 class Outline {
  public:
-  Outline(std::vector<Facet> facets, Index dimension);
+  /// `names` are those of rings or solids, by the facet that each starts at.
+  Outline(std::vector<Facet> facets, Index dimension, std::map<Index, std::string> names = {});
 
   /// The edges of a ring of vertices, one a row.
   static std::vector<Facet> edges_of(const PointsView& ring);
@@ -28,6 +31,8 @@ class Outline {
   Index dimension() const { return dimension_; }
   const std::vector<Facet>& facets() const { return facets_; }
   Bounds bounds() const;
+  /// That of a facet's ring or solid, or "boundary".
+  std::string name(Index facet) const;
 
   /// A unit normal of a facet, or zero if it has no extent.
   Spatial normal(const Facet& facet) const;
@@ -45,6 +50,7 @@ class Outline {
   bool covers(const Spatial& point, double slack) const;
 
   Spatial nearest(const Spatial& point) const;
+  Spatial nearest_on(Index facet, const Spatial& point) const;
 
   struct Mass {
     double volume;
@@ -70,6 +76,7 @@ class Outline {
   std::vector<Facet> facets_;
   std::vector<Index> order_;
   std::vector<Node> nodes_;
+  std::map<Index, std::string> names_;
 };
 
 }  // namespace quince::detail

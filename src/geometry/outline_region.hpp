@@ -14,6 +14,7 @@ class OutlineRegion : public Region {
   const Outline* outline() const override {
     return outline_->dimension() == 2 ? outline_.get() : nullptr;
   }
+  const Outline* surface() const override { return outline_.get(); }
 
  private:
   void add_side(const Spatial& direction, const Spatial& low, const Spatial& widths,

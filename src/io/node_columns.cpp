@@ -25,7 +25,9 @@ std::optional<Index> boundary_mask(const Table& table) {
 
 std::vector<Index> normal_columns(const Table& table) {
   std::vector<Index> found;
-  for (const char* name : {"nx", "ny", "nz"}) {
+  using Names = std::vector<const char*>;
+  for (const char* name : table.find("nx4") ? Names{"nx1", "nx2", "nx3", "nx4", "nx5", "nx6"}
+                                            : Names{"nx", "ny", "nz"}) {
     const std::optional<Index> column = table.find(name);
     if (!column || table.kind(*column) != ColumnKind::numbers) break;
     found.push_back(*column);

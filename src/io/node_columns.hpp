@@ -6,7 +6,8 @@
 // experiment may have an input `boundary`, and a grid its numbers of cells `nx` and `ny`.
 namespace quince::detail {
 
-/// nx, ny and nz, as far as the table has them, if every row of them is a unit vector or zero.
+/// nx, ny and nz (or nx1, nx2, ...), as far as the table has them, if every row of them is a unit
+/// vector or zero.
 std::vector<Index> normal_columns(const Table& table);
 
 /// Those, a `boundary` of zeros and ones, and beside either a `group` of text.

@@ -46,7 +46,7 @@ void append_data_array(std::string& text, std::string_view name, const std::vect
 void append_vector_array(std::string& text, std::string_view name, const Table& table,
                          const std::vector<Index>& columns) {
   std::vector<double> values(3 * table.rows());
-  for (std::size_t k = 0; k < columns.size(); ++k) {
+  for (std::size_t k = 0; k < std::min<std::size_t>(columns.size(), 3); ++k) {
     const std::vector<double>& numbers = TableAccess::columns(table)[columns[k]].numbers;
     for (Index i = 0; i < table.rows(); ++i) values[3 * i + k] = numbers[i];
   }

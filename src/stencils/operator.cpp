@@ -22,6 +22,8 @@ Index take_coordinate(std::string_view& text) {
 
 StencilOperator::StencilOperator(std::string_view name) : name_(name) {
   if (name == "value") return;
+  order_ = 1;
+  if (name == "dn") return;
   order_ = 2;
   if (name == "laplacian") return;
   if (name.starts_with('d')) {
@@ -30,7 +32,7 @@ StencilOperator::StencilOperator(std::string_view name) : name_(name) {
   order_ = static_cast<int>(coordinates_.size());
   if (order_ < 1 || order_ > 2 || coordinates_.front() < 0 || coordinates_.back() < 0) {
     throw Error(fmt::format("There is no operator '{}'", name_),
-                "Give value, laplacian, or a first or second derivative like dx, dyz or dx1x4");
+                "Give value, laplacian, dn, or a first or second derivative like dx, dyz or dx1x4");
   }
 }
 

@@ -20,6 +20,11 @@ struct StencilPlan {
     double image = 0;  ///< The operator applied to it, at the origin.
   };
 
+  /// Whether each stencil differentiates along a direction of its own.
+  bool is_directed() const {
+    return approximated.order() == 1 && approximated.coordinates().empty();
+  }
+
   Index dimension;
   StencilOperator approximated;
   RadialFunction function;

@@ -11,7 +11,8 @@ StencilBatch::StencilBatch(const StencilPlan& plan)
       monomials_(plan.terms.size() * size_),
       matrix_(compute::triangle(size_)),
       weights_(size_),
-      work_(size_) {}
+      work_(size_),
+      direction_(plan.is_directed() ? plan.dimension : 0) {}
 
 double StencilBatch::bytes(const StencilPlan& plan) {
   return 64.0 * plan.neighbors * (plan.neighbors + plan.dimension + std::ssize(plan.terms));
@@ -29,6 +30,10 @@ void StencilBatch::set(Index lane, const VectorView& centre, const Points& nodes
       offsets_[j * size_ + i][lane] = (nodes(neighbors[i].row, j) - centre[j]) * inverse;
     }
   }
+}
+
+void StencilBatch::set_direction(Index lane, const VectorView& direction) {
+  for (Index j = 0; j < plan_.dimension; ++j) direction_[j][lane] = direction[j];
 }
 
 void StencilBatch::fill_kernel_matrix() {
@@ -60,6 +65,11 @@ void StencilBatch::fill_right_side() {
     const auto image = [&](Index lane) {
       if (order == 0) return radial[0][lane];
       const double slope = 2 * radial[1][lane];
+      if (!direction_.empty()) {
+        double ahead = 0;
+        for (Index j = 0; j < plan_.dimension; ++j) ahead += direction_[j][lane] * offset(j, lane);
+        return -ahead * slope;
+      }
       if (order == 1) return -offset(along[0], lane) * slope;
       const double curvature = 4 * radial[2][lane];
       if (along.empty()) return squared[lane] * curvature + plan_.dimension * slope;
@@ -94,13 +104,16 @@ bool StencilBatch::eliminate(Index term) {
   compute::batch_dot(whole.data(), column->data(), column->data(), size_);
   compute::batch_dot(rest.data(), column->data(), column->data(), left);
   if (term > 0) compute::batch_dot(known.data(), column[left].data(), weights_[left].data(), term);
+  const StencilPlan::Term& monomial = plan_.terms[term];
+  const bool is_along = !direction_.empty() && monomial.degree == 1;
   Lanes solved;
   Lanes factor;
   for (Index lane = 0; lane < compute::batch; ++lane) {
     if (!(rest[lane] > 1e-14 * whole[lane])) return false;
     double& last = column[left - 1][lane];
     const double pivot = -std::copysign(std::sqrt(rest[lane]), last);
-    solved[lane] = (plan_.terms[term].image - known[lane]) / pivot;
+    const double image = is_along ? direction_[monomial.coordinate][lane] : monomial.image;
+    solved[lane] = (image - known[lane]) / pivot;
     factor[lane] = 1 / std::sqrt(rest[lane] - pivot * last);
     last -= pivot;
   }

@@ -26,6 +26,9 @@ class StencilBatch {
   void set(Index lane, const VectorView& centre, const Points& nodes,
            std::span<const Neighbor> neighbors);
 
+  /// Its direction, if the plan is directed.
+  void set_direction(Index lane, const VectorView& direction);
+
   /// Fails if any of the eight does. It finds the `condition_numbers` of as many as there is room
   /// for.
   Outcome solve(std::span<double> condition_numbers);
@@ -52,6 +55,7 @@ class StencilBatch {
   std::vector<Lanes> matrix_;
   std::vector<Lanes> weights_;  ///< The right side, until they are solved for.
   std::vector<Lanes> work_;
+  std::vector<Lanes> direction_;  ///< Empty unless the plan is directed.
 };
 
 }  // namespace quince::detail

@@ -45,14 +45,17 @@ std::string to_json(const Stencils& result) {
                   {"max", largest},
                   {"worst_row", worst + 1}};
   }
-  return detail::json_text({{"rows", result.weights.rows()},
-                            {"nodes", result.weights.cols()},
-                            {"operator", summary.operator_name},
-                            {"kernel", summary.kernel},
-                            {"trend", summary.trend},
-                            {"neighbors", summary.neighbors},
-                            {"condition_number", conditions},
-                            {"warnings", summary.warnings}});
+  return detail::json_text(
+      {{"rows", result.weights.rows()},
+       {"nodes", result.weights.cols()},
+       {"operator", summary.operator_name},
+       {"kernel", summary.kernel},
+       {"trend", summary.trend},
+       {"neighbors", summary.neighbors},
+       {"condition_number", conditions},
+       {"sphere_radius",
+        summary.sphere_radius ? detail::Json(*summary.sphere_radius) : detail::Json()},
+       {"warnings", summary.warnings}});
 }
 
 }  // namespace quince

@@ -7,8 +7,11 @@
 
 #include "core/checks.hpp"
 #include "core/memory.hpp"
+#include "core/option_name.hpp"
 #include "core/parallel.hpp"
 #include "core/reporter.hpp"
+#include "stencils/inner_nodes.hpp"
+#include "stencils/sphere.hpp"
 #include "stencils/stencil_batch.hpp"
 
 namespace quince {
@@ -32,13 +35,28 @@ void check_stencil_nodes(const PointsView& nodes) {
   }
 }
 
-/// Fills the matrix in place: every row has the same length.
+/// Where the stencils are, and along what they differentiate.
+struct StencilSites {
+  const PointsView& centres;
+  std::string_view noun;  ///< What messages call a centre.
+  std::optional<Sphere> sphere;
+  /// For a directed plan: a row for each centre, or else the axis that all share.
+  const Points* normals = nullptr;
+  Vector axis;
+  std::optional<InnerNodes> inner;
+
+  bool has_stencil(Index row) const { return normals == nullptr || !normals->row(row).isZero(0); }
+  VectorView direction(Index row) const {
+    return normals != nullptr ? VectorView(normals->row(row).transpose()) : VectorView(axis);
+  }
+};
+
+/// Fills the matrix in place: every row that is not empty has the same length.
 class StencilAssembly {
  public:
-  /// `noun` is what messages call a centre.
-  StencilAssembly(const StencilPlan& plan, const NeighborSearch& search, const PointsView& centres,
-                  std::string_view noun, Stencils& result)
-      : plan_(plan), search_(search), centres_(centres), noun_(noun), result_(result) {}
+  StencilAssembly(const StencilPlan& plan, const NeighborSearch& search, const StencilSites& sites,
+                  Stencils& result)
+      : plan_(plan), search_(search), sites_(sites), centres_(sites.centres), result_(result) {}
 
   void fill(std::span<const Index> rows) const {
     StencilBatch batch(plan_);
@@ -46,8 +64,13 @@ class StencilAssembly {
     for (std::size_t first = 0; first < rows.size(); first += compute::batch) {
       const auto some =
           rows.subspan(first, std::min<std::size_t>(compute::batch, rows.size() - first));
-      if (solve(some, batch, found) == StencilBatch::Outcome::solved) continue;
-      for (const Index row : some) require_solved(solve({&row, 1}, batch, found), row);
+      if (solve(some, batch, found, true) == StencilBatch::Outcome::solved) continue;
+      for (const Index row : some) {
+        // One or two layers of inner nodes may not determine the trend.
+        if (sites_.inner && solve({&row, 1}, batch, found, true) == StencilBatch::Outcome::solved)
+          continue;
+        require_solved(solve({&row, 1}, batch, found, false), row);
+      }
     }
   }
 
@@ -56,11 +79,15 @@ class StencilAssembly {
 
   /// Spare lanes repeat the last row.
   StencilBatch::Outcome solve(std::span<const Index> rows, StencilBatch& batch,
-                              Neighborhoods& found) const {
+                              Neighborhoods& found, bool prefers_inner) const {
     for (Index lane = 0; lane < compute::batch; ++lane) {
       const Index used = std::min(lane, std::ssize(rows) - 1);
-      if (used == lane) search_.nearest(centres_.row(rows[lane]), plan_.neighbors, found[lane]);
-      batch.set(lane, centres_.row(rows[used]), search_.points(), found[used]);
+      if (used == lane) {
+        search_.nearest(centres_.row(rows[lane]), plan_.neighbors, found[lane]);
+        if (prefers_inner && sites_.inner)
+          sites_.inner->replace_neighbors(centres_.row(rows[lane]), found[lane]);
+      }
+      set_lane(batch, lane, rows[used], found[used]);
     }
     Vector& conditions = result_.summary.condition_numbers;
     std::array<double, compute::batch> numbers{};
@@ -73,26 +100,42 @@ class StencilAssembly {
     return outcome;
   }
 
+  void set_lane(StencilBatch& batch, Index lane, Index row, std::span<const Neighbor> found) const {
+    if (!sites_.sphere) {
+      batch.set(lane, centres_.row(row), search_.points(), found);
+      if (plan_.is_directed()) batch.set_direction(lane, sites_.direction(row));
+      return;
+    }
+    const TangentMap tangent(*sites_.sphere, centres_.row(row));
+    Points flat;
+    tangent.map(search_.points(), found, flat);
+    std::vector<Neighbor> in_order(found.begin(), found.end());
+    for (Index i = 0; i < flat.rows(); ++i) in_order[i].row = i;
+    batch.set(lane, Vector::Zero(plan_.dimension), flat, in_order);
+    if (plan_.is_directed()) batch.set_direction(lane, tangent.tangent_part(sites_.direction(row)));
+  }
+
   /// Each weight's place in the row is the number of lower columns.
   void store(Index row, std::span<const Neighbor> found, const StencilBatch& batch,
              Index lane) const {
     thread_local std::vector<int> columns;
     columns.clear();
+    const Index start = result_.weights.outerIndexPtr()[row];
     for (const Neighbor& neighbor : found) columns.push_back(static_cast<int>(neighbor.row));
     for (Index i = 0; i < plan_.neighbors; ++i) {
       int lower = 0;
       for (const int column : columns) lower += static_cast<int>(column < columns[i]);
       const double weight = batch.weight(lane, i);
       if (!std::isfinite(weight)) require_solved(StencilBatch::Outcome::singular, row);
-      result_.weights.innerIndexPtr()[row * plan_.neighbors + lower] = columns[i];
-      result_.weights.valuePtr()[row * plan_.neighbors + lower] = weight;
+      result_.weights.innerIndexPtr()[start + lower] = columns[i];
+      result_.weights.valuePtr()[start + lower] = weight;
     }
   }
 
   void require_solved(StencilBatch::Outcome outcome, Index row) const {
     if (outcome == StencilBatch::Outcome::solved) return;
     const std::string stencil =
-        fmt::format("The stencil of {} {} at ({:.7g})", noun_, row + 1,
+        fmt::format("The stencil of {} {} at ({:.7g})", sites_.noun, row + 1,
                     fmt::join(std::span(centres_.row(row).data(), centres_.cols()), ", "));
     if (outcome == StencilBatch::Outcome::degenerate) {
       throw Error(fmt::format("{} is degenerate: its {} nodes lie on a curve or surface, and do "
@@ -108,12 +151,13 @@ class StencilAssembly {
 
   const StencilPlan& plan_;
   const NeighborSearch& search_;
+  const StencilSites& sites_;
   const PointsView& centres_;
-  std::string_view noun_;
   Stencils& result_;
 };
 
-void allocate_weights(SparseMatrix& weights, Index rows, Index nodes, const StencilPlan& plan) {
+void allocate_weights(SparseMatrix& weights, const StencilSites& sites, Index rows, Index nodes,
+                      const StencilPlan& plan) {
   const double entries = static_cast<double>(rows) * plan.neighbors;
   const std::string work = fmt::format("A matrix of {} stencils of {} nodes", rows, plan.neighbors);
   const std::string remedy = "Take fewer nodes or neighbours";
@@ -121,11 +165,64 @@ void allocate_weights(SparseMatrix& weights, Index rows, Index nodes, const Sten
   if (entries > std::numeric_limits<int>::max()) {
     throw Error(work + " has more entries than can be numbered", remedy);
   }
-  weights.resize(rows, nodes);
+  weights.resize(sites.centres.rows(), nodes);
   weights.resizeNonZeros(rows * plan.neighbors);
-  for (Index row = 0; row <= rows; ++row) {
-    weights.outerIndexPtr()[row] = static_cast<int>(row * plan.neighbors);
+  int* const starts = weights.outerIndexPtr();
+  for (Index row = 0; row < weights.rows(); ++row) {
+    starts[row + 1] = starts[row] + static_cast<int>(sites.has_stencil(row) ? plan.neighbors : 0);
   }
+}
+
+/// The sphere that the nodes lie on, if its surface operators are asked for or are the only ones.
+std::optional<Sphere> sphere_of(const PointsView& centres, const PointsView& nodes,
+                                const StencilOptions& options) {
+  if (!options.sphere && options.trend.value_or(2) < 2) return std::nullopt;
+  const std::optional<Sphere> sphere = nodes.cols() <= 20 ? fitted_sphere(nodes) : std::nullopt;
+  const double tolerance = options.sphere ? 1e-3 : 1e-5;
+  // Any patch that is small enough beside a sphere lies close to it.
+  if (!options.sphere && sphere) {
+    const double width = (nodes.colwise().maxCoeff() - nodes.colwise().minCoeff()).minCoeff();
+    if (!(sphere->misfit(nodes) <= tolerance * std::min(1.0, width / sphere->radius)))
+      return std::nullopt;
+  }
+  if (options.sphere && !(sphere && sphere->misfit(nodes) <= tolerance)) {
+    throw Error("The nodes do not lie on a sphere",
+                fmt::format("Give their Cartesian coordinates, or leave out {}",
+                            option_name("StencilOptions::sphere")));
+  }
+  if (sphere && sphere->misfit(centres) > 1e-3) {
+    throw Error(fmt::format("The nodes lie on a sphere of radius {:.7g}, and some centres do not",
+                            sphere->radius),
+                "Give centres on it");
+  }
+  return sphere;
+}
+
+/// The operator that each stencil solves for, which on a sphere is one of its tangent plane.
+StencilOperator aim_sites(StencilSites& sites, const StencilOperator& approximated,
+                          const Points& normals) {
+  const Index dimension = sites.centres.cols();
+  const std::vector<Index>& along = approximated.coordinates();
+  if (approximated.order() == 1 && along.empty()) {
+    if (normals.rows() != sites.centres.rows() || normals.cols() != dimension) {
+      throw Error(
+          fmt::format("The operator dn needs {} normals of {} parts, and has {} of {}",
+                      sites.centres.rows(), dimension, normals.rows(), normals.cols()),
+          in_callers_terms({"Give the columns nx, ny and nz that 'quince nodes --normals' writes",
+                            "Give normals, with a row for each stencil",
+                            "Give StencilOptions::normals a row for each stencil"}));
+    }
+    require_finite(normals, "the normals");
+    sites.normals = &normals;
+  }
+  if (!sites.sphere || along.empty()) return approximated;
+  if (along.size() > 1 || along[0] >= dimension) {
+    throw Error(
+        fmt::format("The nodes lie on a sphere, which has no operator {}", approximated.name()),
+        "Give laplacian, or a part of the surface gradient, like dx");
+  }
+  sites.axis = Vector::Unit(dimension, along[0]);
+  return StencilOperator::normal_derivative();
 }
 
 std::vector<std::string> stencil_warnings(const StencilPlan& plan, const Vector& conditions) {
@@ -148,22 +245,37 @@ std::vector<std::string> stencil_warnings(const StencilPlan& plan, const Vector&
 Stencils assemble_stencils(const PointsView& centres, const PointsView& nodes,
                            const StencilOperator& approximated, const StencilOptions& options,
                            std::string_view noun) {
-  const StencilPlan plan(nodes.rows(), nodes.cols(), approximated, options);
+  StencilSites sites{centres, noun, sphere_of(centres, nodes, options)};
+  const StencilPlan plan(nodes.rows(), nodes.cols() - (sites.sphere ? 1 : 0),
+                         aim_sites(sites, approximated, options.normals), options);
   Stencils result{
       .summary = {approximated.name(), options.kernel.name(), plan.trend, plan.neighbors}};
-  allocate_weights(result.weights, centres.rows(), nodes.rows(), plan);
-  if (options.condition_numbers) result.summary.condition_numbers.resize(centres.rows());
+  Index rows = 0;
+  for (Index row = 0; row < centres.rows(); ++row) rows += sites.has_stencil(row) ? 1 : 0;
+  if (noun == "node" && rows < nodes.rows()) sites.inner.emplace(nodes, options.normals);
+  allocate_weights(result.weights, sites, rows, nodes.rows(), plan);
+  if (options.condition_numbers) result.summary.condition_numbers.setOnes(centres.rows());
 
   const NeighborSearch search(nodes);
-  const std::vector<Index> order =
+  std::vector<Index> order =
       (noun == "node" ? search.spatial_order() : NeighborSearch(centres).spatial_order());
-  const StencilAssembly assembly(plan, search, centres, noun, result);
-  Reporter reporter(options.progress, "solving stencils", centres.rows());
-  parallel_chunks(centres.rows(), 256, [&](Index begin, Index end) {
+  std::erase_if(order, [&](Index row) { return !sites.has_stencil(row); });
+  const StencilAssembly assembly(plan, search, sites, result);
+  Reporter reporter(options.progress, "solving stencils", rows);
+  parallel_chunks(rows, 256, [&](Index begin, Index end) {
     assembly.fill(std::span(order).subspan(begin, end - begin));
     reporter.advance(end - begin);
   });
   result.summary.warnings = stencil_warnings(plan, result.summary.condition_numbers);
+  if (sites.sphere) result.summary.sphere_radius = sites.sphere->radius;
+  if (sites.sphere && !options.sphere) {
+    result.summary.warnings.push_back(
+        fmt::format("The nodes lie on a sphere of radius {:.7g}, so the operator is that of its "
+                    "surface. Give {} "
+                    "if that is meant, or else nodes that fill a volume.",
+                    sites.sphere->radius,
+                    in_callers_terms({"--sphere", "sphere=True", "StencilOptions::sphere"})));
+  }
   return result;
 }
 

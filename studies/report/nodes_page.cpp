@@ -79,6 +79,14 @@ std::string to_html(const NodeSet& set, const Domain& domain, const Spacing& spa
   if (n == 0 || set.points.cols() != domain.dimension() || std::ssize(set.boundary) != n) {
     throw Error("The nodes are not of this domain", "Give what nodes() took and returned");
   }
+  if (const Index ghosts = set.summary.ghosts; ghosts > 0 && ghosts < n) {
+    // They lie outside the domain, where the spacing may have no value.
+    NodeSet inside{set.points.topRows(n - ghosts),
+                   {set.boundary.begin(), set.boundary.end() - ghosts},
+                   set.summary};
+    inside.summary.ghosts = 0;
+    return to_html(inside, domain, spacing, options);
+  }
   require_finite(set.points, "the nodes");
   const NodeSpacings spacings = node_spacings(set, spacing);
 

@@ -46,12 +46,18 @@ def test_the_examples_run_when_built_for_this_processor(prefix, tmp_path):
     output_of(
         "cmake", "-GNinja", "-S", EXAMPLES, "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}", flags
     )
-    output_of("cmake", "--build", tmp_path, "--target", "surrogate")
+    output_of("cmake", "--build", tmp_path, "--target", "surrogate", "heat_plate", "heat_solid")
     mean = float(output_of(tmp_path / "surrogate", cwd=tmp_path).split()[0])
     assert mean == pytest.approx(2 * math.sin(350 / 20), abs=0.01)
     assert "gp on 60 rows" in output_of(
         prefix / "bin" / "quince", "inspect", tmp_path / "model.json"
     )
+    errors = [
+        float(line.split()[3]) for line in output_of(tmp_path / "heat_plate").splitlines()[1:]
+    ]
+    assert errors[2] < errors[0] / 4**3 and errors[5] < errors[3] / 4**3
+    tip, formula = re.findall(r"([0-9.]+) K", output_of(tmp_path / "heat_solid", cwd=tmp_path))
+    assert float(tip) == pytest.approx(float(formula), rel=0.02)
 
 
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="It needs Debian's tools")

@@ -53,3 +53,12 @@ def test_people_get_the_papers_value_beside_ours_and_the_reason(reproduce):
     assert "DIFFERS Its covering radius at n = 80. Paper: 0.0913. Ours: 0.09" in text
     assert "many ties" in text
     assert "no part 'x'" in reproduce.refusal("lattices", "x", status=2)
+
+
+def test_the_atmosphere_stands_on_the_relief_that_is_given(reproduce):
+    counts = []
+    for height in (-6371.22, -12742.44):  # Smooth globes of radius 0.9 and 0.8.
+        reproduce.write("relief.csv", "a,b,c,d", [[height] * 4] * 3)
+        findings = reproduce.json("variable-density", "examples", "--relief", "relief.csv")
+        counts.append(rows_of(findings["sections"], "Section 4.1")[0]["ours"])
+    assert counts[1] / counts[0] == pytest.approx((1.1**3 - 0.8**3) / (1.1**3 - 0.9**3), rel=0.1)

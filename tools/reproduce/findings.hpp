@@ -48,6 +48,9 @@ class Findings {
   /// Whether to work at the papers' sizes.
   bool full() const { return full_; }
 
+  /// The file of a real relief for the atmosphere; empty for a made-up one.
+  std::string relief;
+
   void begin(const std::string& name, const std::string& citation);
   void add(const Section& section);
 

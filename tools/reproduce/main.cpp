@@ -51,7 +51,8 @@ std::vector<Paper> papers() {
 void print_help() {
   tool::print(
       "Recomputes the tables and figures of the papers that Quince follows, beside their values.\n"
-      "Usage: quince-reproduce PAPER|all [PART...] [--full] [--json] [--threads N]\n\n");
+      "Usage: quince-reproduce PAPER|all [PART...] [--full] [--json] [--relief FILE] [--threads "
+      "N]\n\n");
   std::vector<std::vector<std::string>> rows{{"PAPER", "PART"}};
   for (const Paper& paper : papers()) {
     for (const Part& part : paper.parts) {
@@ -62,6 +63,7 @@ void print_help() {
   tool::print(
       "\n--full       The papers' sizes and repeats: minutes in place of seconds\n"
       "--json       Print JSON\n"
+      "--relief F   Heights in metres for the atmosphere: see docs/reproduction.md\n"
       "--threads N  Threads to use (default: all). Results do not depend on it\n");
 }
 
@@ -102,6 +104,7 @@ void run_papers(const std::vector<std::string>& arguments) {
   std::vector<std::string> words;
   bool full = false;
   bool json = false;
+  std::string relief;
   for (auto at = arguments.begin(); at != arguments.end(); ++at) {
     if (*at == "--help" || *at == "-h") return print_help();
     if (*at == "--version") return tool::print("quince-reproduce " + version() + '\n');
@@ -109,6 +112,9 @@ void run_papers(const std::vector<std::string>& arguments) {
       full = true;
     } else if (*at == "--json") {
       json = true;
+    } else if (*at == "--relief") {
+      if (++at == arguments.end()) refuse_usage("--relief needs a file");
+      relief = *at;
     } else if (*at == "--threads") {
       set_threads(thread_count(++at == arguments.end() ? "" : *at));
     } else if (at->starts_with('-')) {
@@ -118,6 +124,7 @@ void run_papers(const std::vector<std::string>& arguments) {
     }
   }
   Findings findings(full, json);
+  findings.relief = relief;
   for (const Paper& paper : chosen_papers(words)) {
     findings.begin(paper.name, paper.citation);
     for (const Part& part : paper.parts) part.run(findings);

@@ -3,10 +3,12 @@
 #include <concepts>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <quince/core/progress.hpp>
 #include <quince/geometry/domain.hpp>
+#include <quince/io/table.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -65,6 +67,15 @@ struct NodeOptions {
   std::optional<double> radial_spacing;
   std::uint64_t seed = 0;
   Progress progress;
+  /// Fills NodeSet::normals.
+  bool normals = false;
+  /// Like "inlet: x < 1e-9"; a name alone holds everywhere. A boundary node is in the first group
+  /// that holds there, or else in that of its ring or solid.
+  std::vector<std::string> groups;
+  /// Adds a node half a spacing outside each boundary node, in the group "ghost".
+  bool ghosts = false;
+  /// Fixes nodes on the boundary's corners and along its sharp edges.
+  bool corners = false;
 };
 
 /// How well some of the nodes meet the spacing. Δk is the distance to the k-th nearest node.
@@ -92,6 +103,9 @@ struct NodeSummary {
   NodeStatistics all;
   NodeStatistics boundary;
   std::vector<std::string> warnings;
+  /// They come after the other nodes, and are in none of the figures above.
+  Index ghosts = 0;
+  std::map<std::string, Index> groups;  ///< The nodes in each.
 };
 
 struct NodeSet {
@@ -99,12 +113,20 @@ struct NodeSet {
   /// Whether each node lies on the boundary.
   std::vector<bool> boundary;
   NodeSummary summary;
+  /// If they were asked for: outward, of length 1 on the boundary and 0 elsewhere.
+  Points normals;
+  /// With groups or ghosts: each node's group, which off the boundary is "interior" or "ghost". The
+  /// k-th ghost belongs to the k-th boundary node.
+  std::vector<std::string> group;
 };
 
 /// Fills a domain of up to six dimensions and its boundary with nodes, in O(n log n) time.
 /// Distances are in raw units, even in a Box.
 QUINCE_API NodeSet nodes(const Domain& domain, const Spacing& spacing,
                          const NodeOptions& options = {});
+
+/// The table that `quince nodes` writes, with these `names` for the coordinates.
+QUINCE_API Table to_table(const NodeSet& set, const std::vector<std::string>& names);
 
 /// The object that `quince nodes --json` prints.
 QUINCE_API std::string to_json(const NodeSummary& summary);

@@ -16,18 +16,20 @@ using SparseMatrix = Eigen::SparseMatrix<double, Eigen::RowMajor>;
 /// What a stencil approximates: a value, a first or second derivative, or the Laplacian.
 class QUINCE_API StencilOperator {
  public:
-  /// "value", "laplacian", or "d" and one or two coordinates: "dx", "dyz", "dx4", "dx1x4".
+  /// "value", "laplacian", "dn", or "d" and one or two coordinates: "dx", "dyz", "dx4", "dx1x4".
   explicit StencilOperator(std::string_view name);
 
   static StencilOperator value() { return StencilOperator("value"); }
   static StencilOperator laplacian() { return StencilOperator("laplacian"); }
+  /// The derivative along StencilOptions::normals.
+  static StencilOperator normal_derivative() { return StencilOperator("dn"); }
   /// Coordinates count from 0.
   static StencilOperator derivative(Index coordinate);
   static StencilOperator derivative(Index first, Index second);
 
   const std::string& name() const { return name_; }
   int order() const { return order_; }
-  /// The coordinates of a derivative; none for a value or the Laplacian.
+  /// The coordinates of a derivative; none for a value, the Laplacian or "dn".
   const std::vector<Index>& coordinates() const { return coordinates_; }
 
  private:
@@ -49,6 +51,13 @@ struct StencilOptions {
   /// Also finds each stencil's condition number, which costs several times as much as its weights.
   bool condition_numbers = false;
   Progress progress;
+  /// For "dn": a direction for each centre. Where it is 0, the matrix has an empty row.
+  Points normals;
+  /// The nodes lie on a sphere or a circle, and the operators are those of that surface: its
+  /// Laplacian, and the parts of its gradient. That is assumed if they lie on one to a
+  /// hundred-thousandth of its radius and the trend is at least quadratic, which they could not
+  /// determine otherwise.
+  bool sphere = false;
 };
 
 struct StencilSummary {
@@ -60,6 +69,7 @@ struct StencilSummary {
   /// trend's null space.
   Vector condition_numbers;
   std::vector<std::string> warnings;
+  std::optional<double> sphere_radius;  ///< If the operator is that of a sphere's surface.
 };
 
 struct Stencils {

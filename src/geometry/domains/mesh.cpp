@@ -76,7 +76,8 @@ std::vector<MeshEdge> open_edges(const std::vector<Index>& vertex_of) {
 
 DomainPointer parse_mesh(std::string_view text, const DomainOptions& /*options*/) {
   const std::string path(text);
-  const NeighborSearch search(read_mesh(path).corners);
+  const Mesh mesh = read_mesh(path);
+  const NeighborSearch search(mesh.corners);
   const Points& corners = search.points();
   std::vector<Index> vertex_of = weld(search, 0);
   if (!open_edges(vertex_of).empty()) {
@@ -87,17 +88,19 @@ DomainPointer parse_mesh(std::string_view text, const DomainOptions& /*options*/
     if (!open.empty()) refuse_open_surface(open, corners, path);
   }
   std::vector<Facet> facets;
+  std::map<Index, std::string> names;
   const auto vertex = [&](Index corner) {
     return Outline::spatial(corners.row(vertex_of[corner]));
   };
   for (Index t = 0; t < corners.rows() / 3; ++t) {
+    if (mesh.names.contains(t)) names[std::ssize(facets)] = mesh.names.at(t);
     if (is_collapsed(vertex_of, t)) continue;
     facets.push_back({vertex(3 * t), vertex(3 * t + 1), vertex(3 * t + 2)});
   }
   if (facets.empty()) {
     throw Error(fmt::format("No face in {} has any area", path), "Export the surface again");
   }
-  return inside_of(Outline(std::move(facets), 3), "mesh", path);
+  return inside_of(Outline(std::move(facets), 3, std::move(names)), "mesh", path);
 }
 
 }  // namespace quince::detail

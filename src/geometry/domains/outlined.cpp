@@ -41,6 +41,8 @@ class Outlined final : public Domain {
     return std::make_unique<OutlineRegion>(*this, outline_);
   }
 
+  const std::shared_ptr<const Outline>& outline() const { return outline_; }
+
  private:
   std::shared_ptr<const Outline> outline_;
   std::string kind_;
@@ -49,6 +51,11 @@ class Outlined final : public Domain {
 };
 
 }  // namespace
+
+std::shared_ptr<const Outline> outline_of(const Domain& domain) {
+  const auto* outlined = dynamic_cast<const Outlined*>(&domain);
+  return outlined != nullptr ? outlined->outline() : nullptr;
+}
 
 DomainPointer inside_of(Outline outline, std::string kind, const std::string& source) {
   auto domain = std::make_shared<Outlined>(std::move(outline), std::move(kind));

@@ -11,4 +11,7 @@ namespace quince::detail {
 /// naming `source`.
 DomainPointer inside_of(Outline outline, std::string kind, const std::string& source);
 
+/// The outline of such a domain; null for any other.
+std::shared_ptr<const Outline> outline_of(const Domain& domain);
+
 }  // namespace quince::detail

@@ -129,8 +129,10 @@ DomainPointer parse_polygon(std::string_view text, const DomainOptions& /*option
   const std::vector<Ring> rings = read_polygon(path);
   std::vector<Facet> edges;
   std::vector<EdgePlace> places;
+  std::map<Index, std::string> names;
   for (Index ring = 0; ring < std::ssize(rings); ++ring) {
     const Index first = std::ssize(edges);
+    names[first] = rings[ring].name.empty() ? fmt::format("ring{}", ring + 1) : rings[ring].name;
     Index vertex = 0;
     for (const Facet& edge : Outline::edges_of(rings[ring].vertices)) {
       if (edge[0] != edge[1]) {
@@ -146,7 +148,7 @@ DomainPointer parse_polygon(std::string_view text, const DomainOptions& /*option
     }
     places[first].previous_edge = std::ssize(edges) - 1;
   }
-  Outline outline(std::move(edges), 2);
+  Outline outline(std::move(edges), 2, std::move(names));
   CrossingCheck(outline, places, path).run();
   refuse_nested_parts(outline, places, rings, path);
   return inside_of(std::move(outline), "polygon", path);

@@ -45,6 +45,12 @@ void print_node_summary(const NodeSummary& summary) {
   print_aligned(counts);
   print("\n");
   print_aligned(spreads);
+  std::vector<std::vector<std::string>> groups{{"group", "nodes"}};
+  for (const auto& [name, count] : summary.groups) groups.push_back({name, std::to_string(count)});
+  if (!summary.groups.empty()) {
+    print("\n");
+    print_aligned(groups);
+  }
   if (summary.spacing_scale != 1) {
     print("\nThe spacing was scaled by " + rounded(summary.spacing_scale) + ".\n");
   }
@@ -75,10 +81,7 @@ void run_nodes(NodeArguments given) {
 
   const NodeSet set = nodes(*domain, spacing, given.options);
   warn(set.summary.warnings);
-  Table table(set.points, domain->names());
-  Vector flags(set.points.rows());
-  std::ranges::copy(set.boundary, flags.data());
-  table.append("boundary", flags);
+  const Table table = to_table(set, domain->names());
   given.report.write([&] { return to_html(set, *domain, spacing, given.options); });
   given.output.write(table);
   if (given.json) return print(to_json(set.summary));
@@ -106,6 +109,17 @@ std::function<void()> set_up_nodes(Arguments& arguments) {
       .add("--radial-spacing", given->options.radial_spacing,
            "The spacing across a shell; --spacing then holds along its inner face")
       .needs(spacing);
+  NodeOptions& options = given->options;
+  arguments.flag("--normals", options.normals,
+                 "Append nx, ny, nz: the outward unit normal, 0 inside");
+  arguments
+      .add("--group", options.groups,
+           "Append 'group', like \"inlet: x < 1e-9\": the first that holds on a boundary node")
+      .value_name("NAME:CONDITION")
+      .repeated();
+  arguments.flag("--ghosts", options.ghosts,
+                 "Add a node outside each boundary node, of the group 'ghost'");
+  arguments.flag("--corners", options.corners, "Put nodes on corners and along sharp edges");
   arguments.add("--start", given->start, "The pattern that the nodes start from: riesz or lattice");
   arguments.add("--iterations", given->options.iterations,
                 "Steps of descent; more give evener nodes");

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <quince/core/error.hpp>
 #include <quince/models/stencils.hpp>
 #include <regex>
 
@@ -34,6 +35,8 @@ void print_stencil_summary(const Stencils& result) {
       {"kernel", summary.kernel},
       {"trend", summary.trend == no_trend ? "none" : "degree " + std::to_string(summary.trend)},
       {"neighbors", std::to_string(summary.neighbors)}};
+  if (summary.sphere_radius)
+    lines.push_back({"surface", "a sphere of radius " + rounded(*summary.sphere_radius, 7)});
   if (summary.condition_numbers.size() > 0) {
     Index worst = 0;
     const double largest = summary.condition_numbers.maxCoeff(&worst);
@@ -62,18 +65,48 @@ void warn_of_doubtful_coordinates(const std::vector<std::string>& names) {
       names.size(), fmt::join(doubtful, "', '"))});
 }
 
+/// The columns nx, ny and nz: by the coordinates' names where the table has those, or else in
+/// order.
+Points normals_in(const Table& table, const std::vector<std::string>& coordinates) {
+  const auto has_own = [&](const std::string& name) { return table.find('n' + name).has_value(); };
+  const bool by_name = std::ranges::all_of(coordinates, has_own);
+  std::vector<Index> columns;
+  for (std::size_t j = 0; j < coordinates.size(); ++j) {
+    const std::string name = by_name                   ? 'n' + coordinates[j]
+                             : coordinates.size() <= 3 ? fmt::format("n{}", "xyz"[j])
+                                                       : fmt::format("nx{}", j + 1);
+    const std::optional<Index> column = table.find(name);
+    if (!column) {
+      throw Error(
+          fmt::format("{} has no column '{}', which the operator dn needs", table.source(), name),
+          "Make the nodes with 'quince nodes --normals'");
+    }
+    columns.push_back(*column);
+  }
+  return table.numbers(columns);
+}
+
 Stencils stencils_of_tables(const StencilArguments& given) {
   const StencilOperator approximated(given.approximated);
   const Table table = given.table.read(given.nodes);
-  const Table coordinates = table.select_columns(
-      given.inputs.empty() ? table.coordinate_columns() : table.columns(given.inputs));
-  if (given.inputs.empty()) warn_of_doubtful_coordinates(coordinates.names());
-  const auto points_in = [&](const Table& source) {
-    return source.numbers(source.coordinate_columns(coordinates.names()));
-  };
-  if (given.centres.empty()) return stencils(points_in(coordinates), approximated, given.options);
-  return stencils_at(points_in(given.table.read(given.centres)), points_in(coordinates),
-                     approximated, given.options);
+  std::vector<Index> columns =
+      given.inputs.empty() ? table.coordinate_columns() : table.columns(given.inputs);
+  const bool is_directed = approximated.name() == "dn";
+  if (is_directed && given.inputs.empty()) {
+    // These are the direction even if they are not of length 1.
+    std::erase_if(columns, [&](Index j) {
+      return j == table.find("nx") || j == table.find("ny") || j == table.find("nz");
+    });
+  }
+  const std::vector<std::string> names = table.select_rows({}).select_columns(columns).names();
+  if (given.inputs.empty()) warn_of_doubtful_coordinates(names);
+  const std::optional<Table> others =
+      given.centres.empty() ? std::nullopt : std::optional(given.table.read(given.centres));
+  StencilOptions options = given.options;
+  if (is_directed) options.normals = normals_in(others ? *others : table, names);
+  if (!others) return stencils(table.numbers(columns), approximated, options);
+  return stencils_at(others->numbers(others->coordinate_columns(names)), table.numbers(columns),
+                     approximated, options);
 }
 
 void run_stencils(StencilArguments given) {
@@ -108,7 +141,7 @@ std::function<void()> set_up_stencils(Arguments& arguments) {
   arguments.add("NODES", given->nodes, "A table of nodes, or - for standard input").required();
   arguments
       .add("--operator", given->approximated,
-           "laplacian, value, or a derivative like dx, dxy, dzz or dx1x4")
+           "laplacian, value, dn (along nx, ny, nz), or a derivative like dx, dxy or dx1x4")
       .required();
   arguments.add("--kernel", given->kernel, "cubic, quintic, phs:K, gaussian, or another of fit's");
   arguments.add("--trend", given->trend,
@@ -118,6 +151,8 @@ std::function<void()> set_up_stencils(Arguments& arguments) {
       "The nodes in a stencil, its own included (default: about twice the trend's terms)");
   arguments.add("--length-scale", given->options.length_scale,
                 "For a kernel that has one (default: half of each stencil's radius)");
+  arguments.flag("--sphere", given->options.sphere,
+                 "The nodes lie on a sphere: give its surface Laplacian or gradient");
   arguments.add("--at", given->centres, "Centre the stencils on these points, and not on the nodes")
       .value_name("FILE");
   arguments.add("--inputs", given->inputs, "The coordinates, by name or position (default: all)")

@@ -1,7 +1,9 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <quince/core/error.hpp>
 #include <quince/designs/nodes.hpp>
 #include <quince/geometry/box.hpp>
 
@@ -89,15 +91,40 @@ Section shell_section(double coarseness) {
       coarseness);
 }
 
-Section atmosphere_section(double coarseness) {
+/// The air over a relief, exaggerated a hundredfold, on an Earth of radius 1. The file's rows run
+/// from the south pole to the north pole, and its columns eastward round the globe.
+std::shared_ptr<const Domain> air_over(const std::string& relief) {
+  const Table table = read_table(relief);
+  const Points heights = table.numbers(table.coordinate_columns());
+  if (heights.rows() < 2) throw Error(relief + " has only one row", "Give a row for each latitude");
+  const auto is_air = [heights](const VectorView& point) {
+    const double radius = point.norm();
+    if (radius > 1.1 || radius == 0) return false;
+    const double row = std::acos(std::clamp(-point[2] / radius, -1.0, 1.0)) / std::numbers::pi *
+                       (heights.rows() - 1);
+    const double column =
+        (std::atan2(point[1], point[0]) / (2 * std::numbers::pi) + 1) * heights.cols();
+    const Index i = std::min(static_cast<Index>(row), heights.rows() - 2);
+    const auto j = static_cast<Index>(column);
+    const auto along = [&](Index at) {
+      return std::lerp(heights(at, j % heights.cols()), heights(at, (j + 1) % heights.cols()),
+                       column - j);
+    };
+    return radius >= 1 + 100 * std::lerp(along(i), along(i + 1), row - i) / 6'371'220;
+  };
+  return inclusion_domain({Vector::Constant(3, -1.1), Vector::Constant(3, 1.1)}, is_air);
+}
+
+Section atmosphere_section(double coarseness, const std::string& relief) {
   // Ridges and basins, from 5 km under the sea to 4 km over it, exaggerated a hundredfold.
   const std::string above_ground =
       "sqrt(x^2 + y^2 + z^2) >= 0.9895 + 0.05 * sin(3*x + 1) * cos(4*y) * sin(3*z + 2)"
       " + 0.02 * sin(11*x) * sin(13*y + 9*z)";
-  const NodeSummary summary =
-      nodes(*parse_domain("shell:0.9,1.1", {.where = {above_ground}}), 0.01124 * coarseness,
-            {.start = NodeStart::lattice, .progress = tool::progress_bar()})
-          .summary;
+  const auto air =
+      relief.empty() ? parse_domain("shell:0.9,1.1", {.where = {above_ground}}) : air_over(relief);
+  const NodeSummary summary = nodes(*air, 0.01124 * coarseness,
+                                    {.start = NodeStart::lattice, .progress = tool::progress_bar()})
+                                  .summary;
   const auto figures = [coarseness](const NodeStatistics& of) {
     return Values{of.neighbor_ratio_12_2, of.neighbor_ratio_4_1,
                   of.nearest_distance.mean / coarseness, of.nearest_distance.p1 / coarseness,
@@ -116,10 +143,13 @@ Section atmosphere_section(double coarseness) {
   for (std::size_t k = 0; k < names.size(); ++k) {
     section.rows.push_back({names[k], paper[k], ours[k], paper_surface[k], our_boundary[k]});
   }
+  if (relief.empty()) {
+    section.notes.emplace_back(
+        "The relief is a sum of waves; --relief gives a real one. Its height was set to give about "
+        "the paper's count, so the counts prove nothing.");
+  }
   section.notes.emplace_back(
-      "The relief is a sum of waves, not ETOPO1. Its height was set to give about the paper's "
-      "count, so the counts prove nothing. Our boundary has the outer sphere too, and its "
-      "neighbours include inner nodes.");
+      "Our boundary has the outer sphere too, and its neighbours include inner nodes.");
   if (coarseness != 1) {
     section.notes.push_back(fmt::format(
         "Our spacing is {} times the paper's, and distances are divided by that.", coarseness));
@@ -127,6 +157,12 @@ Section atmosphere_section(double coarseness) {
   section.claims = {
       {"Mean nearest distance, to 3%", paper[2], ours[2], within(ours[2], paper[2], 0.03)},
       spread_claim("Its width from 1% to 99%", paper[4] - paper[3], ours[4] - ours[3])};
+  if (!relief.empty() && coarseness == 1) {
+    section.claims.push_back(
+        {"Nodes, to a tenth", 1'356'566, summary.all.nodes,
+         within(summary.all.nodes, 1'356'566, 0.1),
+         "Probably our evener nodes pack more densely at the same nearest distance."});
+  }
   return section;
 }
 
@@ -134,7 +170,7 @@ Section atmosphere_section(double coarseness) {
 
 void node_examples(Findings& findings) {
   const double coarseness = findings.full() ? 1 : 5;
-  findings.add(atmosphere_section(coarseness));
+  findings.add(atmosphere_section(coarseness, findings.relief));
   findings.add(cloud_section(coarseness));
   findings.add(shell_section(coarseness));
 }
