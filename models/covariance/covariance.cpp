@@ -12,7 +12,10 @@ namespace quince::detail {
 using compute::tile;
 
 // Each form is defined in a file of its own.
-#define QUINCE_COVARIANCE_FORMS(FORM) FORM(radial_sum_form)
+#define QUINCE_COVARIANCE_FORMS(FORM) \
+  FORM(radial_sum_form)               \
+  FORM(additive_form)                 \
+  FORM(anova_form) FORM(one_direction_form) FORM(two_directions_form) FORM(embedding_form)
 
 #define QUINCE_DECLARE(form) CovarianceForm form();
 QUINCE_COVARIANCE_FORMS(QUINCE_DECLARE)
@@ -26,7 +29,7 @@ const CovarianceForm& covariance_form(std::string_view name) {
 }
 
 Covariance::Covariance(const CovarianceFamily& family, Hyperparameters parameters)
-    : functions_(family.functions), parameters_(std::move(parameters)) {
+    : functions_(family.functions), groups_(family.groups), parameters_(std::move(parameters)) {
   for (Index term = 0; term < terms(); ++term) {
     const std::array<double, compute::radial_step> zeros{};
     std::array<double, compute::radial_step> values{};
@@ -43,6 +46,9 @@ PreparedSites Covariance::prepare(const Sites& sites) const {
   for (const TermScales& term : parameters_.terms) {
     prepared.points.push_back(compute::PanelMatrix::from(sites.points.array().rowwise() /
                                                          term.length_scales.array().transpose()));
+    if (sites.velocities.size() == 0) continue;
+    prepared.velocities.push_back(compute::PanelMatrix::from(
+        sites.velocities.array().rowwise() / term.length_scales.array().transpose()));
   }
   return prepared;
 }

@@ -19,7 +19,8 @@ namespace quince::detail {
 /// Sites divided by each term's length scales, in the layout that the vector loops read.
 struct PreparedSites {
   std::vector<compute::PanelMatrix> points;
-  std::vector<int> derivatives;  ///< As in Sites, padded to whole panels.
+  std::vector<int> derivatives;                  ///< As in Sites, padded to whole panels.
+  std::vector<compute::PanelMatrix> velocities;  ///< As in Sites, divided like the points.
 };
 
 /// A vector for each of the eight blocks of a batch, and the rows of some sites that they hold.
@@ -35,6 +36,12 @@ class BlockCovariance {
   /// result = (dK / dθ) x for the blocks last filled, with θ as in Covariance::add_gradient.
   virtual void multiply_derivative(LaneVector& result, Index parameter,
                                    const LaneVector& x) const = 0;
+};
+
+/// Features that follow each other and act as one: a number, or the levels of a category.
+struct FeatureGroup {
+  Index first = 0;
+  Index size = 1;
 };
 
 struct CovarianceFamily;
@@ -54,7 +61,7 @@ class Covariance {
 
   /// Adds the derivatives of Σ weights · k over a tile and its mirror image to `sums`, in the order
   /// of Hyperparameters::flatten(): by the logarithms of variances and length scales, and by the
-  /// shape itself.
+  /// shape itself. If the sites have velocities, one for each feature's motion follows.
   virtual void add_gradient(double* sums, const double* weights, const PreparedSites& sites,
                             Index i, Index j) const = 0;
   Index gradient_size() const { return terms() * (1 + dimension()) + parameters_.shape.size(); }
@@ -80,9 +87,11 @@ class Covariance {
   const RadialFunction& function(Index term) const { return functions_[term]; }
   const TermScales& scales(Index term) const { return parameters_.terms[term]; }
   const Vector& shape() const { return parameters_.shape; }
+  const std::vector<FeatureGroup>& groups() const { return groups_; }
 
  private:
   std::vector<RadialFunction> functions_;
+  std::vector<FeatureGroup> groups_;
   Hyperparameters parameters_;
   double prior_variance_ = 0;
 };
@@ -93,6 +102,9 @@ struct CovarianceForm {
   std::unique_ptr<Covariance> (*make)(const CovarianceFamily&, const Hyperparameters&);
   /// Lists the entries of Hyperparameters::shape, in order. Null if there are none.
   std::vector<ParameterInfo> (*shape)(const CovarianceFamily&) = nullptr;
+  /// How many terms it has. Only the radial form, with 0, takes any number; it alone also takes
+  /// observed derivatives, and solvers other than the dense one.
+  Index terms = 0;
 };
 
 template <class Derived>
@@ -103,12 +115,6 @@ std::unique_ptr<Covariance> make_covariance(const CovarianceFamily& family,
 
 /// Any other name is refused.
 const CovarianceForm& covariance_form(std::string_view name);
-
-/// Features that follow each other and act as one: a number, or the levels of a category.
-struct FeatureGroup {
-  Index first = 0;
-  Index size = 1;
-};
 
 /// A covariance whose hyperparameters are open.
 struct CovarianceFamily {

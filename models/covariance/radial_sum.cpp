@@ -126,12 +126,18 @@ Vector RadialSum::first_row(const PreparedSites& a, const PreparedSites& b) cons
 
 void RadialSum::add_gradient(double* sums, const double* weights, const PreparedSites& sites,
                              Index i, Index j) const {
+  double* motions = sums + gradient_size();
   for (Index term = 0; term < terms(); ++term, sums += 1 + dimension()) {
     const TermTile entries(*this, term, sites, i, sites, j, 1);
     // A tile below the diagonal stands for its mirror image too.
     const double factor = (i == j ? 1 : 2) * scales(term).variance;
     sums[0] += factor * compute::sum_of_products(weights, entries.values());
     entries.add_length_gradient(sums + 1, factor, weights);
+    if (sites.velocities.empty()) continue;
+    compute::add_weighted_products(motions, 2 * factor, weights, entries.slopes(),
+                                   sites.points[term].at(i, 0), sites.points[term].at(j, 0),
+                                   sites.velocities[term].at(i, 0), sites.velocities[term].at(j, 0),
+                                   dimension());
   }
 }
 

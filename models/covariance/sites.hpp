@@ -12,6 +12,8 @@ struct Sites {
   Points points;
   /// For each row, the input that it is differentiated by, or `value`. Empty if all are values.
   std::vector<int> derivatives;
+  /// While a warp is fitted: the derivative of each coordinate by the parameter of its own warp.
+  Points velocities;
 
   Index size() const { return points.rows(); }
   int derivative(Index row) const {

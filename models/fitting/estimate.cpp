@@ -15,6 +15,8 @@
 namespace quince::detail {
 namespace {
 
+using Role = ParameterInfo::Role;
+
 /// Whether the trend alone gives the values, which then say nothing about a kernel.
 bool trend_is_exact(const Problem& problem) {
   const Matrix basis = TrendBasis(problem.sites, problem.trend).at_sites;
@@ -49,7 +51,6 @@ std::optional<Hyperparameters> earlier_parameters(const WarmStart& from, const M
 /// linear, is no news.
 void warn_of_bounds(const ModelSpec& spec, const ParameterSpace& space, const Vector& point,
                     Estimate& estimate) {
-  using Role = ParameterSpace::Role;
   const FitOptions& options = spec.options;
   for (Index k = 0; k < space.size(); ++k) {
     const int side = space.bound_reached(point, k);

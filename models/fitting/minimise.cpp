@@ -96,7 +96,7 @@ class StopWhenFlat : public ceres::IterationCallback {
 }  // namespace
 
 Minimum minimise(const SmoothFunction& function, const Minimum& start, const Matrix& hessian,
-                 double tolerance) {
+                 double tolerance, int most_steps) {
   Minimum best = start;
   if (start.point.size() == 0) return best;
   silence_glog();
@@ -104,7 +104,7 @@ Minimum minimise(const SmoothFunction& function, const Minimum& start, const Mat
 
   ceres::GradientProblemSolver::Options options;
   options.logging_type = ceres::SILENT;
-  options.max_num_iterations = 200;
+  options.max_num_iterations = most_steps;
   options.max_lbfgs_rank = 40;
   options.use_approximate_eigenvalue_bfgs_scaling = true;
   options.max_line_search_step_expansion = 4;

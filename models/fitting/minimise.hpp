@@ -28,6 +28,6 @@ struct Minimum {
 /// in a row gain less than `tolerance`. With an estimate of the `hessian` (or else empty), the
 /// first step is a damped Newton step.
 Minimum minimise(const SmoothFunction& function, const Minimum& start, const Matrix& hessian,
-                 double tolerance);
+                 double tolerance, int most_steps = 200);
 
 }  // namespace quince::detail

@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <numeric>
 #include <quince/core/error.hpp>
+#include <set>
 
 #include "core/memory.hpp"
 #include "core/option_name.hpp"
@@ -69,8 +71,21 @@ std::vector<std::pair<Index, Index>> repeated_rows(const Points& points) {
   return repeats;
 }
 
-/// The rows to fit. Where replicates differ there is noise, and each of them counts. Otherwise a
-/// copy of a row would make the matrix singular, or drive a fitted noise to 0.
+/// Whether copies of a row are replicates that came out equal by chance, rather than one run that
+/// was entered twice. They are if replicates mostly differ, or if some do and the output is so
+/// coarse that different sites tie too.
+bool copies_are_replicates(const Vector& y, const std::vector<std::pair<Index, Index>>& repeats) {
+  std::map<Index, bool> differs;
+  for (const auto& [row, first] : repeats) differs[first] |= y[row] != y[first];
+  const auto differing =
+      std::ranges::count_if(differs, [](const auto& site) { return site.second; });
+  if (differing == 0) return false;
+  const auto values = std::ssize(std::set<double>(y.begin(), y.end()));
+  return 2 * differing >= std::ssize(differs) || values < 0.9 * (y.size() - std::ssize(repeats));
+}
+
+/// The rows to fit. Under noise each replicate counts, but a run that was entered twice would make
+/// the matrix singular, or drive a fitted noise to 0.
 std::vector<Index> distinct_rows(const ModelSpec& spec, const ScaledOutput& scaled,
                                  const Points& points, const Vector& known_noise,
                                  std::vector<Finding>& warnings) {
@@ -82,11 +97,9 @@ std::vector<Index> distinct_rows(const ModelSpec& spec, const ScaledOutput& scal
   if (!fixed_noise.empty() && fixed_noise[0] > 0) return rows;
 
   auto repeats = repeated_rows(points);
-  const auto differs = [&](const auto& pair) {
-    return data.y(pair.first, output) != data.y(pair.second, output);
-  };
-  if (spec.fits_noise() && std::ranges::any_of(repeats, differs)) {
-    if (!scaled.merges_all_copies) return rows;
+  if (spec.fits_noise() && !repeats.empty()) {
+    if (!scaled.merges_all_copies && copies_are_replicates(data.y.col(output), repeats))
+      return rows;
     Points whole(points.rows(), points.cols() + 1);
     whole << points, data.y.col(output);
     repeats = repeated_rows(whole);

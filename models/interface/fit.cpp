@@ -11,6 +11,7 @@
 #include "models/diagnostics/verdict.hpp"
 #include "models/diagnostics/warnings.hpp"
 #include "models/interface/access.hpp"
+#include "models/predictors/automatic.hpp"
 #include "models/predictors/model_state.hpp"
 
 namespace quince {
@@ -125,6 +126,14 @@ ModelSpec spec_in_domain(ModelKind kind, const Dataset& data, const FitOptions& 
 Model fit_model(ModelKind kind, const Dataset& data, const FitOptions& options,
                 const std::optional<Uniformity>& design) {
   ModelSpec spec = spec_in_domain(kind, data, options);
+  if (kind == ModelKind::automatic) {
+    const ModelState state = start_model(std::move(spec), design);
+    return finish_model(state, [&](Index output) {
+      AutomaticFit fit = fit_automatic(state.spec, output, options.progress);
+      return FittedOutput{fit.mixture, fit.warnings,
+                          [refitted = fit.refitted](const Scores&) { return refitted; }};
+    });
+  }
   const auto estimate = [&](const ModelSpec& of, Index output) {
     return estimate_output(of, output,
                            {warm_start(options.from, *of.data, output), options.progress});

@@ -25,6 +25,8 @@ struct ParameterInfo {
   std::optional<NormalPrior> prior;
   Index term = 0;              ///< Of the covariance, for a variance or a length scale.
   std::vector<Index> entries;  ///< What it sets in Hyperparameters::flatten().
+  /// A feature whose linear effect on the values is added to the start.
+  std::optional<Index> starts_at_effect_of;
 };
 
 }  // namespace quince::detail

@@ -1,7 +1,7 @@
 #include "models/predictors/predictor.hpp"
 
 #include "core/checks.hpp"
-#include "models/predictors/process.hpp"
+#include "models/predictors/mixture.hpp"
 
 namespace quince::detail {
 
@@ -10,7 +10,7 @@ SharedPredictor load_predictor(const Json& json, const LoadContext& context) {
     std::string_view name;
     SharedPredictor (*load)(const Json&, const LoadContext&);
   };
-  constexpr std::array table{Entry{"process", Process::load}};
+  constexpr std::array table{Entry{"process", Process::load}, Entry{"mixture", Mixture::load}};
   return find_named(table, "predictor", json.value("predictor", "process")).load(json, context);
 }
 

@@ -66,6 +66,10 @@ SharedPredictor Process::load(const Json& json, const LoadContext& context) {
          "a transform does not suit the data");
 
   estimate.solver = &solver_for(parse_solver(json.at("solver").get<std::string>()), problem);
+  const Index terms = problem.family.form->terms;
+  expect(terms == 0 || (terms == std::ssize(parameters.terms) && problem.sites_per_run == 1 &&
+                        estimate.solver->solver == Solver::dense && !problem.is_conditional()),
+         "its covariance does not suit its kernel, its data or its solver");
   const auto list = [&](const char* key) {
     return decode_vector(json.at(key), std::ssize(json.at(key)));
   };

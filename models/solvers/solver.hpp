@@ -17,11 +17,12 @@ enum class Criterion { likelihood, restricted_likelihood, loo_probability, loo_e
 
 struct Cost {
   double value = 0;
-  /// By the logarithm of each entry of Hyperparameters::flatten(), but by the two noises
+  /// By the logarithm of each entry of Hyperparameters::flatten(), but by the shape and the noises
   /// themselves.
   Vector gradient;
   /// When profiled: the factor on all variances at which the value was taken.
   double scale = 1;
+  Vector by_values;  ///< Only of a dense likelihood.
 };
 
 /// The cost of some parameters, or nothing if the matrix is singular there. Several threads may

@@ -16,8 +16,8 @@ TransformForm logarithm_form() {
           [](const Transform&, const Vector& values) -> Vector { return values.cwiseInverse(); }};
 }
 
-// It goes on as a straight line under half the least value of the data, so that an input whose
-// logarithm the user did not ask for may still be 0 or negative in a query.
+// The logarithm of an input that the user did not ask for. It goes on as a straight line under half
+// the least value of the data, so that a query may still be 0 or negative.
 TransformForm extended_logarithm_form() {
   return {"extended-log",
           [](const Transform& g, const Vector& values) -> Vector {
@@ -33,6 +33,26 @@ TransformForm extended_logarithm_form() {
           },
           [](const Transform& g, const Vector& values) -> Vector {
             return values.cwiseMax(g.low / 2).cwiseInverse();
+          }};
+}
+
+// The logarithm of an output that the user did not ask for. It goes on as a straight line above
+// twice the greatest value of the data, since a wide log-normal distribution has an enormous mean.
+TransformForm tempered_logarithm_form() {
+  return {"tempered-log",
+          [](const Transform& g, const Vector& values) -> Vector {
+            return values.unaryExpr([knee = 2 * g.high](double value) {
+              return value <= knee ? std::log(value) : std::log(knee) + value / knee - 1;
+            });
+          },
+          [](const Transform& g, const Vector& values) -> Vector {
+            return values.unaryExpr([knee = 2 * g.high](double value) {
+              return value <= std::log(knee) ? std::exp(value)
+                                             : knee * (value - std::log(knee) + 1);
+            });
+          },
+          [](const Transform& g, const Vector& values) -> Vector {
+            return values.cwiseMin(2 * g.high).cwiseInverse();
           }};
 }
 

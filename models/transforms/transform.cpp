@@ -6,10 +6,11 @@
 namespace quince::detail {
 
 // Each form but the identity is defined in a file of its own.
-#define QUINCE_TRANSFORM_FORMS(FORM)                                             \
-  FORM(identity_form)                                                            \
-  FORM(logarithm_form) FORM(extended_logarithm_form) FORM(logarithmic_warp_form) \
-      FORM(exponential_warp_form)
+#define QUINCE_TRANSFORM_FORMS(FORM) \
+  FORM(identity_form)                \
+  FORM(logarithm_form)               \
+  FORM(extended_logarithm_form)      \
+  FORM(tempered_logarithm_form) FORM(logarithmic_warp_form) FORM(exponential_warp_form)
 
 #define QUINCE_DECLARE(form) TransformForm form();
 QUINCE_TRANSFORM_FORMS(QUINCE_DECLARE)

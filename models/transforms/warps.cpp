@@ -18,18 +18,22 @@ namespace {
 class Exponential {
  public:
   // The formulas are 0 / 0 at c = 0.
-  explicit Exponential(double c) : c_(std::abs(c) < 1e-100 ? 1e-100 : c), rise_(std::expm1(c_)) {}
+  explicit Exponential(double c) : c_(std::abs(c) < 1e-100 ? 1e-100 : c), rise_(std::expm1(c_)) {
+    // On the steep side, e leaves the range long before t does.
+    if (c_ > 0) last_ = std::min(last_, std::log1p(rise_ * (1 + 2 * margin)) / c_);
+    if (c_ < 0) first_ = std::max(first_, std::log1p(rise_ * -2 * margin) / c_);
+  }
 
   double value(double t) const {
-    const double inside = std::clamp(t, first, last);
+    const double inside = std::clamp(t, first_, last_);
     const double curved = std::expm1(c_ * inside) / rise_;
     return t == inside ? curved : curved + slope(inside) * (t - inside);
   }
-  double slope(double t) const { return c_ * std::exp(c_ * std::clamp(t, first, last)) / rise_; }
+  double slope(double t) const { return c_ * std::exp(c_ * std::clamp(t, first_, last_)) / rise_; }
 
   double inverse(double e) const {
     if (e < 0 || e > 1) {
-      const double end = e < 0 ? first : last;
+      const double end = e < 0 ? first_ : last_;
       const double beyond = e - value(end);
       if (e < 0 ? beyond < 0 : beyond > 0) return end + beyond / slope(end);
     }
@@ -38,11 +42,12 @@ class Exponential {
   double inverse_slope(double e) const { return 1 / slope(inverse(e)); }
 
  private:
-  static constexpr double first = -0.15;
-  static constexpr double last = 1.15;
+  static constexpr double margin = 0.15;
 
   double c_;
   double rise_;
+  double first_ = -margin;  ///< Where the straight lines begin.
+  double last_ = 1 + margin;
 };
 
 using Curve = double (Exponential::*)(double) const;

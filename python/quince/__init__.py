@@ -1,8 +1,8 @@
 """Quasi-uniform designs, kernel interpolation and Gaussian processes.
 
-Place the runs of an experiment with `design`, judge them with `measure`, fit a `GaussianProcess`
-or an `RBF`, and choose the next runs with `suggest`. `compare` sets designs and kernels side by
-side. `nodes` and `stencils` discretise PDEs without a mesh.
+Place the runs of an experiment with `design`, judge them with `measure`, fit an `AutoGP`, a
+`GaussianProcess` or an `RBF`, and choose the next runs with `suggest`. `compare` sets designs and
+kernels side by side. `nodes` and `stencils` discretise PDEs without a mesh.
 
 Domains, methods and kernels are the strings that the command takes: see `quince design --help`
 and `quince fit --help`. An option like --length-scale is the keyword `length_scale`.
@@ -12,7 +12,7 @@ from . import _core
 from ._designs import design, make_design
 from ._errors import Error, QuinceWarning
 from ._measure import measure
-from ._models import RBF, GaussianProcess, load
+from ._models import RBF, AutoGP, GaussianProcess, load
 from ._nodes import nodes, stencils
 from ._record import Record
 from ._studies import compare, sensitivity, suggest
@@ -22,6 +22,7 @@ __version__: str = _core.version()
 
 __all__ = [
     "RBF",
+    "AutoGP",
     "Error",
     "GaussianProcess",
     "QuinceWarning",

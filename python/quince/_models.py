@@ -1,5 +1,6 @@
-"""The two estimators, and their file."""
+"""The estimators, and their file."""
 
+import inspect
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._errors import Error, warn
-from ._inputs import Array
+from ._inputs import Array, Words
 from ._record import parsed
 from ._surrogate import Bounds, Surrogate, Values, numbered
 
@@ -114,6 +115,17 @@ class GaussianProcess(Surrogate):
         ]
         return mean, self._joined(covariances, axis=2)
 
+    def interval(
+        self, X: ArrayLike, probability: float = 0.95, *, with_noise: bool = False
+    ) -> tuple[Array, Array]:
+        """The lower and upper quantiles that hold the function, or a new observation, so surely."""
+        if probability == 0:
+            raise Error("An interval cannot have the probability 0", "Give one such as 0.95")
+        lower, upper = self._predicted(
+            X, ["lower", "upper"], interval=probability, with_noise=with_noise
+        )
+        return lower, upper
+
     def sample(self, X: ArrayLike, n: int = 1, *, seed: int = 0, with_noise: bool = False) -> Array:
         """n joint draws of the function at the rows of X, with a last axis for the draws."""
         queries = self._queries(X)
@@ -123,6 +135,42 @@ class GaussianProcess(Surrogate):
         ]
         warn(message for draw in draws for message in draw["warnings"])
         return self._joined([draw["values"] for draw in draws])
+
+
+class AutoGP(GaussianProcess):
+    """The automatic model: a mixture of Gaussian processes, as a scikit-learn estimator.
+
+    It chooses kernels, warps and logarithms by itself, and so takes only those arguments of
+    `GaussianProcess` that describe the data. It has the same methods and attributes. Each of
+    `summary_.outputs` also has the mixture's `members`, and the `structure` that they found.
+    """
+
+    _kind = "auto"
+
+    def __init__(
+        self,
+        *,
+        noise: float | None = None,
+        log_output: bool = False,
+        log_inputs: Words | None = None,
+        periodic: Words | None = None,
+        output_bounds: str | None = None,
+        categories: Words | None = None,
+        domain: str | None = None,
+        where: Words | None = None,
+    ) -> None:
+        self.noise = noise
+        self.log_output = log_output
+        self.log_inputs = log_inputs
+        self.periodic = periodic
+        self.output_bounds = output_bounds
+        self.categories = categories
+        self.domain = domain
+        self.where = where
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """The constructor's arguments."""
+        return {name: getattr(self, name) for name in inspect.signature(AutoGP).parameters}
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -145,8 +193,11 @@ def load(path: str | os.PathLike[str]) -> GaussianProcess | RBF:
     """Read a fitted model that `save` or `quince fit -o` wrote. The file holds no code."""
     model = _core.parse_model(Path(path).read_bytes(), os.fsencode(path))
     summary = parsed(model.summary())
-    estimator: GaussianProcess | RBF = GaussianProcess() if summary.model == "gp" else RBF()
-    estimator.set_params(**model.settings())
+    estimator: GaussianProcess | RBF = (
+        RBF() if summary.model == "rbf" else AutoGP() if summary.model == "auto" else GaussianProcess()
+    )
+    known = estimator.get_params()
+    estimator.set_params(**{k: v for k, v in model.settings().items() if k in known})
     features = model.columns() if model.has_domain() else summary.inputs
     estimator._adopt(
         model, features, named=features != numbered(model), flat=len(summary.outputs) == 1

@@ -49,7 +49,7 @@ def compare(
         where: Conditions on the domain, like "x1 + x2 <= 1".
         designs: Design methods. By default a few that suit the domain.
         n: Sizes. By default a few that suit the dimension.
-        models: Any of "gp", "rbf" and "nearest".
+        models: Any of "gp", "rbf", "auto" and "nearest".
         kernels: As for the estimators.
         length_factor: Fix one length scale at this factor times (volume / n)^(1/d).
         noise_sd: Add normal noise to the values that are fitted.

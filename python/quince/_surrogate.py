@@ -27,7 +27,7 @@ def numbered(model: _core.Model) -> list[str]:
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Surrogate(Regressor):
-    """An estimator around one of the library's models, whose `_kind` is "gp" or "rbf"."""
+    """An estimator around one of the library's models, whose `_kind` is "gp", "rbf" or "auto"."""
 
     _kind: ClassVar[str]
 
@@ -176,7 +176,7 @@ class Surrogate(Regressor):
         """The outputs' results, with an axis for the outputs unless y had none."""
         return parts[0] if self._flat else np.stack(parts, axis)
 
-    def _predicted(self, X: ArrayLike, names: list[str], **options: bool) -> list[Array]:
+    def _predicted(self, X: ArrayLike, names: list[str], **options: float) -> list[Array]:
         queries = self._queries(X)
         results = [self._model.predict(queries, output=k, **options) for k in self._outputs()]
         warn(message for result in results for message in result["warnings"])

@@ -79,6 +79,25 @@ void add_weighted_squares(double* sums, double factor, const double* weights, co
   }
 }
 
+void add_weighted_products(double* sums, double factor, const double* weights, const double* slopes,
+                           const double* a, const double* b, const double* u, const double* v,
+                           Index dimension) {
+  for (Index k = 0; k < dimension; ++k, a += tile, b += tile, u += tile, v += tile) {
+    Vec partial[3] = {hn::Zero(tag), hn::Zero(tag), hn::Zero(tag)};
+    for (Index j = 0; j < tile; ++j) {
+      QUINCE_UNROLL for (Index i = 0; i < tile / lanes; ++i) {
+        const Index at = j * tile + i * lanes;
+        const Vec apart = hn::Sub(hn::LoadU(tag, a + i * lanes), hn::Set(tag, b[j]));
+        const Vec parting = hn::Sub(hn::LoadU(tag, u + i * lanes), hn::Set(tag, v[j]));
+        const Vec weight = hn::Mul(hn::LoadU(tag, weights + at), hn::LoadU(tag, slopes + at));
+        partial[i % 3] = hn::MulAdd(hn::Mul(apart, parting), weight, partial[i % 3]);
+      }
+    }
+    const Vec total = hn::Add(hn::Add(partial[0], partial[1]), partial[2]);
+    sums[k] += factor * hn::GetLane(hn::SumOfLanes(tag, total));
+  }
+}
+
 }  // namespace quince::compute::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -110,6 +129,13 @@ HWY_EXPORT(add_weighted_squares);
 void add_weighted_squares(double* sums, double factor, const double* weights, const double* slopes,
                           const double* a, const double* b, Index dimension) {
   HWY_DYNAMIC_DISPATCH(add_weighted_squares)(sums, factor, weights, slopes, a, b, dimension);
+}
+
+HWY_EXPORT(add_weighted_products);
+void add_weighted_products(double* sums, double factor, const double* weights, const double* slopes,
+                           const double* a, const double* b, const double* u, const double* v,
+                           Index dimension) {
+  HWY_DYNAMIC_DISPATCH(add_weighted_products)(sums, factor, weights, slopes, a, b, u, v, dimension);
 }
 
 }  // namespace quince::compute

@@ -23,4 +23,10 @@ double sum_of_products(const double* a, const double* b);
 void add_weighted_squares(double* sums, double factor, const double* weights, const double* slopes,
                           const double* a, const double* b, Index dimension);
 
+/// The same with (a_ik - b_jk)(u_ik - v_jk) in place of the square: the pass for points that move
+/// along each coordinate at the velocities u and v.
+void add_weighted_products(double* sums, double factor, const double* weights, const double* slopes,
+                           const double* a, const double* b, const double* u, const double* v,
+                           Index dimension);
+
 }  // namespace quince::compute

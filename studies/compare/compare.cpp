@@ -17,7 +17,7 @@ namespace {
 void check_compare_options(const CompareOptions& options) {
   for (const std::string& name : options.designs)
     find_named(design_methods(), "design method", name);
-  const std::vector<std::string> models{"gp", "rbf", "nearest"};
+  const std::vector<std::string> models{"gp", "rbf", "auto", "nearest"};
   for (const std::string& name : options.models) {
     if (std::count(models.begin(), models.end(), name) == 0) refuse_name("model", name, models);
   }

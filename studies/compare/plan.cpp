@@ -31,7 +31,7 @@ std::vector<Index> default_sizes(const TestProblem& problem) {
 std::vector<Contender> contenders_of(const CompareOptions& options) {
   std::vector<Contender> contenders;
   for (const std::string& model : options.models) {
-    if (model == "nearest") {
+    if (model == "nearest" || model == "auto") {
       contenders.push_back({model});
       continue;
     }

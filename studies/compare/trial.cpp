@@ -49,7 +49,15 @@ Vector model_values(const Contender& contender, const Split& split, const Domain
                     const CompareOptions& options, const Progress& progress, CompareRow& row) {
   const ModelKind kind = parse_model_kind(contender.model);
   FitOptions fit = options.fit;
-  fit.kernel = *contender.kernel;
+  // The settings of one process apply to the other models alone.
+  if (kind == ModelKind::automatic) {
+    fit = {.noise = {fit.noise.fixed},
+           .log_output = fit.log_output,
+           .log_inputs = fit.log_inputs,
+           .periodic = fit.periodic,
+           .output_bounds = fit.output_bounds};
+  }
+  fit.kernel = contender.kernel.value_or(fit.kernel);
   fit.progress = progress;
   fit.domain = nullptr;
   if (kind == ModelKind::rbf) {
@@ -58,7 +66,7 @@ Vector model_values(const Contender& contender, const Split& split, const Domain
   }
   Dataset train = split.train;
   Points queries = split.test->x;
-  if (options.length_factor) {
+  if (options.length_factor && kind != ModelKind::automatic) {
     const double spacing =
         std::pow(domain.volume() / train.x.rows(), 1.0 / domain.intrinsic_dimension());
     fit.length_scale = {.fixed = {*options.length_factor * spacing}};
@@ -89,7 +97,7 @@ Vector model_values(const Contender& contender, const Split& split, const Domain
 
 void run_trial(const Contender& contender, const Split& split, const Domain& domain,
                const CompareOptions& options, const Progress& progress, CompareRow& row) {
-  const Vector predicted = contender.kernel
+  const Vector predicted = contender.model != "nearest"
                                ? model_values(contender, split, domain, options, progress, row)
                                : nearest_values(split, domain, row);
   const Vector errors = (predicted - split.test->y.col(0)).cwiseAbs();

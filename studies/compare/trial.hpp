@@ -9,7 +9,7 @@ namespace quince::detail {
 /// One model with one kernel.
 struct Contender {
   std::string model;
-  std::optional<Kernel> kernel;  ///< None for "nearest".
+  std::optional<Kernel> kernel;  ///< None for "nearest" and "auto".
 };
 
 /// The figures of a row that are averaged over repeats. A study's file has them in this order.

@@ -42,10 +42,21 @@ void add_output_figures(Page& page, const OutputSummary& output) {
                     figure_text(scores.q2, 6), figure_text(100 * scores.coverage95, 3)});
   };
   add("leave-one-out", output.loo);
+  if (output.refitted) add("parameters refitted", *output.refitted);
   if (output.test) add("test", *output.test);
-  page.paragraph(fmt::format("Kernel {}, noise {}, jitter {}, condition number {}. {}",
-                             output.kernel, figure_text(output.noise), figure_text(output.jitter),
-                             figure_text(output.condition_number, 2), output.approximation));
+  if (output.members.empty()) {
+    page.paragraph(fmt::format("Kernel {}, noise {}, jitter {}, condition number {}. {}",
+                               output.kernel, figure_text(output.noise), figure_text(output.jitter),
+                               figure_text(output.condition_number, 2), output.approximation));
+    return page.table(rows);
+  }
+  page.paragraph(fmt::format("{} {}", output.structure, output.approximation));
+  page.table(rows);
+  rows = {{"member", "weight in %", "condition number"}};
+  for (const MemberSummary& member : output.members) {
+    rows.push_back({member.description, figure_text(100 * member.weight, 2),
+                    figure_text(member.condition_number, 2)});
+  }
   page.table(rows);
 }
 
@@ -56,6 +67,7 @@ std::string to_html(const Model& model) {
   using namespace detail;
   const FitSummary& summary = model.summary();
   Page page(is_gaussian_process(model) ? "Gaussian process" : "RBF interpolant");
+  for (const std::string& verdict : verdicts(summary)) page.paragraph(verdict);
   page.paragraph(fmt::format(
       "Fitted to {} rows by the {} solver. Their mesh ratio is {}.", summary.design.points,
       summary.solver,

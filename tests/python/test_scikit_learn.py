@@ -14,7 +14,7 @@ from sklearn.utils.estimator_checks import check_estimator
 import quince
 
 pytestmark = pytest.mark.filterwarnings("ignore::quince.QuinceWarning")
-both = pytest.mark.parametrize("estimator", [quince.GaussianProcess, quince.RBF])
+both = pytest.mark.parametrize("estimator", [quince.GaussianProcess, quince.RBF, quince.AutoGP])
 
 X = np.random.default_rng(0).random((60, 2))
 Y = np.sin(4 * X[:, 0]) + X[:, 1]

@@ -17,7 +17,7 @@ def line_of(name, function):
 def surface():
     for name in quince.__all__:
         member = getattr(quince, name)
-        if name in ("RBF", "GaussianProcess"):
+        if name in ("RBF", "AutoGP", "GaussianProcess"):
             for method, function in inspect.getmembers(member, inspect.isfunction):
                 if method == "__init__" or not method.startswith("_"):
                     yield line_of(f"{name}.{method}", function)

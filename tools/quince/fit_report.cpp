@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -78,26 +77,6 @@ void add_output_lines(const FitSummary& summary, const OutputSummary& output, Li
   if (output.test) lines.push_back({"test", scores_line(*output.test)});
 }
 
-/// One paragraph for each verdict, which names the outputs that share it.
-void print_verdicts(const FitSummary& summary) {
-  std::vector<std::pair<const Verdict*, std::vector<std::string>>> groups;
-  for (const OutputSummary& output : summary.outputs) {
-    auto group =
-        std::ranges::find(groups, output.verdict.text, [](const auto& g) { return g.first->text; });
-    if (group == groups.end()) group = groups.insert(group, {&output.verdict, {}});
-    group->second.push_back(output.name);
-  }
-  for (auto& [verdict, names] : groups) {
-    constexpr std::size_t most = 4;
-    const std::string more =
-        names.size() > most ? fmt::format(" and {} more", names.size() - most) : "";
-    names.resize(std::min(names.size(), most));
-    print_aligned({{fmt::format("Verdict on {}{}: {}. {}", fmt::join(names, ", "), more,
-                                verdict->grade, verdict->text)}});
-  }
-  print("\n");
-}
-
 }  // namespace
 
 void print_summary(const FitSummary& summary, bool json) {
@@ -121,7 +100,8 @@ void print_summary(const FitSummary& summary, bool json) {
       {"covering radius", bracket(design.covering_radius.lower, design.covering_radius.upper)});
   lines.push_back({"mesh ratio", bracket(design.mesh_ratio.lower, design.mesh_ratio.upper)});
   for (const OutputSummary& output : summary.outputs) add_output_lines(summary, output, lines);
-  print_verdicts(summary);
+  for (const std::string& verdict : verdicts(summary)) print_aligned({{verdict}});
+  print("\n");
   print_aligned(lines);
   warn(summary.warnings);
 }

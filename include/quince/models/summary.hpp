@@ -90,6 +90,9 @@ struct FitSummary {
   std::vector<std::string> warnings;
 };
 
+/// The paragraphs that open a report: one for each verdict, which names the outputs that share it.
+QUINCE_API std::vector<std::string> verdicts(const FitSummary& summary);
+
 QUINCE_API std::string to_json(const FitSummary& summary);
 
 }  // namespace quince

@@ -13,7 +13,8 @@ namespace quince {
 struct CompareOptions {
   std::vector<std::string> designs;  ///< By default a few that suit the domain.
   std::vector<Index> sizes;          ///< By default a few that suit the dimension.
-  /// "gp", "rbf", or "nearest": the value at the nearest point, which has no kernel.
+  /// "gp", "rbf", "auto", or "nearest": the value at the nearest point. The last two have no
+  /// kernel.
   std::vector<std::string> models{"gp"};
   std::vector<Kernel> kernels{Kernel::matern52()};
   /// The other settings of each fit. Those that an RBF does not have apply to the GPs alone.

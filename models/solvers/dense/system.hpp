@@ -19,6 +19,9 @@ class DenseSystem {
   /// same parameters, whose part of the factor is copied.
   bool factor(const Hyperparameters& parameters, const DenseSystem* earlier = nullptr);
 
+  /// As in DenseCost.
+  void replace(SharedProblem problem) { problem_ = std::move(problem); }
+
   struct Fit {
     Solution solution;
     double quadratic_form;  ///< (y - F β)ᵀ K⁻¹ (y - F β).

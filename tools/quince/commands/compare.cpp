@@ -123,7 +123,7 @@ std::function<void()> set_up_compare(Arguments& arguments) {
       .value_name("A,B");
   arguments.add("-n,--points", options.sizes, "Sizes (default: a few that suit the dimension)")
       .value_name("N,M");
-  arguments.add("--models,--model", given->models, "Any of gp (default), rbf, nearest")
+  arguments.add("--models,--model", given->models, "Any of gp (default), rbf, auto, nearest")
       .value_name("A,B");
   arguments.add("--kernels,--kernel", given->kernels, "Kernels, as for 'fit' (default: matern52)")
       .value_name("A,B");

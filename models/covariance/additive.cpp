@@ -1,0 +1,73 @@
+// k(x, x') = σ₀² φ₀(|(x - x') / ℓ₀|) + σ₁² Σⱼ wⱼ φ₁(|(xⱼ - x'ⱼ) / ℓ₁ⱼ|): a function of all inputs,
+// plus one of each input alone, which far fewer runs reveal (Durrande, Ginsbourger and Roustant,
+// "Additive covariance kernels for high-dimensional Gaussian process modeling"). The weights are
+// the softmax of the shape.
+#include "compute/pairs.hpp"
+#include "compute/radial.hpp"
+#include "models/covariance/group_tile.hpp"
+
+namespace quince::detail {
+namespace {
+
+class Additive : public Covariance {
+ public:
+  Additive(const CovarianceFamily& family, const Hyperparameters& parameters)
+      : Covariance(family, parameters) {
+    if (shape().size() == 0) return;
+    weights_ = (shape().array() - shape().maxCoeff()).exp();
+    weights_ /= weights_.sum();
+  }
+
+  void fill(double* values, const PreparedSites& a, Index i, const PreparedSites& b,
+            Index j) const override {
+    const PanelPair pair{a, i, b, j};
+    std::fill_n(values, compute::tile_area, 0);
+    GroupTile part;
+    const auto add = [&](Index term, FeatureGroup group, double variance) {
+      part.evaluate(*this, pair, term, group, pair.is_differentiated());
+      if (pair.is_differentiated())
+        return part.add_derivatives(values, variance, nullptr, *this, pair);
+      compute::add_scaled(values, variance, part.values(), compute::tile_area);
+    };
+    add(0, {0, dimension()}, scales(0).variance);
+    for (Index g = 0; g < weights_.size(); ++g)
+      add(1, groups()[g], scales(1).variance * weights_[g]);
+  }
+
+  void add_gradient(double* sums, const double* weights, const PreparedSites& sites, Index i,
+                    Index j) const override {
+    const PanelPair pair{sites, i, sites, j};
+    GroupTile part;
+    // Gives the part's own share of Σ weights · k.
+    const auto add = [&](Index term, FeatureGroup group, double variance) {
+      part.evaluate(*this, pair, term, group, true);
+      part.add_gradient(sums, pair.copies() * variance, weights, *this, pair);
+      return pair.copies() * variance * compute::sum_of_products(weights, part.values());
+    };
+    sums[0] += add(0, {0, dimension()}, scales(0).variance);
+    Eigen::Map<Vector> by_shape(sums + 2 * (1 + dimension()), weights_.size());
+    double total = 0;
+    for (Index g = 0; g < weights_.size(); ++g) {
+      const double share = add(1, groups()[g], scales(1).variance * weights_[g]);
+      by_shape[g] += share;
+      total += share;
+    }
+    sums[1 + dimension()] += total;
+    by_shape -= total * weights_;
+  }
+
+ private:
+  Vector weights_;
+};
+
+}  // namespace
+
+CovarianceForm additive_form() {
+  const auto shape = [](const CovarianceFamily& family) {
+    return std::vector(family.groups.size(),
+                       ParameterInfo{.name = "weight", .start = 0, .prior = {{0, 3}}});
+  };
+  return {"additive", make_covariance<Additive>, shape, 2};
+}
+
+}  // namespace quince::detail

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "core/reporter.hpp"
+#include "models/fitting/automatic/refitting.hpp"
+
+namespace quince::detail {
+
+/// A member that was fitted to some or all of the runs.
+struct Candidate {
+  Member member;
+  std::unique_ptr<MemberObjective> objective;
+  Minimum minimum;
+  Matrix hessian;
+  /// The objective's rows, each from the others with the hyperparameters refitted: the mean in the
+  /// output's units, and the latent error over its sd.
+  Vector mean;
+  Vector normal_scores;
+  double weight = 0;
+};
+
+/// Fits all members side by side to at most `most_runs` runs. It returns those that earn a weight,
+/// the heaviest first, or none if none can be fitted.
+std::vector<Candidate> fit_candidates(const ModelSpec& spec, Index output, Index most_runs,
+                                      const Progress& progress);
+
+/// Takes a candidate a few steps on with all runs, on the dense solver.
+MemberEstimate refine_candidate(const ModelSpec& spec, Index output, const Candidate& candidate,
+                                Reporter& reporter);
+
+}  // namespace quince::detail

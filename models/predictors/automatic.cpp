@@ -1,0 +1,122 @@
+#include "models/predictors/automatic.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/parallel.hpp"
+#include "models/fitting/automatic/candidates.hpp"
+#include "models/fitting/automatic/weights.hpp"
+
+namespace quince::detail {
+namespace {
+
+using Components = std::vector<Mixture::Component>;
+
+/// Beyond the first number, members are chosen on a subset of the second.
+constexpr Index most_sites_for_all_members = 400;
+constexpr Index sites_of_subset = 288;
+
+/// The factor on a member's variances that its refitted errors call for. It never narrows error
+/// bars, since a row that was left out lies nearer to the others than a new one may.
+double calibration(const Candidate& candidate) {
+  if (!candidate.objective->is_profiled()) return 1;
+  return std::clamp(candidate.normal_scores.array().square().mean(), 1.0, 9.0);
+}
+
+Components normalised(Components components) {
+  std::erase_if(components,
+                [](const Mixture::Component& component) { return !(component.weight > 0); });
+  double total = 0;
+  for (const Mixture::Component& component : components) total += component.weight;
+  for (Mixture::Component& component : components) component.weight /= total;
+  std::ranges::stable_sort(components, std::greater{}, &Mixture::Component::weight);
+  return components;
+}
+
+/// The process that a plain fit gives.
+std::shared_ptr<const Process> plain_process(const ModelSpec& spec, Index output,
+                                             const Progress& progress) {
+  const auto plain = std::make_shared<ModelSpec>(spec);
+  plain->kind = ModelKind::gp;
+  return Process::infer(plain, estimate_output(*plain, output, {.progress = progress}), nullptr);
+}
+
+AutomaticFit mix_candidates(const SharedSpec& spec, Index output,
+                            const std::vector<Candidate>& candidates) {
+  Components components(candidates.size());
+  std::vector<HeldOut> refitted(candidates.size());
+  parallel_for(std::ssize(candidates), [&](Index k) {
+    const Candidate& candidate = candidates[k];
+    const double allowance = calibration(candidate);
+    MemberEstimate found = candidate.objective->estimate(candidate.minimum.point,
+                                                         allowance * candidate.minimum.at.scale);
+    components[k] = {candidate.weight,
+                     Process::infer(found.spec, std::move(found.estimate), nullptr)};
+    refitted[k] = {candidate.objective->rows(), candidate.mean,
+                   candidate.normal_scores / std::sqrt(allowance)};
+  });
+  AutomaticFit fit{.warnings = components[0].process->estimate().warnings};
+  fit.mixture = std::make_shared<const Mixture>(spec, output, normalised(std::move(components)));
+  fit.refitted = fit.mixture->mix(refitted);
+  return fit;
+}
+
+/// Weights the processes by stacking, on the rows that all of them could leave out.
+void stack(Components& components, const Vector& y) {
+  Matrix errors = Matrix::Constant(y.size(), std::ssize(components), std::nan(""));
+  const double unit = OutputMap::of({}, y, true).scale;
+  for (Index k = 0; k < errors.cols(); ++k) {
+    const HeldOut left_out = components[k].process->leave_one_out();
+    errors(left_out.rows, k) = (y(left_out.rows) - left_out.mean) / unit;
+  }
+  std::vector<Index> rows;
+  for (Index row = 0; row < y.size(); ++row) {
+    if (errors.row(row).allFinite()) rows.push_back(row);
+  }
+  const Vector weights = stacking_weights(errors(rows, Eigen::all));
+  for (Index k = 0; k < weights.size(); ++k)
+    components[k].weight = weights[k] < 0.01 ? 0 : weights[k];
+}
+
+/// The plain fit, and the best few of the candidates, fitted again to all rows.
+AutomaticFit mix_on_all_rows(const SharedSpec& spec, Index output,
+                             const std::vector<Candidate>& candidates, const Progress& progress) {
+  Components components{{1, plain_process(*spec, output, progress)}};
+  const Problem& problem = components[0].process->problem();
+  const bool is_dense = components[0].process->solver_name() == "dense";
+  const std::size_t most = problem.sites.size() <= 1000 ? 6 : is_dense ? 4 : 3;
+  Reporter reporter(progress, "refining members", most);
+  for (const Candidate& candidate : candidates) {
+    if (components.size() == most) break;
+    if (is_dense) {
+      MemberEstimate found = refine_candidate(*spec, output, candidate, reporter);
+      components.push_back({0, Process::infer(found.spec, std::move(found.estimate), nullptr)});
+    } else if (candidate.member.covariance == "radial") {
+      // The local solver keeps the warps of the subset.
+      const MemberEstimate found = candidate.objective->estimate(candidate.minimum.point, 1);
+      const Estimate estimate = estimate_output(
+          *found.spec, output, {.progress = progress, .map = found.estimate.scaled.map});
+      components.push_back({0, Process::infer(found.spec, estimate, nullptr)});
+    }
+    reporter.advance();
+  }
+  AutomaticFit fit{.warnings = components[0].process->estimate().warnings};
+  if (components.size() > 1) stack(components, spec->data->y.col(output));
+  fit.mixture = std::make_shared<const Mixture>(spec, output, normalised(std::move(components)));
+  return fit;
+}
+
+}  // namespace
+
+AutomaticFit fit_automatic(const SharedSpec& spec, Index output, const Progress& progress) {
+  const Dataset& data = *spec->data;
+  const Index sites_per_run = data.gradients.size() > 0 ? 1 + data.x.cols() : 1;
+  const bool is_small = data.x.rows() * sites_per_run <= most_sites_for_all_members;
+  const Index most_runs =
+      is_small ? data.x.rows() : std::max<Index>(sites_of_subset / sites_per_run, 12);
+  const std::vector<Candidate> candidates = fit_candidates(*spec, output, most_runs, progress);
+  if (is_small && !candidates.empty()) return mix_candidates(spec, output, candidates);
+  return mix_on_all_rows(spec, output, candidates, progress);
+}
+
+}  // namespace quince::detail
