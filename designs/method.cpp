@@ -7,6 +7,7 @@
 
 #include "core/checks.hpp"
 #include "core/option_name.hpp"
+#include "geometry/conditions/conditions.hpp"
 
 namespace quince {
 namespace detail {
@@ -28,6 +29,9 @@ const std::vector<Method>& method_table() {
 bool fits(const Method& method, const Domain& domain) {
   const bool is_box = dynamic_cast<const Box*>(&domain) != nullptr;
   const bool is_triangle = dynamic_cast<const Triangle*>(&domain) != nullptr;
+  const Conditions* conditions = conditions_of(domain);
+  if (method.fills_polytopes && conditions != nullptr && conditions->polytope() != nullptr)
+    return true;
   switch (method.shapes) {
     case Shapes::box:
       return is_box;

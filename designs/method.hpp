@@ -62,6 +62,8 @@ struct Method {
   Balance balance = Balance::categories;
   /// About how many uniform points of the domain it draws for n points, if not n.
   double (*draws)(double n, double dimension) = nullptr;
+  /// Whether it also fills what linear conditions leave of a box or a simplex, whatever its shapes.
+  bool fills_polytopes = false;
 };
 
 /// The method that the options name. It is refused if it does not fit the domain or a setting.

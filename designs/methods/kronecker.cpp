@@ -20,18 +20,21 @@ Points place_kronecker_sequence(const Request& request) {
   const DesignOptions& options = request.options;
   refuse_setting_if(options.angle.has_value(), request, "angle", "in a box");
   const std::int64_t prime = options.prime.value_or(2);
-  const std::vector<Fraction> alpha = algebraic_vector(prime, request.dimension());
-  Points unit(request.n, request.dimension());
-  for (Index j = 0; j < unit.cols(); ++j) {
-    Fraction x = kronecker_start(options, j);
-    for (Index i = 0; i < unit.rows(); ++i) {
-      x += alpha[j];
-      unit(i, j) = static_cast<double>(static_cast<std::uint64_t>(x >> 75U)) * 0x1p-53;
+  const Index d = request.domain.cube_dimension();
+  const std::vector<Fraction> alpha = algebraic_vector(prime, d);
+  const auto sequence = [&](Index first, Index count) {
+    Points unit(count, d);
+    for (Index j = 0; j < d; ++j) {
+      Fraction x = kronecker_start(options, j) + static_cast<Fraction>(first) * alpha[j];
+      for (Index i = 0; i < count; ++i) {
+        x += alpha[j];
+        unit(i, j) = static_cast<double>(static_cast<std::uint64_t>(x >> 75U)) * 0x1p-53;
+      }
     }
-  }
-  request.describe(fmt::format("The Kronecker sequence of the powers of {}^(1/{})", prime,
-                               request.dimension() + 1));
-  return rest_of_sequence(request, request.box()->from_unit(unit));
+    return unit;
+  };
+  request.describe(fmt::format("The Kronecker sequence of the powers of {}^(1/{})", prime, d + 1));
+  return rest_of_sequence(request, sample_sequence(request.domain, sequence, request.n));
 }
 
 /// The first `count` points (u, v) of the rotated square lattice with u, v ≥ 0, by rising u + v.
@@ -96,7 +99,8 @@ Method kronecker_method() {
           .description = "A quasi-uniform sequence in a box; a rotated lattice in a triangle",
           .shapes = Shapes::box_or_triangle,
           .settings = {"extend", "shift", "prime", "angle"},
-          .place = place_kronecker};
+          .place = place_kronecker,
+          .fills_polytopes = true};
 }
 
 }  // namespace quince::detail

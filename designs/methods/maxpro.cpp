@@ -2,7 +2,9 @@
 
 #include <quince/core/error.hpp>
 
+#include "core/reporter.hpp"
 #include "designs/latin_hypercube.hpp"
+#include "designs/sampling.hpp"
 #include "designs/search/column_annealing.hpp"
 #include "designs/search/descent.hpp"
 
@@ -34,6 +36,43 @@ double maxpro_energy(const PairCost& cost, const Box& cube, Index fixed, const P
   return energy;
 }
 
+/// Swaps within a column would leave a polytope, so each point in turn is the site that adds least
+/// to the criterion.
+Points maxpro_among_sites(const Request& request) {
+  request.describe("A maximum projection design, chosen point by point from an even sample");
+  const Domain& domain = request.domain;
+  const Box* box = box_behind(domain);
+  const Points sites = even_sample(domain, 4096 + 8 * request.n, request.options.seed);
+  const Vector widths = domain.bounds().upper - domain.bounds().lower;
+  Eigen::ArrayXd costs = Eigen::ArrayXd::Zero(sites.rows());
+  const auto add_pairs_with = [&](const VectorView& point) {
+    Eigen::ArrayXd products = Eigen::ArrayXd::Ones(sites.rows());
+    for (Index j = 0; j < sites.cols(); ++j) {
+      const Range plain;
+      const Range& range = box != nullptr ? box->ranges()[j] : plain;
+      const double width =
+          range.periodic ? box->bounds().upper[j] - box->bounds().lower[j] : widths[j];
+      if (width <= 1e-9 * widths.maxCoeff()) continue;
+      Eigen::ArrayXd gaps = (sites.col(j).array() - point[j]).abs() / width;
+      if (range.periodic) gaps = gaps.min(1 - gaps);
+      if (!range.categories.empty()) gaps = (gaps > 0).cast<double>();
+      const double step = std::max(1 / count_values(range), 1e-3 / static_cast<double>(request.n));
+      products *= 0.05 / (gaps.square() + step * step);
+    }
+    costs += products;
+  };
+  for (Index i = 0; i < request.given.rows(); ++i) add_pairs_with(request.given.row(i));
+  Points points(request.wanted(), sites.cols());
+  Reporter reporter(request.options.progress, "maxpro", static_cast<double>(points.rows()));
+  for (Index i = 0; i < points.rows(); ++i, reporter.advance()) {
+    const Index best = std::min_element(costs.begin(), costs.end()) - costs.begin();
+    points.row(i) = sites.row(best);
+    add_pairs_with(points.row(i));
+    costs[best] = unbounded;
+  }
+  return domain.to_raw(points);
+}
+
 /// Joseph, Gul and Ba's criterion, Σ over pairs of 1 / Π_j Δ_j².
 Points place_maxpro(const Request& request) {
   constexpr Index sweeps = 60;
@@ -42,6 +81,7 @@ Points place_maxpro(const Request& request) {
     throw Error(fmt::format("The method maxpro takes at most {} dimensions", most_dimensions),
                 "Use the method auto or maximin-lhs");
   }
+  if (request.box() == nullptr) return maxpro_among_sites(request);
   const Box& box = *request.box();
   request.describe("A maximum projection design: an annealed Latin hypercube, then moved freely");
   const double step = 1 / static_cast<double>(request.n);
@@ -73,7 +113,8 @@ Method maxpro_method() {
           .shapes = Shapes::box,
           .settings = {"extend"},
           .place = place_maxpro,
-          .balance = Balance::all_levels};
+          .balance = Balance::all_levels,
+          .fills_polytopes = true};
 }
 
 }  // namespace quince::detail

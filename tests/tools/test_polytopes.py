@@ -10,8 +10,12 @@ import pytest
 from scipy import stats
 from scipy.optimize import linprog
 from scipy.spatial import HalfspaceIntersection, cKDTree
+from scipy.spatial.distance import pdist
 
-ANY_DOMAIN = "auto greedy greedy-interior p-greedy riesz minimax sobol halton poisson-disk random"
+METHODS = (
+    "auto greedy greedy-interior p-greedy kronecker riesz minimax maxpro sobol halton "
+    "poisson-disk random"
+).split()
 THIN_MIXTURE = ["x1>=0.3", "x2>=0.2", "x3>=0.2", "x4<=0.02"]
 DICE = "box:a=1..5:int,b=1..5:int,c=1..5:int"
 
@@ -30,7 +34,7 @@ def at_most(rows, bounds):
 
 def test_whole_numbers_that_add_up_are_listed(quince):
     allowed = {p for p in itertools.product(range(1, 6), repeat=3) if sum(p) == 9}
-    for method in ANY_DOMAIN.split():
+    for method in METHODS:
         points = quince.table("design", *on(DICE, "a+b+c==9"), "-n", 10, "--method", method)
         assert len({*map(tuple, points)} & allowed) == 10, method
     assert {*map(tuple, quince.table("design", *on(DICE, "a+b+c==9"), "-n", 19))} == allowed
@@ -63,7 +67,7 @@ def test_conditions_name_levels_and_times(quince):
     assert "no level 'tin'" in quince.refusal("design", *on(domain, "metal == tin"), "-n", 2)
 
 
-@pytest.mark.parametrize("method", ANY_DOMAIN.split())
+@pytest.mark.parametrize("method", METHODS)
 def test_every_method_keeps_to_an_equation(quince, method):
     where = on("box:a=0..10,b=100..300,c=0..1,d=0..1", "20*a + b == 250", "c <= d/2")
     points = quince.table("design", *where, "-n", 12, "--method", method)
@@ -72,6 +76,15 @@ def test_every_method_keeps_to_an_equation(quince, method):
     assert (c <= d / 2).all()
     assert np.ptp(a) > 4
     assert len(np.unique(points, axis=0)) == 12
+
+
+def test_maxpro_keeps_each_fraction_apart(quince):
+    def criterion(method):
+        where = on("simplex:4", "x1 >= 0.2", "x2 <= 0.3")
+        points = quince.table("design", *where, "-n", 20, "--method", method)
+        return np.prod([pdist(column[:, None]) ** -2 for column in points.T], axis=0).sum()
+
+    assert criterion("maxpro") < 0.2 * min(criterion("sobol"), criterion("auto"))
 
 
 def test_a_thin_mixture_is_filled(quince):
