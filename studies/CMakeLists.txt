@@ -1,1 +1,2 @@
 quince_component(studies LAYERS designs models)
+include(export/templates.cmake OPTIONAL)

@@ -26,6 +26,9 @@
 #include <quince/models/model_table.hpp>
 #include <quince/stencils/stencils.hpp>
 #include <quince/studies/compare.hpp>
+#include <quince/studies/export.hpp>
+#include <quince/studies/optimize.hpp>
+#include <quince/studies/propagate.hpp>
 #include <quince/studies/report.hpp>
 #include <quince/studies/sensitivity.hpp>
 #include <quince/studies/suggest.hpp>

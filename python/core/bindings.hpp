@@ -12,6 +12,7 @@ void bind_designs(py::module_& core);
 void bind_nodes(py::module_& core);
 void bind_models(py::module_& core);
 void bind_studies(py::module_& core);
+void bind_uses(py::module_& core);
 void bind_tables(py::module_& core);
 
 inline Kernel kernel_named(const std::string& name) { return Kernel(name); }

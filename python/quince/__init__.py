@@ -8,7 +8,7 @@ Domains, methods and kernels are the strings that the command takes: see `quince
 and `quince fit --help`. An option like --length-scale is the keyword `length_scale`.
 """
 
-from . import _core
+from . import _core, _uses
 from ._designs import design, make_design
 from ._errors import Error, QuinceWarning
 from ._measure import measure
@@ -17,6 +17,7 @@ from ._nodes import nodes, stencils
 from ._record import Record
 from ._studies import compare, sensitivity, suggest
 from ._threads import set_threads, threads
+from ._uses import *  # noqa: F403
 
 __version__: str = _core.version()
 
@@ -38,6 +39,7 @@ __all__ = [
     "stencils",
     "suggest",
     "threads",
+    *_uses.__all__,
 ]
 
 # Pickles and tracebacks then hold the public names, and outlive a move between private modules.

@@ -13,7 +13,9 @@ ORDER = {
         "options data parameters transforms covariance solvers fitting predictors diagnostics "
         "file interface"
     ).split(),
-    "studies": "coordinates functions compare suggest uncertainty report".split(),
+    "studies": (
+        "coordinates goals functions compare suggest uncertainty optimize report export run"
+    ).split(),
 }
 MODEL_INTERFACE = {"models/interface/access.hpp", "models/predictors/predictor.hpp"}
 
