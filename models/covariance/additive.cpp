@@ -56,6 +56,13 @@ class Additive : public Covariance {
     by_shape -= total * weights_;
   }
 
+  CovarianceFormula formula() const override {
+    CovarianceFormula sum{{{scales(0).variance, {factor_formula(0, {0, dimension()})}}}};
+    for (Index g = 0; g < weights_.size(); ++g)
+      sum.products.push_back({scales(1).variance * weights_[g], {factor_formula(1, groups()[g])}});
+    return sum;
+  }
+
  private:
   Vector weights_;
 };

@@ -63,6 +63,16 @@ class Anova : public Covariance {
     }
   }
 
+  CovarianceFormula formula() const override {
+    CovarianceFormula::Product product{scales(0).variance};
+    for (Index g = 0; g < weights_.size(); ++g) {
+      product.factors.push_back(factor_formula(0, groups()[g]));
+      product.factors.back().constant = 1 - weights_[g];
+      product.factors.back().weight = weights_[g];
+    }
+    return {{product}};
+  }
+
  private:
   /// result = envelope · the factor of group g.
   void multiply(double* result, const double* envelope, Index g, const GroupTile& part) const {

@@ -74,6 +74,20 @@ std::unique_ptr<BlockCovariance> Covariance::blocks(Index /*size*/,
               "Use " + option_name("FitOptions::solver", "dense"));
 }
 
+CovarianceFormula Covariance::formula() const {
+  throw Error("The model's covariance cannot be exported", "Fit a plain GP or an RBF");
+}
+
+CovarianceFormula::Factor Covariance::factor_formula(Index term, FeatureGroup group) const {
+  const std::vector<RadialFormula>& formulas = function(term).formulas;
+  if (formulas.empty()) {
+    throw Error("A kernel of your own cannot be exported, since Quince does not know its formula",
+                "Fit the model with a built-in kernel");
+  }
+  return {formulas[0], formulas[1], group.first,
+          scales(term).length_scales.segment(group.first, group.size).cwiseInverse()};
+}
+
 Matrix Covariance::matrix(const Sites& a, const Sites& b) const {
   const PreparedSites rows = prepare(a);
   const PreparedSites columns = prepare(b);

@@ -8,6 +8,7 @@
 #include "compute/batches.hpp"
 #include "compute/panel_matrix.hpp"
 #include "kernels/radial_function.hpp"
+#include "models/covariance/covariance_formula.hpp"
 #include "models/covariance/sites.hpp"
 #include "models/parameters/hyperparameters.hpp"
 #include "models/parameters/parameter_info.hpp"
@@ -76,6 +77,9 @@ class Covariance {
   /// For sets of `size` rows. It must not outlive this. By default it is refused.
   virtual std::unique_ptr<BlockCovariance> blocks(Index size, bool with_derivatives) const;
 
+  /// As plain data, for export. By default it is refused.
+  virtual CovarianceFormula formula() const;
+
   /// The whole matrix between two sets of sites.
   Matrix matrix(const Sites& a, const Sites& b) const;
 
@@ -88,6 +92,10 @@ class Covariance {
   const TermScales& scales(Index term) const { return parameters_.terms[term]; }
   const Vector& shape() const { return parameters_.shape; }
   const std::vector<FeatureGroup>& groups() const { return groups_; }
+
+ protected:
+  /// One term's radial function along a group of features.
+  CovarianceFormula::Factor factor_formula(Index term, FeatureGroup group) const;
 
  private:
   std::vector<RadialFunction> functions_;

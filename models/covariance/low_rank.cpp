@@ -98,6 +98,12 @@ class LowRank : public Covariance {
     }
   }
 
+  CovarianceFormula formula() const override {
+    CovarianceFormula::Factor factor = factor_formula(0, {0, dimension()});
+    factor.scales.conservativeResizeLike(Vector::Ones(width()));
+    return {{{scales(0).variance, {factor}}}, loadings_};
+  }
+
  private:
   static constexpr Index tile = compute::tile;
   using Column = Eigen::Array<double, tile, 1>;

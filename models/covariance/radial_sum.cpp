@@ -96,6 +96,12 @@ class RadialSum : public Covariance {
   std::unique_ptr<BlockCovariance> blocks(Index size, bool with_derivatives) const override {
     return radial_blocks(*this, size, with_derivatives);
   }
+  CovarianceFormula formula() const override {
+    CovarianceFormula sum;
+    for (Index term = 0; term < terms(); ++term)
+      sum.products.push_back({scales(term).variance, {factor_formula(term, {0, dimension()})}});
+    return sum;
+  }
 };
 
 void RadialSum::fill(double* values, const PreparedSites& a, Index i, const PreparedSites& b,

@@ -24,6 +24,8 @@ std::vector<int> active_inputs(const Model& model) {
   return ModelState::of(model).spec->inputs.active_inputs();
 }
 
+const Bounds& reach_of(const Model& model) { return ModelState::of(model).spec->reach; }
+
 void check_queries(const Model& model, const PointsView& queries) {
   if (queries.cols() != model.data().x.cols()) {
     throw Error(fmt::format("The queries have {} columns, and the model has {} inputs",

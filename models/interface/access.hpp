@@ -22,6 +22,9 @@ Points scaled_inputs(const Model& model, const PointsView& x);
 /// The inputs that are not ignored.
 std::vector<int> active_inputs(const Model& model);
 
+/// The box of inputs, a little wider than the data, outside of which the model extrapolates.
+const Bounds& reach_of(const Model& model);
+
 /// Refuses queries of the wrong width, or that are not finite.
 void check_queries(const Model& model, const PointsView& queries);
 

@@ -36,6 +36,7 @@ class Mixture final : public Predictor {
   OutputSummary describe() const override;
   std::string solver_name() const override { return components_[0].process->solver_name(); }
   Json save() const override;
+  FormulaNode formula(Formula& all) const override;
 
   /// Mixes each component's predictions, in the rows that all of them have.
   HeldOut mix(const std::vector<HeldOut>& parts) const;

@@ -5,6 +5,7 @@
 
 #include "io/json.hpp"
 #include "models/data/finding.hpp"
+#include "models/predictors/formula.hpp"
 #include "models/transforms/moments.hpp"
 
 namespace quince::detail {
@@ -66,6 +67,8 @@ class Predictor {
   virtual std::string solver_name() const = 0;
   /// What load_predictor() reads.
   virtual Json save() const = 0;
+  /// As plain data, for export, with its parts added to `all`. By default it is refused.
+  virtual FormulaNode formula(Formula& all) const;
 };
 
 using SharedPredictor = std::shared_ptr<const Predictor>;

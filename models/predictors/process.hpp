@@ -35,6 +35,7 @@ class Process final : public Predictor {
   OutputSummary describe() const override;
   std::string solver_name() const override { return estimate_.solver->name; }
   Json save() const override;
+  FormulaNode formula(Formula& all) const override;
 
   /// Of the latent value.
   Moments latent_moments(const PointsView& x, Spread spread) const;

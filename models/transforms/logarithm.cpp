@@ -5,6 +5,8 @@
 
 namespace quince::detail {
 
+using FormulaShape = TransformFormula::Shape;
+
 TransformForm logarithm_form() {
   return {"log",
           [](const Transform&, const Vector& values) -> Vector {
@@ -13,7 +15,11 @@ TransformForm logarithm_form() {
           [](const Transform&, const Vector& values) -> Vector {
             return values.unaryExpr([](double value) { return std::exp(value); });
           },
-          [](const Transform&, const Vector& values) -> Vector { return values.cwiseInverse(); }};
+          [](const Transform&, const Vector& values) -> Vector { return values.cwiseInverse(); },
+          std::nullopt,
+          [](const Transform&, bool inverse) -> TransformFormula {
+            return {inverse ? FormulaShape::exp : FormulaShape::log};
+          }};
 }
 
 // The logarithm of an input that the user did not ask for. It goes on as a straight line under half
@@ -33,6 +39,11 @@ TransformForm extended_logarithm_form() {
           },
           [](const Transform& g, const Vector& values) -> Vector {
             return values.cwiseMax(g.low / 2).cwiseInverse();
+          },
+          std::nullopt,
+          [](const Transform& g, bool inverse) -> TransformFormula {
+            if (inverse) return {.shape = FormulaShape::exp, .first = std::log(g.low / 2)};
+            return {.shape = FormulaShape::log, .first = g.low / 2};
           }};
 }
 
@@ -53,6 +64,11 @@ TransformForm tempered_logarithm_form() {
           },
           [](const Transform& g, const Vector& values) -> Vector {
             return values.cwiseMin(2 * g.high).cwiseInverse();
+          },
+          std::nullopt,
+          [](const Transform& g, bool inverse) -> TransformFormula {
+            if (inverse) return {.shape = FormulaShape::exp, .last = std::log(2 * g.high)};
+            return {.shape = FormulaShape::log, .last = 2 * g.high};
           }};
 }
 

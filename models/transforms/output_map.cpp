@@ -84,6 +84,12 @@ Moments OutputMap::moments(Moments latent) const {
   return raw;
 }
 
+Points OutputMap::quadrature() {
+  Points rule(Quadrature::size, 2);
+  rule << gauss_hermite().nodes, gauss_hermite().weights;
+  return rule;
+}
+
 Matrix OutputMap::covariance(const Vector& mean, Matrix latent) const {
   const Moments marginal{mean, latent.diagonal()};
   if (is_linear() || is_log_normal()) {

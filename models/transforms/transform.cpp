@@ -1,5 +1,9 @@
 #include "models/transforms/transform.hpp"
 
+#include <fmt/core.h>
+
+#include <quince/core/error.hpp>
+
 #include "core/checks.hpp"
 #include "models/data/saved_values.hpp"
 
@@ -52,6 +56,23 @@ Vector Transform::by_parameter(const Vector& values) const {
 Vector Transform::log_slope_by_parameter(const Vector& values) const {
   return differentiate_by_parameter(*this, [&](const Transform& g) { return g.slope(values); })
       .cwiseQuotient(slope(values));
+}
+
+TransformFormula Transform::formula(bool of_inverse) const {
+  if (is_identity()) return {};
+  if (form->formula == nullptr) {
+    throw Error(fmt::format("The transform '{}' cannot be exported", form->name),
+                "Fit a plain GP or an RBF");
+  }
+  TransformFormula made = form->formula(*this, of_inverse);
+  const auto slope_at = [&](double end) {
+    if (std::abs(end) == std::numeric_limits<double>::max()) return 0.0;
+    const Vector at = Vector::Constant(1, end);
+    return of_inverse ? 1 / slope(inverse(at))[0] : slope(at)[0];
+  };
+  made.slope_before = slope_at(made.first);
+  made.slope_after = slope_at(made.last);
+  return made;
 }
 
 Json Transform::save() const {

@@ -7,6 +7,7 @@
 
 #include "io/json.hpp"
 #include "models/parameters/parameter_info.hpp"
+#include "models/transforms/transform_formula.hpp"
 
 namespace quince::detail {
 
@@ -22,6 +23,8 @@ struct TransformForm {
   Map slope;  ///< g'(v), whose logarithm is the log-Jacobian.
   /// Describes Transform::parameter, if that is fitted.
   std::optional<ParameterInfo> parameter;
+  /// The map or its inverse for export, apart from the slopes of its straight ends.
+  TransformFormula (*formula)(const Transform&, bool inverse) = nullptr;
 };
 
 /// Any other name is refused.
@@ -43,6 +46,8 @@ struct Transform {
   /// The derivatives of g and of log g' by the parameter.
   Vector by_parameter(const Vector& values) const;
   Vector log_slope_by_parameter(const Vector& values) const;
+
+  TransformFormula formula(bool of_inverse) const;
 
   Json save() const;
   static Transform load(const Json& json);

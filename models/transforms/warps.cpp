@@ -41,6 +41,19 @@ class Exponential {
   }
   double inverse_slope(double e) const { return 1 / slope(inverse(e)); }
 
+  /// e or its inverse, on the range from `low` of this `width`.
+  TransformFormula formula(bool of_inverse, double low, double width) const {
+    using Shape = TransformFormula::Shape;
+    const auto place = [&](double t) { return low + width * (of_inverse ? value(t) : t); };
+    return {of_inverse ? Shape::log1p : Shape::expm1,
+            low,
+            (of_inverse ? rise_ : c_) / width,
+            width / (of_inverse ? c_ : rise_),
+            low,
+            place(first_),
+            place(last_)};
+  }
+
  private:
   static constexpr double margin = 0.15;
 
@@ -66,18 +79,29 @@ Vector slope_along_range(const Transform& g, const Vector& values) {
   return values.unaryExpr([&](double v) { return (e.*curve)((v - g.low) / (g.high - g.low)); });
 }
 
+template <bool is_logarithmic>
+TransformFormula warp_formula(const Transform& g, bool inverse) {
+  return Exponential(g.parameter).formula(inverse != is_logarithmic, g.low, g.high - g.low);
+}
+
 }  // namespace
 
 TransformForm logarithmic_warp_form() {
-  return {"logarithmic-warp", along_range<&Exponential::inverse>, along_range<&Exponential::value>,
+  return {"logarithmic-warp",
+          along_range<&Exponential::inverse>,
+          along_range<&Exponential::value>,
           slope_along_range<&Exponential::inverse_slope>,
-          ParameterInfo{.name = "warp", .lower = -16, .upper = 16, .start = 0, .prior = {{0, 3}}}};
+          ParameterInfo{.name = "warp", .lower = -16, .upper = 16, .start = 0, .prior = {{0, 3}}},
+          warp_formula<true>};
 }
 
 TransformForm exponential_warp_form() {
-  return {"exponential-warp", along_range<&Exponential::value>, along_range<&Exponential::inverse>,
+  return {"exponential-warp",
+          along_range<&Exponential::value>,
+          along_range<&Exponential::inverse>,
           slope_along_range<&Exponential::slope>,
-          ParameterInfo{.name = "warp", .lower = -16, .upper = 16, .start = 0, .prior = {{0, 1}}}};
+          ParameterInfo{.name = "warp", .lower = -16, .upper = 16, .start = 0, .prior = {{0, 1}}},
+          warp_formula<false>};
 }
 
 }  // namespace quince::detail

@@ -3,6 +3,8 @@
 #include <quince/core/types.hpp>
 #include <vector>
 
+#include "kernels/radial_formula.hpp"
+
 namespace quince::detail {
 
 /// Σ_k coefficients[k] r^(k + lowest). The kernels are such a sum times an envelope, and so are
@@ -17,6 +19,10 @@ struct Laurent {
 
   /// result = envelope · p(radius).
   void evaluate(double* result, const double* envelope, const double* radius, Index count) const;
+
+  RadialFormula times(RadialFormula::Envelope envelope, double parameter) const {
+    return {envelope, parameter, coefficients, lowest};
+  }
 };
 
 }  // namespace quince::detail

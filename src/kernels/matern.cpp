@@ -26,7 +26,10 @@ RadialFunction matern_function(int smoothness) {
       polynomials[order].evaluate(results[order], envelope.data(), radius.data(), count);
     }
   };
-  return {.evaluate = evaluate, .smoothness = smoothness};
+  constexpr auto decay = RadialFormula::Envelope::exponential;
+  return {.evaluate = evaluate,
+          .smoothness = smoothness,
+          .formulas = {polynomials[0].times(decay, rate), polynomials[1].times(decay, rate)}};
 }
 
 }  // namespace quince::detail

@@ -27,10 +27,13 @@ RadialFunction polyharmonic_function(int power) {
       p -= 2;
     }
   };
+  const auto envelope = even ? RadialFormula::Envelope::logarithm : RadialFormula::Envelope::one;
   return {.evaluate = evaluate,
           .smoothness = (power - 1) / 2,
           .least_trend = least_trend,
-          .has_length_scale = false};
+          .has_length_scale = false,
+          .formulas = {{envelope, 0, {sign}, power},
+                       {envelope, 1.0 / power, {sign * power / 2}, power - 2}}};
 }
 
 }  // namespace quince::detail

@@ -19,7 +19,12 @@ RadialFunction quadric_function(int twice_exponent) {
       power -= 2;
     }
   };
-  return {.evaluate = evaluate, .least_trend = grows ? 0 : -1};
+  constexpr auto quadric = RadialFormula::Envelope::quadric;
+  const double sign = grows ? -1 : 1;
+  const double exponent = twice_exponent / 2.0;
+  return {.evaluate = evaluate,
+          .least_trend = grows ? 0 : -1,
+          .formulas = {{quadric, exponent, {sign}}, {quadric, exponent - 1, {sign * exponent}}}};
 }
 
 }  // namespace quince::detail

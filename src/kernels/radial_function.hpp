@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "kernels/radial_formula.hpp"
+
 namespace quince::detail {
 
 /// Arrays that receive φ and its first few derivatives with respect to r², in that order.
@@ -29,6 +31,8 @@ struct RadialFunction {
   bool has_length_scale = true;
   /// True if it is 0 from r = 1 on.
   bool is_compact = false;
+  /// φ and its slope in r², as plain data. A custom kernel has none.
+  std::vector<RadialFormula> formulas;
 };
 
 /// One named term of a Kernel.

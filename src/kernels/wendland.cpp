@@ -32,7 +32,12 @@ RadialFunction wendland_function(int smoothness, Index dimension) {
       polynomials[order].evaluate(results[order], results[order], radius.data(), count);
     }
   };
-  return {.evaluate = evaluate, .smoothness = smoothness, .is_compact = true};
+  constexpr auto truncated = RadialFormula::Envelope::truncated;
+  return {.evaluate = evaluate,
+          .smoothness = smoothness,
+          .is_compact = true,
+          .formulas = {polynomials[0].times(truncated, exponent),
+                       polynomials[1].times(truncated, exponent - 1)}};
 }
 
 }  // namespace quince::detail

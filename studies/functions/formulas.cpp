@@ -118,7 +118,7 @@ double branin(const VectorView& p) {
          10 * (1 - 1 / (8 * pi)) * cos(p[0]) + 10;
 }
 
-constexpr Formula formula_table[] = {
+constexpr TestFormula formula_table[] = {
     {"franke", "cube:2", franke},
     {"fourier2d", "cube:2", fourier2d},
     {"ridge", "cube:2", ridge},
@@ -153,6 +153,6 @@ constexpr Formula formula_table[] = {
 
 }  // namespace
 
-std::span<const Formula> formulas() { return formula_table; }
+std::span<const TestFormula> formulas() { return formula_table; }
 
 }  // namespace quince::detail

@@ -6,7 +6,7 @@
 
 namespace quince::detail {
 
-struct Formula {
+struct TestFormula {
   std::string_view name;
   std::string_view domain;
   double (*value)(const VectorView&);
@@ -15,6 +15,6 @@ struct Formula {
 };
 
 /// The built-in test functions. docs/studies.md gives their sources.
-std::span<const Formula> formulas();
+std::span<const TestFormula> formulas();
 
 }  // namespace quince::detail

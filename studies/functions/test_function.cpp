@@ -15,7 +15,8 @@
 namespace quince {
 namespace {
 
-TestFunction bind_formula(const detail::Formula& formula, const std::vector<std::string>& names) {
+TestFunction bind_formula(const detail::TestFormula& formula,
+                          const std::vector<std::string>& names) {
   const Index given = std::ssize(names);
   const std::vector<std::string> usual = parse_domain(formula.domain)->names();
   const bool flexible = formula.least_dimension > 0;
@@ -45,7 +46,7 @@ bool looks_like_a_name(const std::string& text) {
 std::vector<std::string> test_function_names() { return detail::names_in(detail::formulas()); }
 
 std::optional<std::string> usual_domain(const std::string& name) {
-  for (const detail::Formula& formula : detail::formulas()) {
+  for (const detail::TestFormula& formula : detail::formulas()) {
     if (formula.name == name) return std::string(formula.domain);
   }
   return std::nullopt;

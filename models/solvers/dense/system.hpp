@@ -51,6 +51,8 @@ class DenseSystem {
   const PreparedSites& scaled_sites() const { return scaled_; }
   const Vector& diagonal() const { return diagonal_; }
   const compute::PanelMatrix& lower() const { return lower_; }
+  const Matrix& q() const { return q_; }
+  const Matrix& r_inverse() const { return r_inverse_; }
 
  private:
   Matrix definite_shift() const;
