@@ -42,4 +42,11 @@ class PredictionOverflow : public Error {
 Model fit_model(ModelKind kind, const Dataset& data, const FitOptions& options,
                 const std::optional<Uniformity>& design = std::nullopt);
 
+// Quick drafts of a model, for choosing runs. They keep its summary, and so are not for users.
+
+/// With at most `count` members for each output.
+Model with_heaviest_members(const Model& model, Index count);
+/// As Model::with_rows(), for finite rows and a model without known noise or gradients.
+Model with_plain_rows(const Model& model, const PointsView& x, const MatrixView& y);
+
 }  // namespace quince::detail

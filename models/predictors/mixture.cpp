@@ -142,6 +142,29 @@ Matrix Mixture::latent_covariance(const PointsView& x) const {
   return covariance(x, Spread::function) / (standardised_.scale * standardised_.scale);
 }
 
+Moments Mixture::latent_moments(const PointsView& x, Spread spread) const {
+  const Moments own = moments(x, spread);
+  return {standardised_.forward(own.mean),
+          own.variance / (standardised_.scale * standardised_.scale)};
+}
+
+std::vector<LatentMember> Mixture::latent_members() const {
+  std::vector<LatentMember> members;
+  members.reserve(components_.size());
+  for (const auto& [weight, process] : components_)
+    members.push_back({weight, process.get(), &process->scaled().map});
+  return members;
+}
+
+SharedPredictor Mixture::heaviest(Index count) const {
+  std::vector<Component> kept(components_.begin(),
+                              components_.begin() + std::min(count, std::ssize(components_)));
+  double total = 0;
+  for (const Component& component : kept) total += component.weight;
+  for (Component& component : kept) component.weight /= total;
+  return std::make_shared<const Mixture>(spec_, output_, std::move(kept));
+}
+
 double Mixture::latent_prior_variance() const {
   double sum = 0;
   for (const auto& [weight, process] : components_)

@@ -30,6 +30,8 @@ class Mixture final : public Predictor {
   Matrix latent_covariance(const PointsView& x) const override;
   double latent_prior_variance() const override;
   double latent_noise() const override;
+  Moments latent_moments(const PointsView& x, Spread spread) const override;
+  std::vector<LatentMember> latent_members() const override;
   HeldOut leave_one_out() const override;
   HeldOut test(const Dataset& data) const override;
   SharedPredictor condition(const SharedSpec& more, std::vector<Finding>& warnings) const override;
@@ -37,6 +39,9 @@ class Mixture final : public Predictor {
   std::string solver_name() const override { return components_[0].process->solver_name(); }
   Json save() const override;
   FormulaNode formula(Formula& all) const override;
+
+  /// The mixture of at most `count` of its components.
+  SharedPredictor heaviest(Index count) const;
 
   /// Mixes each component's predictions, in the rows that all of them have.
   HeldOut mix(const std::vector<HeldOut>& parts) const;

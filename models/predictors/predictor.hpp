@@ -6,7 +6,7 @@
 #include "io/json.hpp"
 #include "models/data/finding.hpp"
 #include "models/predictors/formula.hpp"
-#include "models/transforms/moments.hpp"
+#include "models/transforms/output_map.hpp"
 
 namespace quince::detail {
 
@@ -22,6 +22,15 @@ struct HeldOut {
   /// Φ⁻¹ of the predictive distribution function at each true value, noise included: standard
   /// normal if the error bars hold. An RBF gives its errors over its power function, or none.
   Vector normal_scores;
+};
+
+class Predictor;
+
+/// A part of a prediction whose latent value is exactly normal.
+struct LatentMember {
+  double weight;
+  const Predictor* process;
+  const OutputMap* map;  ///< From the output to that value.
 };
 
 /// All that can be asked of one fitted output, whatever is behind it. Queries have been checked,
@@ -47,10 +56,13 @@ class Predictor {
   // The prediction as a normal distribution, on a scale that rises with the output and on which the
   // data has a spread of about 1. Acquisition functions work on this.
   virtual Vector latent_mean(const PointsView& x) const = 0;
+  virtual Moments latent_moments(const PointsView& x, Spread spread) const = 0;
   virtual Matrix latent_covariance(const PointsView& x) const = 0;
   virtual double latent_prior_variance() const = 0;
   /// The variance of a new observation's noise. Noise known row by row counts by its mean.
   virtual double latent_noise() const = 0;
+  /// The processes that it mixes, the heaviest first, or else itself. They live as long as it does.
+  virtual std::vector<LatentMember> latent_members() const = 0;
 
   /// Each row of its own data from the others, with the hyperparameters held.
   virtual HeldOut leave_one_out() const = 0;

@@ -29,6 +29,8 @@ class Process final : public Predictor {
   Matrix latent_covariance(const PointsView& x) const override;
   double latent_prior_variance() const override { return parameters().total_variance(); }
   double latent_noise() const override;
+  Moments latent_moments(const PointsView& x, Spread spread) const override;
+  std::vector<LatentMember> latent_members() const override { return {{1, this, &scaled().map}}; }
   HeldOut leave_one_out() const override;
   HeldOut test(const Dataset& data) const override;
   SharedPredictor condition(const SharedSpec& more, std::vector<Finding>& warnings) const override;
@@ -36,9 +38,6 @@ class Process final : public Predictor {
   std::string solver_name() const override { return estimate_.solver->name; }
   Json save() const override;
   FormulaNode formula(Formula& all) const override;
-
-  /// Of the latent value.
-  Moments latent_moments(const PointsView& x, Spread spread) const;
 
   const ModelSpec& spec() const { return *spec_; }
   const Estimate& estimate() const { return estimate_; }
