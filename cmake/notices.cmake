@@ -2,7 +2,7 @@
 function(quince_install_notices folder)
   foreach(package libboost-dev libceres-dev libcli11-dev libeigen3-dev libfast-float-dev libfmt-dev
                   libhowardhinnant-date-dev libhwy-dev libnanoflann-dev libspectra-dev
-                  nlohmann-json3-dev ${ARGN})
+                  libtomlplusplus-dev nlohmann-json3-dev ${ARGN})
     install(FILES /usr/share/doc/${package}/copyright DESTINATION ${folder}/third-party
             RENAME ${package}.txt OPTIONAL)
   endforeach()

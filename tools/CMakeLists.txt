@@ -23,7 +23,7 @@ quince_relocatable(quince_reproduce)
 install(TARGETS quince_reproduce)
 
 # The command loads this module only when it is started on several ranks.
-option(QUINCE_WITH_MPI "Spread compare and predict over MPI ranks, if MPI is found" ON)
+option(QUINCE_WITH_MPI "Spread compare, predict and runs over MPI ranks, if MPI is found" ON)
 if(QUINCE_WITH_MPI)
   find_package(MPI COMPONENTS C)
 endif()

@@ -31,5 +31,6 @@
 #include <quince/studies/optimize.hpp>
 #include <quince/studies/propagate.hpp>
 #include <quince/studies/report.hpp>
+#include <quince/studies/run.hpp>
 #include <quince/studies/sensitivity.hpp>
 #include <quince/studies/suggest.hpp>

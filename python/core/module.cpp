@@ -35,6 +35,7 @@ PYBIND11_MODULE(_core, core) {
   bind_nodes(core);
   bind_models(core);
   bind_studies(core);
+  bind_run(core);
   bind_uses(core);
   bind_tables(core);
 }

@@ -49,6 +49,8 @@ py::array suggest_points(const Model& model, const Domain* domain, const py::kwa
   given.read("n", count);
   given.parse("goal", options.goal, parse_goal);
   given.read("pending", options.pending);
+  given.read("candidates", options.candidates);
+  read_goals(given, options.goals);
   given.read("output", options.output);
   given.read("seed", options.seed);
   return to_array(unlocked(options, [&] {

@@ -1,6 +1,7 @@
 """Quasi-uniform designs, kernel interpolation and Gaussian processes.
 
-Place the runs of an experiment with `design`, judge them with `measure`, fit an `AutoGP`, a
+`run` takes a simulator from its ranges to a model or an optimum. To go step by step, place the runs
+with `design`, judge them with `measure`, make them with `evaluate`, fit an `AutoGP`, a
 `GaussianProcess` or an `RBF`, and choose the next runs with `suggest`. `compare` sets designs and
 kernels side by side. `nodes` and `stencils` discretise PDEs without a mesh.
 
@@ -15,6 +16,8 @@ from ._measure import measure
 from ._models import RBF, AutoGP, GaussianProcess, load
 from ._nodes import nodes, stencils
 from ._record import Record
+from ._run import Study, evaluate, run
+from ._simulators import Command
 from ._studies import compare, sensitivity, suggest
 from ._threads import set_threads, threads
 from ._uses import *  # noqa: F403
@@ -24,16 +27,20 @@ __version__: str = _core.version()
 __all__ = [
     "RBF",
     "AutoGP",
+    "Command",
     "Error",
     "GaussianProcess",
     "QuinceWarning",
     "Record",
+    "Study",
     "compare",
     "design",
+    "evaluate",
     "load",
     "make_design",
     "measure",
     "nodes",
+    "run",
     "sensitivity",
     "set_threads",
     "stencils",

@@ -17,3 +17,12 @@ def goal_words(
     if isinstance(fix, Mapping):
         fix = [f"{name}={value}" for name, value in fix.items()]
     return word_list(minimize), word_list(maximize), word_list(subject_to), word_list(fix)
+
+
+def goal_keywords(
+    minimize: Words, maximize: Words, subject_to: Words, fix: Fixed
+) -> dict[str, list[str]]:
+    """Those that are given, by name."""
+    words = goal_words(minimize, maximize, subject_to, fix)
+    names = ["minimize", "maximize", "subject_to", "fix"]
+    return {name: each for name, each in zip(names, words, strict=True) if each}

@@ -10,6 +10,7 @@ from . import _core
 from ._data import dataset
 from ._errors import Error, warn, writing
 from ._frames import column_names, records_to_frame, to_frame
+from ._goals import Fixed, goal_keywords
 from ._inputs import Array, Words, as_domain, as_words, optional_domain
 from ._models import RBF, GaussianProcess
 from ._record import parsed, reported
@@ -150,6 +151,11 @@ def suggest(
     output: int | str | None = None,
     seed: int = 0,
     as_frame: bool = False,
+    minimize: Words | None = None,
+    maximize: Words | None = None,
+    subject_to: Words | None = None,
+    fix: Fixed = None,
+    candidates: ArrayLike | None = None,
 ) -> Any:
     """The next n points to run, with the model's inputs as columns.
 
@@ -165,9 +171,20 @@ def suggest(
         seed: Seeds the candidate points.
         as_frame: Give a pandas frame, which holds a category's text and a time as it is written.
             An array has a 0/1 column for each level.
+        minimize: In place of `goal`: outputs to make small, by name. Several objectives ask for
+            their Pareto front.
+        maximize: Outputs to make large.
+        subject_to: Bounds on outputs, like "stress <= 300".
+        fix: Inputs to hold, like {"t": 350}.
+        candidates: The only points that may be chosen.
     """
     fitted = _fitted(model)
-    if domain is None and not where and not fitted.has_domain():
+    if (minimize or maximize) and output is not None:
+        raise Error("minimize and maximize name their own outputs", "Leave out output")
+    listed = None if candidates is None else model._queries(candidates, "candidates")
+    if listed is not None and len(listed) == 0:
+        raise Error("There are no candidates", "Give a row for each")
+    if domain is None and not where and listed is None and not fitted.has_domain():
         cause = "The model has no domain, so the points lie in the bounding box of its runs."
         warn([f"{cause} Give another with domain=."])
     points = _core.suggest(
@@ -176,8 +193,10 @@ def suggest(
         n=n,
         goal=goal,
         pending=None if pending is None else model._queries(pending, "pending"),
-        output=_output_index(model, output),
+        output=0 if minimize or maximize else _output_index(model, output),
         seed=seed,
+        candidates=listed,
+        **goal_keywords(minimize, maximize, subject_to, fix),
     )
     return to_frame(_core.model_table(points, fitted).columns()) if as_frame else points
 

@@ -122,6 +122,16 @@ std::vector<std::string> outputs_named(const Goals& goals) {
   return names;
 }
 
+std::vector<Index> OutputGoals::outputs() const {
+  std::vector<Index> places;
+  places.reserve(objectives.size() + bounds.size());
+  for (const OutputObjective& objective : objectives) places.push_back(objective.output);
+  for (const OutputBound& bound : bounds) {
+    if (std::ranges::count(places, bound.output) == 0) places.push_back(bound.output);
+  }
+  return places;
+}
+
 Matrix OutputGoals::costs(const MatrixView& y) const {
   Matrix result(y.rows(), objectives.size());
   for (Index k = 0; k < result.cols(); ++k)

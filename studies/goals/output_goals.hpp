@@ -24,6 +24,8 @@ struct OutputGoals {
   std::vector<OutputObjective> objectives;  ///< Those to minimise, then those to maximise.
   std::vector<OutputBound> bounds;
 
+  /// Those that are optimised or bounded, each once.
+  std::vector<Index> outputs() const;
   /// One column for each objective.
   Matrix costs(const MatrixView& y) const;
   /// For each row, the sum of the distances to the bounds that it breaks, each over its output's

@@ -1,5 +1,6 @@
 #include "studies/suggest/batch.hpp"
 
+#include "core/random.hpp"
 #include "designs/rows.hpp"
 #include "designs/sampling.hpp"
 #include "studies/coordinates/coordinates.hpp"
@@ -21,27 +22,31 @@ std::vector<int> ignored_inputs(const Model& model) {
 
 }  // namespace
 
-Batch::Batch(const GaussianProcess& model, const Domain& domain, const SuggestOptions& options)
+Batch::Batch(const Model& model, const SearchSpace& space, const SuccessChance& chance,
+             const Campaign& campaign)
     : model_(model),
-      output_(predictor_of(model, options.output)),
-      domain_(domain),
-      coding_(model.data(), domain),
+      space_(space),
+      chance_(chance),
+      is_bounded_(campaign.is_bounded),
+      coding_(model.data(), space.domain()),
       ignored_(ignored_inputs(model)),
-      made_(places_of(stacked(model.data().failed, model.data().x))),
-      inside_(those_inside(model.data().x)),
-      running_(0, model.data().x.cols()),
-      chance_(model) {
-  if (options.pending.rows() > 0) {
-    const Points pending = as_inputs(model, options.pending);
-    check_queries(model, pending);
-    add(pending);
+      made_(places_of(stacked(campaign.failed, campaign.x))),
+      running_(0, model.data().x.cols()) {
+  const std::vector<Index> inside = rows_inside(campaign.x);
+  inside_ = rows_at(campaign.x, inside);
+  values_inside_ = campaign.y(inside, Eigen::all);
+  if (campaign.pending.rows() > 0) add(campaign.pending);
+  if (campaign.candidates.rows() > 0) {
+    listed_ = rows_at(campaign.candidates, rows_inside(campaign.candidates));
+    if (listed_.rows() == 0) {
+      throw Error("No candidate lies in the domain, with any fixed values",
+                  "Give others, or widen the domain");
+    }
   }
-  if (model.data().failed.rows() == 0) return;
+  if (campaign.failed.rows() == 0) return;
   // Where runs fail at random, or the whole domain is doubtful, the best chance is all there is.
   constexpr double likely = 0.7;
-  const Points trials = candidates_at(sample(512, 0)).inputs;
-  check_queries(model, trials);
-  least_chance_ = likely * chance_(trials).maxCoeff();
+  least_chance_ = likely * chance_(sample(512, 0).inputs).maxCoeff();
 }
 
 Points Batch::places_of(const Points& points) const {
@@ -56,6 +61,12 @@ Points Batch::places_of(const Points& points) const {
   return places;
 }
 
+double Batch::spread(Index output) const {
+  const auto y = model_.data().y.col(output);
+  const double sd = Vector(y.array() - y.mean()).stableNorm() / std::sqrt(y.size());
+  return sd > 0 ? sd : 1;
+}
+
 void Batch::add(const Points& point) {
   running_ = stacked(running_, point);
   running_places_ = stacked(running_places_, places_of(point));
@@ -67,45 +78,58 @@ bool Batch::is_running(const Points& point) const {
              clearance;
 }
 
-Batch::Candidates Batch::candidates_at(const Points& metric) const {
-  Candidates candidates;
-  candidates.inputs =
-      coding_.inputs(moved_to_allowed(domain_, domain_.to_raw(metric), candidates.is_free));
+Batch::Candidates Batch::cleared(Candidates candidates) const {
   check_queries(model_, candidates.inputs);
   const Points places = places_of(candidates.inputs);
   for (Index i = 0; i < places.rows(); ++i) {
-    candidates.is_free[i] = candidates.is_free[i] &&
-                            made_.nearest(places.row(i)).distance >= clearance &&
-                            !is_running(candidates.inputs.row(i));
+    candidates.is_free[i] =
+        candidates.is_free[i] && made_.nearest(places.row(i), clearance).row < 0 &&
+        (running_.rows() == 0 ||
+         (running_places_.rowwise() - places.row(i)).rowwise().norm().minCoeff() >= clearance);
   }
   return candidates;
 }
 
-Points Batch::sample(Index count, std::uint64_t seed) const {
-  if (discrete_box(domain_) == nullptr) return domain_.sample(count, seed);
-  return domain_.to_metric(allowed_sample(domain_, count, seed));
+Batch::Candidates Batch::candidates_at(const Points& metric) const {
+  Candidates candidates;
+  candidates.inputs =
+      coding_.inputs(space_.allowed_near(domain().to_raw(metric), candidates.is_free));
+  return cleared(std::move(candidates));
 }
 
-Points Batch::those_inside(const Points& points) const {
+Batch::Candidates Batch::sample(Index count, std::uint64_t seed) const {
+  if (listed() == 0) {
+    const Points raw = space_.sample(count, seed);
+    return cleared({coding_.inputs(raw), std::vector<bool>(raw.rows(), true)});
+  }
+  const Candidates all = cleared({listed_, std::vector<bool>(listed(), true)});
+  std::vector<Index> rows = Random(seed).permutation(listed());
+  std::ranges::stable_partition(rows, [&](Index row) { return all.is_free[row]; });
+  rows.resize(std::min(count, listed()));
+  Candidates some{rows_at(listed_, rows)};
+  for (const Index row : rows) some.is_free.push_back(all.is_free[row]);
+  return some;
+}
+
+std::vector<Index> Batch::rows_inside(const Points& points) const {
   const Points raw = coding_.coordinates(points);
   std::vector<Index> rows;
   for (Index i = 0; i < raw.rows(); ++i) {
-    if (is_allowed_to_rounding(domain_, raw.row(i))) rows.push_back(i);
+    if (space_.has_fixed_values(raw.row(i)) &&
+        (!is_bounded_ || is_allowed_to_rounding(domain(), raw.row(i))))
+      rows.push_back(i);
   }
-  return rows_at(points, rows);
+  return rows;
 }
 
 Points Batch::metric_of(const Points& points) const {
-  return domain_.to_metric(coding_.coordinates(points));
+  return domain().to_metric(coding_.coordinates(points));
 }
 
-Matrix Batch::covariance(const Points& points) const {
-  return output_.latent_covariance(stacked(running_, points));
-}
-
-void observe(Matrix& covariance, Index k, double noise) {
-  const Vector column = covariance.col(k) / std::sqrt(std::max(covariance(k, k), 0.0) + noise);
-  covariance.noalias() -= column * column.transpose();
+Points Batch::inputs_at(const Points& metric) const {
+  const Box* box = discrete_box(domain());
+  const Points raw = domain().to_raw(metric);
+  return coding_.inputs(space_.pinned(box != nullptr ? box->snap(raw) : raw));
 }
 
 }  // namespace quince::detail

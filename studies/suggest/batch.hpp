@@ -1,8 +1,7 @@
 #pragma once
 
-#include <quince/studies/suggest.hpp>
-
-#include "models/interface/access.hpp"
+#include "studies/goals/search_space.hpp"
+#include "studies/suggest/belief.hpp"
 #include "studies/suggest/success_chance.hpp"
 
 namespace quince::detail {
@@ -10,33 +9,53 @@ namespace quince::detail {
 /// The score of a point that must not be suggested.
 inline constexpr double unusable = -HUGE_VAL;
 
+/// The runs so far, with the model's inputs as columns. The model need not have seen them all.
+struct Campaign {
+  Points x;
+  Matrix y;  ///< What each run is taken to have given: with noise, the model's value.
+  Points failed;
+  Points pending;
+  /// If there are any, the only points that may be chosen.
+  Points candidates;
+  /// False if the domain only describes the inputs, and does not limit runs or candidates.
+  bool is_bounded = true;
+};
+
 /// A batch of points as it grows. Unless they are called metric, points here have the model's
-/// inputs as columns. It must not outlive the model or the domain.
+/// inputs as columns. It must not outlive the model, the space or the chance.
 class Batch {
  public:
-  Batch(const GaussianProcess& model, const Domain& domain, const SuggestOptions& options);
+  Batch(const Model& model, const SearchSpace& space, const SuccessChance& chance,
+        const Campaign& campaign);
 
-  const Domain& domain() const { return domain_; }
-  const Predictor& output() const { return output_; }
+  const SearchSpace& space() const { return space_; }
+  const Domain& domain() const { return space_.domain(); }
+  const Predictor& output(Index k) const { return predictor_of(model_, k); }
+  Index outputs() const { return model_.data().y.cols(); }
+  /// The standard deviation of an output over the model's runs, or else 1.
+  double spread(Index output) const;
   /// The pending points, then those that were added.
   const Points& running() const { return running_; }
   void add(const Points& point);
 
-  /// Allowed points of the domain at or near metric ones, and whether each was found.
   struct Candidates {
     Points inputs;
-    std::vector<bool>
-        is_free;  ///< Also clear of every run that was made, has failed or is running.
+    /// Allowed, and clear of every run that was made, has failed or is running.
+    std::vector<bool> is_free;
   };
+  /// Allowed points at or near metric ones.
   Candidates candidates_at(const Points& metric) const;
-  /// Uniform allowed points, or all if they are fewer; in metric coordinates.
-  Points sample(Index count, std::uint64_t seed) const;
+  /// Uniform allowed points; or that many of the campaign's candidates, the free ones first.
+  Candidates sample(Index count, std::uint64_t seed) const;
+  Index listed() const { return listed_.rows(); }
 
-  /// The finished runs that lie in the domain, and the same of any points.
+  /// The finished runs that lie in the space, and the rows of any points that do.
   const Points& runs_inside() const { return inside_; }
-  Points those_inside(const Points& points) const;
-  /// Of points in the domain.
+  const Matrix& values_inside() const { return values_inside_; }
+  std::vector<Index> rows_inside(const Points& points) const;
   Points metric_of(const Points& points) const;
+  /// Without regard to what is allowed, but for whole numbers and levels.
+  Points inputs_at(const Points& metric) const;
 
   bool is_running(const Points& point) const;
 
@@ -44,29 +63,24 @@ class Batch {
   Vector chances(const Points& points) const { return chance_(points); }
   double least_chance() const { return least_chance_; }
 
-  /// The latent covariance of the running points and then these.
-  Matrix covariance(const Points& points) const;
-  /// The variance under which a point counts as known, given the rounding of the prior's.
-  double variance_floor() const { return 1e-15 * output_.latent_prior_variance(); }
-
  private:
   /// Coordinates in which the runs span about 1, with the inputs that the model ignores as well.
   Points places_of(const Points& points) const;
+  Candidates cleared(Candidates candidates) const;
 
   const Model& model_;
-  const Predictor& output_;
-  const Domain& domain_;
+  const SearchSpace& space_;
+  const SuccessChance& chance_;
+  bool is_bounded_;
   InputCoding coding_;
   std::vector<int> ignored_;
   NeighborSearch made_;
   Points inside_;
+  Matrix values_inside_;
+  Points listed_;
   Points running_;
   Points running_places_;
-  SuccessChance chance_;
   double least_chance_ = 0;
 };
-
-/// Updates a covariance for an observation of its point `k`. The value observed does not matter.
-void observe(Matrix& covariance, Index k, double noise);
 
 }  // namespace quince::detail

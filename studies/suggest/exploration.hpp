@@ -5,8 +5,15 @@
 
 namespace quince::detail {
 
+struct Exploration {
+  std::vector<Index> outputs;       ///< Whose variances count, each over that of its values.
+  std::vector<OutputBound> bounds;  ///< Accuracy matters where these may hold.
+  Index candidates = 1200;
+  std::uint64_t seed = 0;
+};
+
 /// Adds `count` points, each of which leaves the least variance over the part of the domain where
-/// runs succeed. A domain without that many free points is refused.
-void explore(Batch& batch, Index count, std::uint64_t seed, Reporter& reporter);
+/// runs succeed. It returns how many, which is fewer if no free point is left.
+Index explore(Batch& batch, Index count, const Exploration& exploration, Reporter& reporter);
 
 }  // namespace quince::detail

@@ -1,163 +1,172 @@
-// The next run has the greatest p(x) E max(best - f(x), 0): the expected improvement of Jones,
-// Schonlau and Welch, "Efficient global optimization of expensive black-box functions", times the
-// chance p that it succeeds. Running points are believed to come out at their means (Ginsbourger,
-// Le Riche and Carraro, "Kriging is well-suited to parallelize optimization").
+// The next run has the greatest p(x) a(x): an Acquisition, times the chance p that the run
+// succeeds. The search starts from uniform points and from clouds round the best runs, follows the
+// gradient in the continuous inputs, and tries random moves for what has none: levels and curved
+// conditions.
 #include "studies/suggest/improvement.hpp"
 
 #include <numeric>
 
-#include "core/parallel.hpp"
-#include "core/stacked.hpp"
+#include "designs/rows.hpp"
+#include "geometry/domains/range.hpp"
 #include "geometry/typed_metric.hpp"
-#include "studies/suggest/expected_improvement.hpp"
+#include "studies/suggest/acquisition.hpp"
+#include "studies/suggest/ascent.hpp"
 
 namespace quince::detail {
 namespace {
 
+/// Points here are in metric coordinates.
 class Improvement {
  public:
-  /// `sample` stands for the domain, in metric coordinates.
-  Improvement(const Batch& batch, Goal goal, const Points& sample)
+  Improvement(const Batch& batch, const OutputGoals& goals, const Points& sample, Bounds region)
       : batch_(batch),
+        acquisition_(batch, goals, sample),
         typed_(batch.domain()),
-        sign_(goal == Goal::maximize ? 1 : -1),
-        running_(batch.those_inside(batch.running())) {
-    // A run outside the domain teaches the model, but is no result that must be beaten.
-    if (batch.runs_inside().rows() > 0) {
-      note_best(batch.runs_inside());
-    } else {
-      best_ = gain_of(batch.candidates_at(sample).inputs).mean();
-    }
-    if (running_.rows() == 0) return;
-    const Vector variances = batch.output().latent_covariance(running_).diagonal();
-    const Vector gains = gain_of(running_);
-    for (Index i = 0; i < gains.size(); ++i) {
-      promised_ = std::max(promised_, log_improvement(gains[i], variances[i]));
-    }
-    note_best(running_);
-    running_ = typed_.embedded(batch.metric_of(running_));
-
-    const Bounds& bounds = batch.domain().bounds();
+        region_(std::move(region)) {
+    const Points inside = rows_at(batch.running(), batch.rows_inside(batch.running()));
+    if (inside.rows() == 0) return;
+    running_ = typed_.embedded(batch.metric_of(inside));
     const auto runs = static_cast<double>(batch.runs_inside().rows() + running_.rows());
     const auto d = static_cast<double>(std::max<Index>(batch.domain().intrinsic_dimension(), 1));
-    distance_ = 0.3 * std::pow(runs, -1 / d) * (bounds.upper - bounds.lower).mean();
+    distance_ = 0.3 * std::pow(runs, -1 / d) * (region_.upper - region_.lower).mean();
   }
-
-  /// The best of the runs and the running points in the domain, in metric coordinates, if any.
-  const Points& best_point() const { return best_point_; }
 
   /// Whether a score is more than a sliver of what the running points promise.
   bool is_worth_a_run(double score) const {
-    return score > unusable && score >= promised_ + std::log(1e-3);
+    return score > unusable && score >= acquisition_.promised() + std::log(1e-3);
   }
 
-  /// The logarithm of the weighted improvement at metric points.
-  Vector operator()(const Points& metric) const {
-    const Batch::Candidates candidates = batch_.candidates_at(metric);
-    const Points& points = candidates.inputs;
-    const Vector chances = batch_.chances(points);
-    const Index running = batch_.running().rows();
-    Vector scores = gain_of(points);
-    parallel_chunks(points.rows(), 48, [&](Index begin, Index end) {
-      Matrix covariance = batch_.covariance(points.middleRows(begin, end - begin));
-      for (Index k = 0; k < running; ++k) observe(covariance, k, 100 * batch_.variance_floor());
-      for (Index i = begin; i < end; ++i) {
-        scores[i] = log_improvement(scores[i], covariance.diagonal()[running + i - begin]) +
-                    std::log(chances[i]);
-      }
-    });
-    const Points places = typed_.embedded(batch_.metric_of(points));
+  Vector scores(const Batch::Candidates& candidates) const {
+    const Vector chances = batch_.chances(candidates.inputs);
+    Vector scores = acquisition_(candidates.inputs).array() + chances.array().log();
+    const Points places = typed_.embedded(batch_.metric_of(candidates.inputs));
     for (Index i = 0; i < scores.size(); ++i) {
       // A model that is sure of a gain would outweigh any chance, so doubtful points come last.
       if (chances[i] < batch_.least_chance()) scores[i] = -1e200 * (2 - chances[i]);
       const bool is_crowded =
           running_.rows() > 0 &&
           (running_.rowwise() - places.row(i)).rowwise().norm().minCoeff() < distance_;
-      if (is_crowded || !candidates.is_free[i]) scores[i] = unusable;
+      if (is_crowded || !candidates.is_free[i] || std::isnan(scores[i])) scores[i] = unusable;
     }
     return scores;
   }
 
- private:
-  Vector gain_of(const Points& points) const { return sign_ * batch_.output().latent_mean(points); }
-
-  double log_improvement(double gain, double variance) const {
-    return log_expected_improvement(gain - best_,
-                                    std::sqrt(std::max(variance, batch_.variance_floor())));
+  /// The best point that the search finds from these, and its score.
+  std::pair<Points, double> search(Points points, Vector found, Random& random) const {
+    if (acquisition_.leaders().rows() > 0) {
+      Points near = cloud(batch_.metric_of(acquisition_.leaders()), 144, 0.3, random);
+      const Vector own = settle(near);
+      keep_best(near, own, 2, points, found);
+    }
+    const Landscape landscape{
+        [&](const Points& metric) -> Vector {
+          const Points inputs = batch_.inputs_at(metric);
+          return acquisition_(inputs).array() + batch_.chances(inputs).array().log();
+        },
+        [&](Points& metric) { return settle(metric); }, region_, batch_.space().continuous()};
+    ascend(landscape, points, found, 20);
+    const Domain& domain = batch_.domain();
+    const auto* box = dynamic_cast<const Box*>(&domain);
+    if (box == nullptr || box->discrete() || batch_.least_chance() > 0) {
+      for (double radius = 0.3; radius > 1e-3;) {
+        Index row = 0;
+        const double before = found.maxCoeff(&row);
+        Points trials = cloud(points.row(row), 48, radius, random);
+        Index best = 0;
+        const double after = settle(trials).maxCoeff(&best);
+        radius *= after > before + 1e-3 ? 0.8 : 0.3;
+        if (after <= before) continue;
+        points = trials.row(best);
+        found = Vector::Constant(1, after);
+      }
+      ascend(landscape, points, found, 8);
+    }
+    Index best = 0;
+    const double score = found.maxCoeff(&best);
+    return {batch_.candidates_at(points.row(best)).inputs, score};
   }
 
-  void note_best(const Points& points) {
-    Index row = 0;
-    const double best = gain_of(points).maxCoeff(&row);
-    if (best <= best_) return;
-    best_ = best;
-    best_point_ = batch_.metric_of(points.row(row));
+  Vector settle(Points& metric) const {
+    const Domain& domain = batch_.domain();
+    for (auto point : metric.rowwise()) point = domain.project(point.transpose());
+    const Batch::Candidates candidates = batch_.candidates_at(metric);
+    return scores(candidates);
+  }
+
+  /// Appends the `count` best of some points, and their scores.
+  static void keep_best(const Points& points, const Vector& scores, Index count, Points& kept,
+                        Vector& kept_scores) {
+    std::vector<Index> order(scores.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_sort(order, [&](Index a, Index b) { return scores[a] > scores[b]; });
+    order.resize(std::min(count, scores.size()));
+    kept = stacked(kept, rows_at(points, order));
+    kept_scores.conservativeResize(kept.rows());
+    kept_scores.tail(std::ssize(order)) = scores(order);
+  }
+
+ private:
+  /// Normal steps from the centres, of sizes from `radius` of the region down to a hundredth of it.
+  Points cloud(const Points& centres, Index count, double radius, Random& random) const {
+    const Vector extent = region_.upper - region_.lower;
+    Points points(count, centres.cols());
+    for (auto point : points.rowwise()) {
+      const double reach = radius * std::pow(0.01, random.uniform() * random.uniform());
+      point = centres.row(random.below(centres.rows()));
+      // In many dimensions a step in all of them is seldom a gain.
+      const double share = random.below(2) == 0 ? 1 : std::min(2.0 / point.size(), 1.0);
+      for (Index j = 0; j < point.size(); ++j) {
+        if (std::ranges::count(typed_.categories(), j) > 0) {
+          // No small step leads to another level.
+          if (random.below(6) == 0) point[j] = random.uniform(region_.lower[j], region_.upper[j]);
+        } else if (random.uniform() < share) {
+          point[j] += reach * extent[j] * random.normal();
+        }
+        if (std::ranges::count(typed_.periodic(), j) == 0)
+          point[j] = std::clamp(point[j], region_.lower[j], region_.upper[j]);
+      }
+    }
+    return points;
   }
 
   const Batch& batch_;
+  Acquisition acquisition_;
   TypedMetric typed_;
-  double sign_;
-  double best_ = unusable;
-  Points best_point_;
+  Bounds region_;
   Points running_;  ///< Those in the domain.
-  double promised_ = unusable;
   /// From a running point: a share of the runs' spacing, within which a second run adds little.
   double distance_ = 0;
 };
 
-/// Climbs by clouds of trial points, which shrink when they find nothing better. It needs nothing
-/// of a domain but its projection, and nothing of the score but its values.
-double climb(const Improvement& improvement, const Domain& domain, Points& point, Random& random) {
-  const Vector extent = domain.bounds().upper - domain.bounds().lower;
-  const TypedMetric typed(domain);
-  double score = improvement(point)[0];
-  double radius = 0.1;
-  for (int round = 0; round < 40 && radius > 2e-5; ++round) {
-    Points cloud(48, point.cols());
-    for (auto trial : cloud.rowwise()) {
-      const double reach = radius * random.uniform(0.2, 1);
-      Vector step = Vector::NullaryExpr(extent.size(), [&] { return reach * random.normal(); });
-      // No small step leads to another level.
-      for (const Index j : typed.categories())
-        step[j] = random.below(6) == 0 ? random.uniform(-1, 1) : 0;
-      trial = domain.project(point.transpose() + step.cwiseProduct(extent)).transpose();
-    }
-    Index best = 0;
-    const double found = improvement(cloud).maxCoeff(&best);
-    radius *= found > score ? 0.8 : 0.4;
-    if (found <= score) continue;
-    score = found;
-    point = cloud.row(best);
-  }
-  return score;
-}
-
 }  // namespace
 
-bool improve(Batch& batch, Goal goal, Random& random) {
-  constexpr std::size_t climbs = 4;
-  const Points candidates = batch.sample(2000, random.bits());
-  const Improvement improvement(batch, goal, candidates);
-  const Vector scores = improvement(candidates);
-  std::vector<Index> order(scores.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, [&](Index a, Index b) { return scores[a] > scores[b]; });
-  order.resize(std::min(climbs, order.size()));
-
-  Points starts = candidates(order, Eigen::all);
-  if (improvement.best_point().rows() > 0) starts = stacked(starts, improvement.best_point());
-  double best_score = unusable;
-  Points best;
-  for (Index k = 0; k < starts.rows(); ++k) {
-    Points point = starts.row(k);
-    if (const double score = climb(improvement, batch.domain(), point, random);
-        score > best_score) {
-      best_score = score;
-      best = point;
+bool improve(Batch& batch, const OutputGoals& goals, const ImprovementSearch& search,
+             Random& random) {
+  const Bounds& whole = batch.domain().bounds();
+  const Batch::Candidates sample =
+      batch.sample(std::max(search.samples, batch.listed()), random.bits());
+  const Improvement improvement(batch, goals, sample.inputs, search.region.value_or(whole));
+  std::pair<Points, double> best;
+  if (batch.listed() > 0) {
+    Index row = 0;
+    best.second = improvement.scores(sample).maxCoeff(&row);
+    best.first = sample.inputs.row(row);
+  } else {
+    Points points = batch.metric_of(sample.inputs);
+    for (Index j = 0; search.region && j < points.cols(); ++j) {
+      const double share =
+          (search.region->upper[j] - search.region->lower[j]) / (whole.upper[j] - whole.lower[j]);
+      if (share < 1)
+        points.col(j) = (points.col(j).array() - whole.lower[j]) * share + search.region->lower[j];
     }
+    const Vector scores = search.region ? improvement.settle(points) : improvement.scores(sample);
+    Points starts;
+    Vector heights;
+    Improvement::keep_best(points, scores, search.region ? 1 : 3, starts, heights);
+    best = improvement.search(starts, heights, random);
   }
-  if (!improvement.is_worth_a_run(best_score)) return false;
-  batch.add(batch.candidates_at(best).inputs);
+  if (!improvement.is_worth_a_run(best.second)) return false;
+  batch.add(best.first);
   return true;
 }
 

@@ -5,8 +5,16 @@
 
 namespace quince::detail {
 
+struct ImprovementSearch {
+  /// Uniform points, the best of which start the ascent.
+  Index samples = 2000;
+  /// A trust region: a part of the domain's bounds, in metric coordinates.
+  std::optional<Bounds> region;
+};
+
 /// Adds the point of greatest expected improvement. Returns false, and adds nothing, if none
 /// promises enough beside the points that are running.
-bool improve(Batch& batch, Goal goal, Random& random);
+bool improve(Batch& batch, const OutputGoals& goals, const ImprovementSearch& search,
+             Random& random);
 
 }  // namespace quince::detail

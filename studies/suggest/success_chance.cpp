@@ -21,23 +21,24 @@ Points at_most(Index count, const Points& rows) {
   return rows(chosen, Eigen::all);
 }
 
-GaussianProcess fit_labels(const Model& model, const Points& failed) {
+GaussianProcess fit_labels(const Model& model, const Points& succeeded, const Points& failed,
+                           const Model* from) {
   constexpr Index most_of_each = 400;
   const Points failures = at_most(most_of_each, failed);
-  Dataset labels{.x = stacked(failures, at_most(most_of_each, model.data().x)),
+  Dataset labels{.x = stacked(failures, at_most(most_of_each, succeeded)),
                  .inputs = model.data().inputs,
                  .categories = model.data().categories};
   labels.y.setOnes(labels.x.rows(), 1);
   labels.y.topRows(failures.rows()).setConstant(-1);
   FitOptions options{.kernel = Kernel("matern32")};
+  options.from = from;
   options.log_inputs = model.options().log_inputs;
   options.periodic = model.options().periodic;
   return GaussianProcess(fit_model(ModelKind::gp, labels, options, Uniformity{}));
 }
 
 /// Without those that have no logarithm where the model takes one, and so cannot come up again.
-Points failures_in_reach(const Model& model) {
-  const Points& failed = model.data().failed;
+Points failures_in_reach(const Model& model, const Points& failed) {
   if (failed.rows() == 0) return failed;
   const Points scaled = scaled_inputs(model, failed);
   std::vector<Index> rows;
@@ -49,12 +50,20 @@ Points failures_in_reach(const Model& model) {
 
 }  // namespace
 
-SuccessChance::SuccessChance(const Model& model) {
-  const Points failed = failures_in_reach(model);
-  if (failed.rows() == 0) return;
-  const GaussianProcess labels = fit_labels(model, failed);
-  learnt_.emplace(Learnt{labels, NeighborSearch(scaled_inputs(labels, model.data().x)),
-                         NeighborSearch(scaled_inputs(labels, failed))});
+SuccessChance::SuccessChance(const Model& model, const Points& succeeded, const Points& failed,
+                             const SuccessChance* earlier) {
+  const Points in_reach = failures_in_reach(model, failed);
+  if (in_reach.rows() == 0) return;
+  const Index runs = succeeded.rows() + failed.rows();
+  const Learnt* before = earlier != nullptr && earlier->learnt_ ? &*earlier->learnt_ : nullptr;
+  // One run in many changes little, beyond its own cell.
+  const bool is_recent = before != nullptr && runs < 1.03 * before->fitted_runs;
+  const Model* from = before != nullptr && runs > 150 ? &before->labels : nullptr;
+  const GaussianProcess labels =
+      is_recent ? before->labels : fit_labels(model, succeeded, in_reach, from);
+  learnt_.emplace(Learnt{labels, NeighborSearch(scaled_inputs(labels, succeeded)),
+                         NeighborSearch(scaled_inputs(labels, in_reach)),
+                         is_recent ? before->fitted_runs : runs});
 }
 
 Vector SuccessChance::operator()(const PointsView& inputs) const {

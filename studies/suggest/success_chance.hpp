@@ -7,10 +7,13 @@
 
 namespace quince::detail {
 
-/// The chance that a run gives a result, learnt from the runs of a model that did and did not.
+/// The chance that a run gives a result, learnt from the runs that did and did not.
 class SuccessChance {
  public:
-  explicit SuccessChance(const Model& model);
+  /// The runs have the model's inputs as columns. An `earlier` chance of the same study saves most
+  /// of the fit.
+  SuccessChance(const Model& model, const Points& succeeded, const Points& failed,
+                const SuccessChance* earlier = nullptr);
 
   /// At each row of the model's inputs. It is 1 if no run has failed.
   Vector operator()(const PointsView& inputs) const;
@@ -20,6 +23,7 @@ class SuccessChance {
     GaussianProcess labels;
     NeighborSearch succeeded;
     NeighborSearch failed;
+    Index fitted_runs;
   };
   std::optional<Learnt> learnt_;
 };

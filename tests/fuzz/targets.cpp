@@ -14,9 +14,14 @@
 #include "io/gzip.hpp"
 #include "io/mesh_file.hpp"
 #include "io/polygon_file.hpp"
+#include "io/process/words.hpp"
 #include "io/workbook.hpp"
 #include "io/zip_archive.hpp"
 #include "studies/compare/journal.hpp"
+#include "studies/goals/output_goals.hpp"
+#include "studies/run/results.hpp"
+#include "studies/run/study_file.hpp"
+#include "studies/run/template.hpp"
 
 namespace quince::fuzz {
 namespace {
@@ -112,13 +117,38 @@ void try_study(std::string_view input) {
   require(detail::encode_trials(detail::decode_trials(lines)) == lines);
 }
 
+void try_study_file(std::string_view input) {
+  const StudyFile study = detail::parse_study(input, "input");
+  detail::split_command(study.command.command);
+  detail::resolve_goals(study.options.goals, detail::outputs_named(study.options.goals));
+}
+
+void try_template(std::string_view input) {
+  const detail::Template text(input, {"x", "n", "metal"}, "input");
+  const std::string filled = text.filled({.point = Vector{{0.5, 3, 0}}, .text = {"", "", "a b"}});
+  require(text.uses(0) || text.uses(1) || text.uses(2) || filled == input);
+  for (const std::string& word : text.other_words()) detail::nearly_spells(word, "metal");
+}
+
+/// The input is a result's name or pattern, which may be empty, and then from the second line on
+/// what a run has printed.
+void try_results(std::string_view input) {
+  const std::string result(input.substr(0, input.find('\n')));
+  const detail::ResultReader reader(result.empty() ? std::vector<std::string>()
+                                                   : std::vector{result});
+  const RunResult found = reader.read(input.substr(result.size()), "input");
+  require(found.values.empty() != found.cause.empty());
+  if (!found.cause.empty()) throw Error(found.cause, "Such a run has failed");
+}
+
 const std::map<std::string, void (*)(std::string_view)> targets{
     {"table", try_table},       {"expression", try_expression},
     {"polygon", try_polygon},   {"mesh", try_mesh},
     {"domain", try_domain},     {"kernel", try_kernel},
     {"model", try_model},       {"study", try_study},
     {"workbook", try_workbook}, {"gzip", try_gzip},
-    {"time", try_time}};
+    {"time", try_time},         {"study-file", try_study_file},
+    {"template", try_template}, {"results", try_results}};
 
 }  // namespace
 

@@ -13,6 +13,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 TUTORIAL = ROOT / "docs" / "tutorial.md"
+FILTER = ROOT / "examples" / "filter"
 PROGRAM = Path(os.environ["QUINCE"]).resolve()
 
 # What the fragments of C++ take as given.
@@ -49,8 +50,23 @@ def run_script(script, folder):
 @pytest.fixture(scope="module")
 def after_tutorial(tmp_path_factory):
     folder = tmp_path_factory.mktemp("tutorial")
+    shutil.copytree(FILTER, folder, dirs_exist_ok=True)
     run_script(commands(TUTORIAL), folder)
     return folder
+
+
+def test_the_tutorial_finds_the_chebyshev_filter(after_tutorial):
+    for name in ("filter.cir", "filter.toml"):
+        assert (FILTER / name).read_text() in TUTORIAL.read_text()
+    # 1 / |H|² = (1 - u)² + u / Q², for u = ω²LC and Q² = L / (R²C). Its least is 1 dB below 1.
+    loss = 2 - 2 * np.sqrt(1 - 10**-0.1)
+    u = max(np.roots([1, loss - 2, 1 - 10**0.3]))
+    c = u / (2e4 * np.pi) ** 2 / 2e-3
+    ripple = -10 * np.log10((1 - 100 * u) ** 2 + 100 * u * loss)
+    best = np.loadtxt(after_tutorial / "filter" / "best.csv", delimiter=",", skiprows=1)
+    assert best[:2] == pytest.approx([np.sqrt(loss * 2e-3 / c), c], rel=0.03)
+    assert best[2] == pytest.approx(ripple, abs=0.1)
+    assert len(list(after_tutorial.glob("filter/run-*"))) == 40
 
 
 def test_the_tutorial_ends_as_it_says(after_tutorial):

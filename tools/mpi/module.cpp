@@ -48,10 +48,26 @@ std::vector<std::string> exchange_bytes(const std::string& bytes) {
   return parts;
 }
 
+void send_bytes(int rank, const std::string& bytes) {
+  MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, rank, 0, MPI_COMM_WORLD);
+}
+
+std::optional<std::string> receive_bytes(int rank) {
+  int has_come = 0;
+  MPI_Status status;
+  MPI_Iprobe(rank, 0, MPI_COMM_WORLD, &has_come, &status);
+  if (has_come == 0) return std::nullopt;
+  int size = 0;
+  MPI_Get_count(&status, MPI_BYTE, &size);
+  std::string bytes(size, '\0');
+  MPI_Recv(bytes.data(), size, MPI_BYTE, rank, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  return bytes;
+}
+
 Team start_mpi() {
   int provided = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
-  Team team{.exchange = exchange_bytes};
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+  Team team{.exchange = exchange_bytes, .send = send_bytes, .receive = receive_bytes};
   MPI_Comm_rank(MPI_COMM_WORLD, &team.rank);
   MPI_Comm_size(MPI_COMM_WORLD, &team.size);
   return team;

@@ -57,7 +57,8 @@ bool reads_standard_input(const CLI::App& command) {
 }
 
 void run_subcommand(const CLI::App& command, bool uses_ranks, const std::function<void()>& action) {
-  if (uses_ranks) {
+  const CLI::Option* simulator = command.get_option_no_throw("--command");
+  if (uses_ranks || (simulator != nullptr && !simulator->empty())) {
     // Standard input reaches only rank 0, so the others cannot go their own ways with it.
     if (join_ranks(reads_standard_input(command) ? "" : output_of(command))) action();
   } else if (is_first_rank() || !reads_standard_input(command)) {

@@ -58,7 +58,7 @@ struct Command {
     int position;  ///< Its place in the help, which follows the order of a study.
     std::string summary;
     std::string example;
-    bool uses_ranks = false;  ///< Under MPI the ranks share its work.
+    bool uses_ranks = false;  ///< Under MPI the ranks share its work, as they do any --command.
   };
   /// Declares the arguments, and returns what to run once they are parsed.
   using Setup = std::function<std::function<void()>(Arguments&)>;

@@ -111,6 +111,34 @@ Progress progress_bar() {
   };
 }
 
+Progress progress_line() {
+  using Clock = std::chrono::steady_clock;
+  const bool is_terminal = isatty(STDERR_FILENO) != 0;
+  const std::chrono::milliseconds pause(is_terminal ? 100 : 5000);
+  return [=, next = Clock::now() + pause, shown = std::string()](std::string_view line,
+                                                                 double) mutable {
+    if (is_silent || is_withheld || Clock::now() < next) return true;
+    if (line == shown && (bar_is_shown || !is_terminal)) return true;
+    next = Clock::now() + pause;
+    shown = line;
+    const std::string text = printable(line);
+    std::fputs((is_terminal ? "\r\033[K" + text : "quince: " + text + '\n').c_str(), stderr);
+    bar_is_shown = is_terminal;
+    return true;
+  };
+}
+
+void quote(std::string_view title, std::string_view text) {
+  if (is_silent) return;
+  erase_bar();
+  std::string lines = fmt::format("quince: {}:\n", title);
+  for (const char letter : printable(text, "\n\t")) {
+    if (lines.back() == '\n') lines += "  | ";
+    lines += letter;
+  }
+  std::fputs((lines.back() == '\n' ? lines : lines + '\n').c_str(), stderr);
+}
+
 std::string rounded(double value, int digits) {
   return std::isnan(value) ? "-" : fmt::format("{:.{}g}", value, digits);
 }

@@ -30,6 +30,13 @@ void warn(const std::vector<std::string>& warnings);
 /// A callback that draws a bar on standard error, if that is a terminal and the work is long.
 Progress progress_bar();
 
+/// A callback that shows its stage on standard error: as one line on a terminal, and otherwise as a
+/// new line, when it has changed, every few seconds.
+Progress progress_line();
+
+/// Writes another program's output to standard error, indented under "quince: <title>:".
+void quote(std::string_view title, std::string_view text);
+
 /// A number for people: `digits` significant digits, "inf", or "-" for NaN.
 std::string rounded(double value, int digits = 4);
 

@@ -117,11 +117,13 @@ bool join_ranks(const std::string& output) {
     silence(false);
     return true;
   }
-  job().team = {job().link.rank, job().link.size, [](const std::string& bytes) {
+  job().team = {job().link.rank, job().link.size,
+                [](const std::string& bytes) {
                   std::vector<std::string> all = exchange_or_end(working + bytes);
                   if (job().outcome) throw RankEnded();
                   return all;
-                }};
+                },
+                job().link.send, job().link.receive};
   return true;
 }
 

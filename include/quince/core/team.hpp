@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,10 @@ struct Team {
   /// it is then for the caller to end the others.
   std::function<std::vector<std::string>(const std::string&)> exchange =
       [](const std::string& bytes) { return std::vector{bytes}; };
+  /// Only for running a simulator: sends bytes to one process, and takes the next that one has
+  /// sent, if any, without waiting. Any thread may call them, but only one at a time.
+  std::function<void(int rank, const std::string&)> send;
+  std::function<std::optional<std::string>(int rank)> receive;
 };
 
 }  // namespace quince

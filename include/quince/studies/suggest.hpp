@@ -2,6 +2,7 @@
 
 #include <quince/geometry/domain.hpp>
 #include <quince/models/model.hpp>
+#include <quince/studies/goals.hpp>
 
 namespace quince {
 
@@ -21,6 +22,10 @@ struct SuggestOptions {
   Index output = 0;  ///< Which of the model's outputs to follow, from 0.
   std::uint64_t seed = 0;
   Progress progress;
+  /// In place of `goal` and `output`: objectives by name. Also bounds on outputs, and fixed inputs.
+  Goals goals;
+  /// If there are any, the points are chosen among these rows, which have the columns of `pending`.
+  Points candidates;
 };
 
 /// The next `count` points to run, with the model's inputs as columns. Each allows for those

@@ -9,6 +9,7 @@
 #include "command.hpp"
 #include "console.hpp"
 #include "domain_arguments.hpp"
+#include "goal_arguments.hpp"
 #include "table_arguments.hpp"
 
 namespace quince::tool {
@@ -19,7 +20,9 @@ struct SuggestCommandLine {
   DomainArguments domain;
   std::int64_t count = 1;
   std::string goal = "explore";
+  Goals goals;
   std::string pending;
+  std::string candidates;
   std::string output_name;
   std::uint64_t seed = 0;
   TableArguments table;
@@ -36,23 +39,49 @@ Index followed_output(const Dataset& data, const std::string& name) {
               fmt::format("Choose one with --outputs: {}", fmt::join(data.outputs, ", ")));
 }
 
+/// With all their columns, since people know a candidate by its name.
+Table chosen_candidates(const Table& table, const Points& candidates, const Points& chosen) {
+  std::vector<Index> rows;
+  for (const auto& point : chosen.rowwise()) {
+    Index row = 0;
+    while (candidates.row(row) != point) ++row;
+    rows.push_back(row);
+  }
+  return table.select_rows(rows);
+}
+
 void run_suggest(const SuggestCommandLine& given) {
-  given.output.check({given.model, given.pending, given.domain.text()});
+  given.output.check({given.model, given.pending, given.candidates, given.domain.text()});
   const GaussianProcess model(load(given.model));
-  SuggestOptions options{.goal = parse_goal(given.goal),
-                         .output = followed_output(model.data(), given.output_name),
-                         .seed = given.seed,
-                         .progress = progress_bar()};
+  const bool has_objective = !given.goals.minimize.empty() || !given.goals.maximize.empty();
+  if (has_objective && !given.output_name.empty())
+    throw UsageError("--minimize and --maximize name their own outputs. Leave out --outputs.");
+  SuggestOptions options{
+      .goal = parse_goal(given.goal),
+      .output = has_objective ? 0 : followed_output(model.data(), given.output_name),
+      .seed = given.seed,
+      .progress = progress_bar(),
+      .goals = given.goals};
   if (!given.pending.empty())
     options.pending = select_inputs(given.table.read(given.pending), model.data());
-  std::shared_ptr<const Domain> domain = given.domain.domain();
+  const std::shared_ptr<const Domain> domain = given.domain.domain();
+  const auto next = [&] {
+    return domain ? suggest(model, *domain, given.count, options)
+                  : suggest(model, given.count, options);
+  };
+  if (!given.candidates.empty()) {
+    const Table table = given.table.read(given.candidates);
+    if (table.rows() == 0)
+      throw Error(table.source() + " has no candidates", "Give it a row for each");
+    options.candidates = select_inputs(table, model.data());
+    return given.output.write(chosen_candidates(table, options.candidates, next()));
+  }
   if (!domain && !model.options().domain) {
     warn(
         {"The model was fitted without a domain, so the points lie in the bounding box of its "
          "runs. Give another with --domain."});
   }
-  if (!domain) domain = domain_of(model);
-  given.output.write(to_table(suggest(model, *domain, given.count, options), model));
+  given.output.write(to_table(next(), model));
 }
 
 std::function<void()> set_up_suggest(Arguments& arguments) {
@@ -61,6 +90,9 @@ std::function<void()> set_up_suggest(Arguments& arguments) {
   given->domain.declare_shape(arguments, "the model's, or its runs' bounding box");
   arguments.add("-n,--points", given->count, "How many points");
   arguments.add("--goal", given->goal, "explore, minimize or maximize");
+  declare_goals(arguments, given->goals);
+  arguments.add("--candidates", given->candidates, "Choose among the rows of this table")
+      .value_name("FILE");
   arguments.add("--pending", given->pending, "Points that are still running").value_name("FILE");
   arguments.add("--outputs", given->output_name, "The output to follow, if the model has several")
       .value_name("Y");

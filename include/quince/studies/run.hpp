@@ -1,0 +1,62 @@
+#pragma once
+
+#include <optional>
+#include <quince/geometry/domain.hpp>
+#include <quince/models/model.hpp>
+#include <quince/studies/goals.hpp>
+#include <quince/studies/simulator.hpp>
+#include <quince/studies/test_function.hpp>
+
+// A whole study: a first design, then fit, choose and run until the budget is spent.
+namespace quince {
+
+struct RunOptions : EvaluateOptions {
+  /// With no output to minimise or maximise, the goal is an accurate model.
+  Goals goals;
+  /// Earlier results, with a column for each input and output. They count towards the budget.
+  std::optional<Table> runs;
+  /// Stops early once new runs are predicted with this Q² before they are made.
+  std::optional<double> until_q2;
+  std::uint64_t seed = 0;
+};
+
+/// Its `runs` have the domain's inputs and then the outputs, in the order in which they finished.
+struct Study : Evaluations {
+  /// The row of `runs` that is best, or those on the front. Without an objective, or if no run
+  /// keeps its bounds, it has none.
+  Table best;
+  /// The automatic model of all runs that succeeded, if at least two did.
+  std::optional<GaussianProcess> model;
+  /// How the study ended and what it found, in a few sentences.
+  std::vector<std::string> findings;
+};
+
+/// Spends at most `n` runs in the domain. With one job, the same seed gives the same study.
+QUINCE_API Study run(const SimulatorCommand& command, const Domain& domain, Index n,
+                     const RunOptions& options = {});
+QUINCE_API Study run(const Simulator& simulator, const Domain& domain, Index n,
+                     const RunOptions& options = {});
+
+/// The same for a function of a point with one output, y. NaN or an exception is a failed run.
+/// Several jobs call it from several threads.
+QUINCE_API Study run(const TestFunction& function, const Domain& domain, Index n,
+                     const RunOptions& options = {});
+
+/// A study in words, as a TOML file or the command line has it.
+struct StudyFile {
+  std::string domain;
+  std::vector<std::string> where;
+  Index n = 0;
+  SimulatorCommand command;
+  std::string function;  ///< In place of a command: see test_function().
+  std::string runs;      ///< The file of RunOptions::runs.
+  RunOptions options;
+};
+
+/// Reads a file whose keys are the options of `quince run`. Its paths start from its own folder.
+QUINCE_API StudyFile read_study(const std::string& path);
+
+/// Runs it.
+QUINCE_API Study run(const StudyFile& study);
+
+}  // namespace quince

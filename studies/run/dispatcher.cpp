@@ -1,0 +1,102 @@
+#include "studies/run/dispatcher.hpp"
+
+#include <fmt/format.h>
+
+#include <map>
+
+#include "studies/run/command_runner.hpp"
+
+namespace quince::detail {
+
+Dispatcher::Dispatcher(const Backend& backend, Ledger& ledger, const EvaluateOptions& options)
+    : ledger_(ledger),
+      jobs_(backend.jobs),
+      workers_(backend.attempt_in(ledger.dir()), backend.threads, options.retries) {}
+
+void Dispatcher::start(Run run, std::vector<double> predicted) {
+  in_flight_.push_back(run);
+  workers_.start({.run = std::move(run), .predicted = std::move(predicted)});
+}
+
+void Dispatcher::collect(const std::function<void()>& go_on, bool may_wait) {
+  for (RunRecord& record : workers_.take_ended(may_wait && !in_flight_.empty() ? 0.05 : 0))
+    unrecorded_.push_back(std::move(record));
+  go_on();
+  while (!unrecorded_.empty()) {
+    RunRecord record = std::move(unrecorded_.front());
+    unrecorded_.pop_front();
+    std::erase_if(in_flight_, [&](const Run& run) { return run.number == record.run.number; });
+    try {
+      ledger_.add(std::move(record));
+    } catch (...) {
+      is_writable_ = false;
+      throw;
+    }
+  }
+  workers_.rethrow();
+}
+
+void Dispatcher::stop() noexcept {
+  workers_.cancel();
+  try {
+    for (RunRecord& record : workers_.take_ended(0)) unrecorded_.push_back(std::move(record));
+    for (RunRecord& record : std::exchange(unrecorded_, {})) {
+      if (is_writable_ && !record.has_failed()) ledger_.add(std::move(record));
+    }
+  } catch (const std::exception&) {
+    is_writable_ = false;  // The study is ending already, with an error of its own.
+  }
+}
+
+std::string runs_done_text(Index done, Index failed, Index total) {
+  return fmt::format("{} of {} runs, {} failed", done, total, failed);
+}
+
+std::string failure_kind(const std::string& cause) { return cause.substr(0, cause.find(':')); }
+
+std::string failures_text(const Evaluations& evaluations, const std::filesystem::path& dir) {
+  std::map<std::string, std::vector<Index>> numbers;
+  for (const FailedRun& failure : evaluations.failures)
+    numbers[failure_kind(failure.cause)].push_back(failure.number);
+  if (numbers.empty()) return "";
+  std::vector<std::string> kinds;
+  for (auto& [kind, runs] : numbers) {
+    constexpr std::size_t most = 5;
+    std::ranges::sort(runs);
+    const std::size_t shown = std::min(runs.size(), most);
+    kinds.push_back(
+        fmt::format("{} (run{} {}{})", kind, runs.size() > 1 ? "s" : "",
+                    fmt::join(runs.begin(), runs.begin() + shown, ", "),
+                    shown < runs.size() ? fmt::format(" and {} more", runs.size() - shown) : ""));
+  }
+  return fmt::format("{} of {} runs failed, and {} NaN: {}.{}", evaluations.failures.size(),
+                     evaluations.runs.rows(), evaluations.failures.size() > 1 ? "have" : "has",
+                     fmt::join(kinds, "; "),
+                     dir.empty() ? "" : fmt::format(" See {}.", (dir / "log.jsonl").string()));
+}
+
+std::vector<FailedRun> failures_at(const Ledger& ledger, const std::vector<Index>& places) {
+  std::vector<FailedRun> failures;
+  for (Index row = 0; row < std::ssize(places); ++row) {
+    const RunRecord& record = ledger.records()[places[row]];
+    if (record.has_failed())
+      failures.push_back({row, record.run.number, record.result.cause, record.result.output});
+  }
+  return failures;
+}
+
+void refuse_failed_runs(Evaluations evaluations, const std::filesystem::path& dir,
+                        const std::string& remedy) {
+  const FailedRun last = evaluations.failures.back();
+  const std::filesystem::path folder = run_folder(dir, last.number);
+  const std::string cause = fmt::format("The first {} runs all failed in the same way: {}",
+                                        evaluations.failures.size(), last.cause);
+  throw RunsFailed(
+      cause,
+      !dir.empty() && std::filesystem::exists(folder)
+          ? fmt::format("See {} for what went in and came out. {}", folder.string(), remedy)
+          : remedy,
+      std::move(evaluations));
+}
+
+}  // namespace quince::detail

@@ -1,0 +1,190 @@
+// Only the last mention of an output counts. If that is no number, the run has failed: an earlier
+// one would be that of an iteration which had not converged.
+#include "studies/run/results.hpp"
+
+#include <fmt/core.h>
+#include <re2/re2.h>
+
+#include <algorithm>
+#include <optional>
+#include <quince/io/limits.hpp>
+
+#include "geometry/domains/forms.hpp"
+#include "io/json.hpp"
+#include "io/number.hpp"
+
+namespace quince::detail {
+namespace {
+
+constexpr std::string_view result_blanks = " \t\r\n";
+
+std::string_view without_blanks(std::string_view text) {
+  text.remove_prefix(std::min(text.find_first_not_of(result_blanks), text.size()));
+  return text.substr(0, text.find_last_not_of(result_blanks) + 1);
+}
+
+std::string_view last_line_of(std::string_view text) {
+  text = without_blanks(text);
+  return without_blanks(text.substr(text.find_last_of("\r\n") + 1));
+}
+
+std::vector<std::string_view> words_between(std::string_view line, std::string_view marks) {
+  std::vector<std::string_view> words;
+  for (std::size_t at = 0; std::ssize(words) < max_columns &&
+                           (at = line.find_first_not_of(marks, at)) != std::string_view::npos;) {
+    words.push_back(line.substr(at, line.find_first_of(marks, at) - at));
+    at += words.back().size();
+  }
+  return words;
+}
+
+/// Unlike in a table, nothing says whether a comma is a decimal mark or groups thousands.
+std::optional<double> result_number(std::string_view word) {
+  word = without_blanks(word);
+  if (word.empty() || word.find_first_of(", '%") != std::string_view::npos) return std::nullopt;
+  return parse_cell(word, '.');
+}
+
+std::optional<std::string> last_match(std::string_view text, const RE2& pattern) {
+  std::optional<std::string_view> last;
+  std::array<re2::StringPiece, 2> groups;
+  const int group = std::min(pattern.NumberOfCapturingGroups(), 1);
+  for (std::size_t at = 0;
+       at <= text.size() && pattern.Match({text.data(), text.size()}, at, text.size(),
+                                          RE2::UNANCHORED, groups.data(), group + 1);) {
+    last.emplace(groups[group].data(), groups[group].size());
+    at = std::max<std::size_t>(at + 1, groups[0].data() + groups[0].size() - text.data());
+  }
+  return last ? std::optional(std::string(last->substr(0, 400))) : std::nullopt;
+}
+
+/// By its key, or by keys with dots between them.
+std::optional<std::string> json_value(const Json& document, const std::string& name) {
+  const Json* value = &document;
+  for (const std::string_view key :
+       document.contains(name) ? std::vector<std::string_view>{name} : split_trimmed(name, ".")) {
+    if (!value->contains(key)) return std::nullopt;
+    value = &(*value)[std::string(key)];
+  }
+  if (value->is_structured()) return value->is_array() ? "[...]" : "{...}";
+  return value->is_string() ? value->get<std::string>() : value->dump();
+}
+
+/// Null if it is no object.
+Json json_document(std::string_view text) {
+  if (!text.starts_with('{') || std::ssize(text) > max_line_bytes) return {};
+  Json document = Json::parse(
+      text, [](int depth, Json::parse_event_t, Json&) { return depth < max_nesting; }, false);
+  return document.is_object() ? document : Json();
+}
+
+std::vector<std::string_view> row_cells(std::string_view line, char separator) {
+  std::vector<std::string_view> cells =
+      separator == ' ' ? words_between(line, " \t") : split_trimmed(line, {&separator, 1});
+  for (std::string_view& cell : cells) {
+    if (cell.size() > 1 && cell.front() == '"' && cell.back() == '"')
+      cell = cell.substr(1, cell.size() - 2);
+  }
+  return cells;
+}
+
+/// The last row of the last table that has this name in its header.
+std::optional<std::string> column_value(std::string_view text, const std::string& name) {
+  std::optional<std::string> last;
+  std::size_t width = 0;
+  std::size_t column = 0;
+  char separator = ' ';
+  for (std::size_t at = 0, end = 0; at < text.size(); at = end + 1) {
+    end = std::min(text.find('\n', at), text.size());
+    std::string_view line = without_blanks(text.substr(at, end - at));
+    if (line.empty() || std::ssize(line) > max_line_bytes) continue;
+    if (line.find(name) != std::string_view::npos) {
+      const std::string_view header = line.substr(line.starts_with('#') ? 1 : 0);
+      const std::size_t mark = header.find_first_of(",;");
+      const char own = mark != std::string_view::npos ? header[mark] : ' ';
+      const std::vector<std::string_view> cells = row_cells(header, own);
+      if (std::ranges::count(cells, name) == 1) {
+        separator = own;
+        width = cells.size();
+        column = std::ranges::find(cells, name) - cells.begin();
+        last.reset();
+        continue;
+      }
+    }
+    if (width == 0) continue;
+    const std::vector<std::string_view> cells = row_cells(line, separator);
+    if (cells.size() == width &&
+        (separator != ' ' || result_number(cells[0]) || result_number(cells[column]))) {
+      last = cells[column].substr(0, 400);
+    } else if (result_number(cells[0])) {
+      last = "a row that is cut off";
+    }
+  }
+  return last;
+}
+
+RunResult numbers_of_last_line(std::string_view text, std::string_view source) {
+  RunResult result;
+  for (const std::string_view word : words_between(last_line_of(text), " \t,;:=[](){}")) {
+    if (const std::optional<double> number = result_number(word)) result.values.push_back(*number);
+  }
+  if (result.values.empty()) result.cause = fmt::format("no number in the last line of {}", source);
+  return result;
+}
+
+}  // namespace
+
+ResultReader::ResultReader(const std::vector<std::string>& results) {
+  RE2::Options options(RE2::Latin1);  // Whatever the bytes are.
+  options.set_log_errors(false);
+  for (const std::string_view result : results) {
+    const std::size_t equals = result.find('=');
+    const std::string name(without_blanks(result.substr(0, equals)));
+    if (name.empty() || std::ranges::count(names_, name) > 0) {
+      throw Error(fmt::format("The result '{}' has no name of its own", result),
+                  "Write it like y, or y=PATTERN, with another name for each");
+    }
+    const bool is_by_name = equals == std::string_view::npos;
+    const std::string pattern =
+        is_by_name
+            ? fmt::format(R"re((?:^|[^\w./-]){}["']?[ \t]*[=:][ \t]*"?((?:[^\s,;")\]}}]|,\d)*))re",
+                          RE2::QuoteMeta(name))
+            : std::string(result.substr(equals + 1));
+    names_.push_back(name);
+    finders_.push_back({std::make_shared<const RE2>("(?m)" + pattern, options), is_by_name});
+    if (!finders_.back().pattern->ok() || pattern.empty()) {
+      throw Error(
+          fmt::format("The pattern of the result '{}' cannot be read: {}", name,
+                      pattern.empty() ? "it is empty" : RE2(pattern, options).error()),
+          R"(Write a regular expression whose first group is the number, like f\s*=\s*(\S+))");
+    }
+  }
+}
+
+RunResult ResultReader::read(std::string_view text, std::string_view source) const {
+  if (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
+  const std::string_view whole = without_blanks(text);
+  if (whole.starts_with('{') && without_blanks(whole.substr(1)).starts_with('"') &&
+      std::ranges::count(whole, '{') > std::ranges::count(whole, '}')) {
+    return {.cause = fmt::format("the JSON in {} is cut off", source)};
+  }
+  if (names_.empty()) return numbers_of_last_line(text, source);
+  Json document = json_document(whole);
+  if (document.is_null()) document = json_document(last_line_of(whole));
+
+  RunResult result{.names = names_};
+  for (std::size_t k = 0; k < names_.size(); ++k) {
+    const auto& [pattern, is_by_name] = finders_[k];
+    std::optional<std::string> word;
+    if (is_by_name && document.is_object()) word = json_value(document, names_[k]);
+    if (!word) word = last_match(text, *pattern);
+    if (!word && is_by_name) word = column_value(text, names_[k]);
+    if (!word) return {.cause = fmt::format("no '{}' in {}", names_[k], source)};
+    const std::optional<double> number = result_number(*word);
+    if (!number) return {.cause = fmt::format("'{}' is no number: {:.40}", names_[k], *word)};
+    result.values.push_back(*number);
+  }
+  return result;
+}
+
+}  // namespace quince::detail

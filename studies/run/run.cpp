@@ -1,0 +1,126 @@
+#include <fmt/core.h>
+
+#include <quince/geometry/domain_text.hpp>
+
+#include "core/option_name.hpp"
+#include "core/stacked.hpp"
+#include "studies/run/study_loop.hpp"
+
+namespace quince {
+namespace detail {
+namespace {
+
+void check_study(Index n, const RunOptions& options) {
+  constexpr Index most = 100'000;
+  if (n < 1 || n > most) {
+    throw Error(fmt::format("A study cannot have {} runs", n),
+                fmt::format("Give {} from 1 to {}", in_callers_terms({"-n", "n", "n"}), most));
+  }
+  if (options.until_q2 && !(*options.until_q2 > 0 && *options.until_q2 < 1)) {
+    throw Error(fmt::format("A study cannot wait for a Q² of {}", *options.until_q2),
+                "Give a number between 0 and 1, such as 0.99");
+  }
+  resolve_goals(options.goals, outputs_named(options.goals));
+}
+
+/// The model keeps its domain, and so needs one of its own. A class of the caller's has no copy.
+std::shared_ptr<const Domain> domain_for_model(const Domain& domain) {
+  if (const std::optional<DomainText> own = to_text(domain))
+    return parse_domain(own->text, own->options);
+  std::vector<Range> ranges;
+  const Points corners =
+      domain.to_raw(stacked(domain.bounds().lower.transpose(), domain.bounds().upper.transpose()));
+  for (Index j = 0; j < domain.dimension(); ++j)
+    ranges.push_back({domain.names()[j], corners.col(j).minCoeff(), corners.col(j).maxCoeff()});
+  return std::make_shared<const Box>(std::move(ranges));
+}
+
+Study run_study(const Backend& backend, const SearchSpace& space, const Domain& domain, Index n,
+                const RunOptions& options) {
+  if (!backend.outputs.empty()) resolve_goals(options.goals, backend.outputs);
+  return StudyLoop(backend, space, domain_for_model(domain), n, options).run();
+}
+
+Study run_function(const TestFunction& function, const std::string& text, const Domain& domain,
+                   Index n, const RunOptions& options) {
+  check_study(n, options);
+  const Simulator simulator = [&](const Run& run) -> RunResult {
+    try {
+      return {{function(run.point)}};
+    } catch (const Cancelled&) {
+      throw;
+    } catch (const std::exception& fault) {
+      return {.cause = std::string("an exception was thrown: ") + fault.what()};
+    }
+  };
+  Backend backend = function_backend(simulator, options, n);
+  backend.outputs = {std::ranges::count(domain.names(), "y") > 0 ? "f" : "y"};
+  backend.settings["function"] = text;
+  return run_study(backend, SearchSpace(domain, options.goals.fix), domain, n, options);
+}
+
+bool is_default_output(const std::string& name) {
+  return (name.starts_with('y') || name.starts_with('f')) &&
+         name.find_first_not_of("0123456789", 1) == std::string::npos;
+}
+
+}  // namespace
+}  // namespace detail
+
+Study run(const SimulatorCommand& command, const Domain& domain, Index n,
+          const RunOptions& options) {
+  using namespace detail;
+  check_study(n, options);
+  const SearchSpace space(domain, options.goals.fix);
+  SimulatorCommand named = command;
+  const std::vector<std::string> outputs = outputs_named(options.goals);
+  if (named.results.empty() && !std::ranges::all_of(outputs, is_default_output))
+    named.results = outputs;
+  const std::optional<Backend> backend =
+      command_backend(named, domain.names(), run_at(space.sample(1, 0).row(0), domain), options, n);
+  if (!backend) return {};
+  RunOptions with_folder = options;
+  if (options.dir.empty()) with_folder.dir = "study";
+  return run_study(*backend, space, domain, n, with_folder);
+}
+
+Study run(const Simulator& simulator, const Domain& domain, Index n, const RunOptions& options) {
+  using namespace detail;
+  check_study(n, options);
+  return run_study(function_backend(simulator, options, n), SearchSpace(domain, options.goals.fix),
+                   domain, n, options);
+}
+
+Study run(const TestFunction& function, const Domain& domain, Index n, const RunOptions& options) {
+  return detail::run_function(function, "", domain, n, options);
+}
+
+Study run(const StudyFile& study) {
+  using namespace detail;
+  const SimulatorCommand& command = study.command;
+  if (command.command.empty() == study.function.empty()) {
+    throw Error(study.function.empty() ? "The study has nothing to run"
+                                       : "The study has both a command and a function",
+                fmt::format("Give either {} or {}", option_name("StudyFile::command"),
+                            option_name("StudyFile::function")));
+  }
+  const std::string text =
+      study.domain.empty() ? usual_domain(study.function).value_or("") : study.domain;
+  if (text.empty()) {
+    throw Error("The study has no domain",
+                fmt::format("Give the inputs' ranges in {}, like box:t=300..400,p=1..5",
+                            option_name("StudyFile::domain")));
+  }
+  const std::shared_ptr<const Domain> domain = parse_domain(text, {.where = study.where});
+  RunOptions options = study.options;
+  if (!study.runs.empty()) options.runs = read_table(study.runs);
+  if (study.function.empty()) return run(command, *domain, study.n, options);
+  if (command != SimulatorCommand{}) {
+    throw Error("A function has no templates, results, time limit or launcher",
+                "Leave them out, or give a command");
+  }
+  return run_function(test_function(study.function, *domain), study.function, *domain, study.n,
+                      options);
+}
+
+}  // namespace quince

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "studies/goals/pareto.hpp"
+#include "studies/suggest/batch.hpp"
+
+namespace quince::detail {
+
+/// The logarithm of what a run promises for the goals, beside the runs of a batch as it stands.
+class Acquisition {
+ public:
+  /// `sample` stands for the domain. There must be an objective.
+  Acquisition(const Batch& batch, const OutputGoals& goals, const Points& sample);
+
+  /// At rows of the model's inputs, without the chance that the run succeeds.
+  Vector operator()(const Points& points) const { return promise(points, running_); }
+
+  /// The most that a running point promised.
+  double promised() const { return promised_; }
+  /// The runs and running points that are best, on the front, or nearest to their bounds.
+  const Points& leaders() const { return leaders_; }
+
+ private:
+  void set_front(const Points& points, const Matrix& y, const Points& sample);
+  Vector promise(const Points& points, const Points& running) const;
+
+  const Batch& batch_;
+  const OutputGoals& goals_;
+  Points running_;
+  Points leaders_;
+  double promised_ = unusable;
+  /// For each objective, the distinct ends of the boxes, from -∞ up. None while no run is feasible.
+  std::vector<std::vector<double>> ends_;
+  /// Each box's lower and upper end in each objective, as places in `ends_`.
+  std::vector<std::pair<Index, Index>> sides_;
+};
+
+}  // namespace quince::detail

@@ -1,0 +1,121 @@
+// For y = g⁻¹(z) with a normal z, E max(t - y, 0) is taken as P(z < g(t)) · (t - g⁻¹(z*)), where z*
+// is the mean of z below g(t). That is exact for a linear g.
+#include "studies/suggest/belief.hpp"
+
+#include "core/parallel.hpp"
+#include "core/stacked.hpp"
+#include "studies/suggest/expected_improvement.hpp"
+
+namespace quince::detail {
+namespace {
+
+/// A value that has no logarithm lies below all that the member predicts.
+double latent_value(const OutputMap& map, double y) {
+  if (std::isinf(y)) return y;
+  const double z = map.forward(Vector::Constant(1, y))[0];
+  return !std::isnan(z) ? z : y >= map.bounds.upper ? HUGE_VAL : -HUGE_VAL;
+}
+
+Moments moments_after(const Predictor& process, const Points& points, const Points& running) {
+  if (running.rows() == 0) return process.latent_moments(points, Spread::function);
+  const Index first = running.rows();
+  Moments moments{process.latent_mean(points), Vector(points.rows())};
+  parallel_chunks(
+      points.rows(), std::max<Index>(48 - first, first + 24), [&](Index begin, Index end) {
+        const Matrix joint =
+            process.latent_covariance(stacked(running, points.middleRows(begin, end - begin)));
+        // The first columns of its Cholesky factor.
+        Matrix factor = joint.leftCols(first);
+        for (Index k = 0; k < first; ++k) {
+          for (Index j = 0; j < k; ++j) factor.col(k) -= factor(k, j) * factor.col(j);
+          factor.col(k) /= std::sqrt(std::max(factor(k, k), 0.0) + 100 * variance_floor(process));
+        }
+        moments.variance.segment(begin, end - begin) =
+            (joint.diagonal() - factor.rowwise().squaredNorm()).tail(end - begin);
+      });
+  return moments;
+}
+
+}  // namespace
+
+Belief::Belief(const Predictor& output, const Points& points, const Points& running) {
+  for (const auto& [weight, process, map] : output.latent_members()) {
+    Moments latent = moments_after(*process, points, running);
+    members_.push_back({weight, map, std::move(latent.mean),
+                        latent.variance.cwiseMax(variance_floor(*process)).cwiseSqrt()});
+  }
+}
+
+Vector central_values(const Predictor& output, const Points& points) {
+  Vector sum = Vector::Zero(points.rows());
+  if (points.rows() == 0) return sum;
+  for (const auto& [weight, process, map] : output.latent_members())
+    sum += weight * map->inverse(process->latent_mean(points));
+  return sum;
+}
+
+Vector Belief::log_latent_improvement(double threshold, double sign) const {
+  const Normal& own = members_[0];
+  const double level = latent_value(*own.map, sign * threshold);
+  return Vector::NullaryExpr(own.mean.size(), [&](Index i) {
+    return std::isfinite(level) ? log_expected_improvement(sign * (level - own.mean[i]), own.sd[i])
+                                : -own.mean[i] * sign;
+  });
+}
+
+Vector Belief::log_improvement(double threshold, double sign) const {
+  const Index count = members_[0].mean.size();
+  Vector sum = Vector::Constant(count, -HUGE_VAL);
+  for (const auto& [weight, map, mean, sd] : members_) {
+    const double level = latent_value(*map, sign * threshold);
+    if (sign * level == -HUGE_VAL) continue;
+    Vector logs(count);
+    if (std::isinf(level)) {
+      logs = (threshold - sign * map->inverse(mean).array()).max(0).log();
+    } else {
+      Vector gaps(count);
+      for (Index i = 0; i < count; ++i) {
+        const double gain = sign * (level - mean[i]);
+        logs[i] = log_expected_improvement(gain, sd[i]);
+        if (map->is_linear()) continue;
+        const double gap = gain > -25 * sd[i]
+                               ? std::exp(logs[i] - log_normal_probability(gain / sd[i]))
+                               : -sd[i] * sd[i] / gain;
+        gaps[i] = std::max(gap, 1e-7);
+      }
+      if (map->is_linear()) {
+        logs.array() += std::log(map->scale);
+      } else {
+        const double top = map->inverse(Vector::Constant(1, level))[0];
+        const Vector reached = map->inverse(level - sign * gaps.array());
+        logs.array() += ((top - reached.array()).abs() / gaps.array()).min(1e300).log();
+      }
+    }
+    logs.array() += std::log(weight);
+    sum = sum.binaryExpr(logs, &log_of_sum);
+  }
+  return sum;
+}
+
+Vector Belief::log_chance_within(const OutputBound& bound) const {
+  Vector sum = Vector::Constant(members_[0].mean.size(), -HUGE_VAL);
+  for (const auto& [weight, map, mean, sd] : members_) {
+    const double lower = latent_value(*map, bound.lower);
+    const double upper = latent_value(*map, bound.upper);
+    for (Index i = 0; i < sum.size(); ++i) {
+      const double from = (lower - mean[i]) / sd[i];
+      const double to = (upper - mean[i]) / sd[i];
+      const double own = log_of_difference(log_normal_probability(from > 0 ? -from : to),
+                                           log_normal_probability(from > 0 ? -to : from));
+      sum[i] = log_of_sum(sum[i], std::log(weight) + own);
+    }
+  }
+  return sum;
+}
+
+void observe(Matrix& covariance, Index k, double noise) {
+  const Vector column = covariance.col(k) / std::sqrt(std::max(covariance(k, k), 0.0) + noise);
+  covariance.noalias() -= column * column.transpose();
+}
+
+}  // namespace quince::detail

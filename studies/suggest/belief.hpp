@@ -1,0 +1,45 @@
+#pragma once
+
+#include "models/interface/access.hpp"
+#include "studies/goals/output_goals.hpp"
+
+namespace quince::detail {
+
+/// What one output may be at some points, once the running points are known. Each member of a
+/// mixture stays normal on its own scale, since one normal distribution in the output's units would
+/// expect gains wherever a large value is uncertain.
+class Belief {
+ public:
+  Belief(const Predictor& output, const Points& points, const Points& running);
+
+  /// log E max(threshold - sign · y, 0).
+  Vector log_improvement(double threshold, double sign) const;
+  /// The same on the scale on which a single process is normal.
+  Vector log_latent_improvement(double threshold, double sign) const;
+  /// log P(lower ≤ y ≤ upper).
+  Vector log_chance_within(const OutputBound& bound) const;
+
+  bool is_single() const { return members_.size() == 1; }
+
+ private:
+  struct Normal {
+    double weight;
+    const OutputMap* map;
+    Vector mean;
+    Vector sd;
+  };
+  std::vector<Normal> members_;
+};
+
+/// The weighted mean of the members' medians.
+Vector central_values(const Predictor& output, const Points& points);
+
+/// The variance under which a latent value counts as known, given the rounding of the prior's.
+inline double variance_floor(const Predictor& process) {
+  return 1e-15 * process.latent_prior_variance();
+}
+
+/// Updates a covariance for an observation of its point `k`. The value observed does not matter.
+void observe(Matrix& covariance, Index k, double noise);
+
+}  // namespace quince::detail

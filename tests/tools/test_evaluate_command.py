@@ -1,0 +1,204 @@
+"""evaluate --command, with small shell scripts as simulators."""
+
+import csv
+import io
+import json
+import os
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+
+def rows_of(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+def evaluate(quince, script, *options, points="x\n1\n2\n3\n", status=0):
+    """The script is a template, and so may hold {x}."""
+    (quince.folder / "points.csv").write_text(points)
+    (quince.folder / "sim.sh").write_text(script)
+    command = ["--command", "sh sim.sh", "--template", "sim.sh", "--dir", "work"]
+    return quince.run("evaluate", "points.csv", *command, *options, status=status)
+
+
+def log_of(quince):
+    lines = (quince.folder / "work" / "log.jsonl").read_text().splitlines()
+    return {entry["run"]: entry for entry in map(json.loads, lines)}
+
+
+def processes_in(folder):
+    """Those whose current folder is in this one."""
+    found = []
+    for link in Path("/proc").glob("[0-9]*/cwd"):
+        try:
+            if os.readlink(link).startswith(str(folder)):
+                found.append(int(link.parent.name))
+        except OSError:
+            continue
+    return found
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def test_templates_keep_other_braces_and_take_formats(quince):
+    (quince.folder / "deck").write_text("{x1} {x10} {{x1}} {x1:8.3f} {n} {n:03d} {a: 1} {run} {")
+    points = "x1,x10,n\n0.1,0.30000000000000004,7\n"
+    evaluate(quince, "echo 1", "--template", "deck", points=points)
+    folder = quince.folder / "work" / "run-0001"
+    assert (folder / "deck").read_text() == "0.1 0.30000000000000004 {0.1}    0.100 7 007 {a: 1} 1 {"
+    assert json.loads((folder / "inputs.json").read_text()) == {"x1": 0.1, "x10": 0.1 + 0.2, "n": 7}
+
+
+def test_a_value_arrives_as_one_argument_and_no_shell_sees_it(quince):
+    levels = ["a b; touch hit", "$(touch hit)", "`touch hit` 'q'", "{run}"]
+    (quince.folder / "points.csv").write_text("m\n" + "".join(f'"{m}"\n' for m in levels))
+    (quince.folder / "args.sh").write_text('printf %s "$1" > got; echo $#')
+    result = quince.run("evaluate", "points.csv", "--command", "sh {here}/args.sh {m}", "--dir", "w")
+    assert [row["y"] for row in rows_of(result.stdout)] == ["1"] * 4
+    assert [path.read_text() for path in sorted(quince.folder.glob("w/*/got"))] == levels
+    assert not list(quince.folder.rglob("hit"))
+
+
+@pytest.mark.parametrize(
+    ("printed", "options", "expected"),
+    [
+        ("a = 9\nmax_a = 8\na: 1.5D+2 V\nb=-2, c=3", ["--result=a", "--result=b"], {"a": 150, "b": -2}),
+        ('{"r": {"a": 2}, "a": 1}', ["--result=a", "--result=r.a"], {"a": 1, "r.a": 2}),
+        ("t,a\n0,5\n1,6\n", ["--result=a"], {"a": 6}),
+        (" t  a\n -- --\n 0  5\n 1  7\nall done", ["--result=a"], {"a": 7}),
+        ("f3db = 1\nf3db = 2e3 Hz", [r"--result=a=f3db\s*=\s*(\S+)"], {"a": 2000}),
+        ("step 1\n4.5\n", [], {"y": 4.5}),
+        ("1, 2", [], {"y1": 1, "y2": 2}),
+    ],
+)
+def test_results_are_found(quince, printed, options, expected):
+    result = evaluate(quince, f"cat <<'END'\n{printed}\nEND\n", *options, points="x\n1\n")
+    assert {k: float(v) for k, v in rows_of(result.stdout)[0].items()} == {"x": 1, **expected}
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        ("echo y = 1; exit 3", "exit status 3"),
+        ("kill -SEGV $$", "signal 11"),
+        ("echo y = 1; echo y = diverged", "no number"),
+        ("echo y = 1.5e", "no number"),
+        ("echo y = 1,5", "no number"),
+        ("echo y = nan", "not finite"),
+        ("""printf '{"y": 1.2'""", "cut off"),
+        ("printf 't,y,z\\n1,2,3\\n4,5'", "cut off"),
+        ("true", "no 'y'"),
+        ("yes", "printed more than"),
+        ("sleep 600 & setsid sleep 600 & wait", "timed out"),
+    ],
+)
+def test_a_bad_run_is_a_nan_row_with_its_cause(quince, fault, cause):
+    script = f"if [ {{x}} = 2 ]; then {fault}; else echo y = {{x}}; fi"
+    limit = 2 if cause == "timed out" else 100
+    result = evaluate(quince, script, "--result", "y", "--jobs", 2, "--timeout", limit)
+    assert [row["y"] for row in rows_of(result.stdout)] == ["1", "NaN", "3"]
+    assert log_of(quince)[2]["status"] == "failed" and cause in log_of(quince)[2]["cause"]
+    assert "1 of 3 runs failed" in result.stderr
+    assert processes_in(quince.folder) == []
+    assert (quince.folder / "work/run-0002/stdout.txt").stat().st_size <= 1e6
+
+
+def test_children_that_outlive_a_good_run_are_ended(quince):
+    script = "(trap '' TERM; touch up; exec sleep 600) & setsid sleep 600 &\n"
+    evaluate(quince, script + "until [ -e up ]; do sleep 0.01; done; echo {x}", points="x\n1\n")
+    assert log_of(quince)[1]["status"] == "ok"
+    assert processes_in(quince.folder) == []
+
+
+def test_a_retry_starts_in_an_empty_folder(quince):
+    script = "if [ -e ../tried{x} ]; then [ {x} = 1 ] || echo {x} > out; else touch ../tried{x}; echo 9 > out; exit 1; fi"  # fmt: skip # noqa: E501
+    result = evaluate(quince, script, "--result-file", "out", "--retries", 1)
+    assert [row["y"] for row in rows_of(result.stdout)] == ["NaN", "2", "3"]
+    assert [entry["tries"] for entry in log_of(quince).values()] == [2, 2, 2]
+
+
+def test_jobs_run_at_once_and_rows_keep_their_order(quince):
+    script = "touch ../up{x}; until [ -e ../up1 -a -e ../up2 -a -e ../up3 ]; do sleep 0.01; done\n"
+    result = evaluate(quince, script + "sleep 0.$((4 - {x})); echo {x}", "--jobs", 3, "--timeout", 30)
+    assert [row["y"] for row in rows_of(result.stdout)] == ["1", "2", "3"]
+
+
+def test_standard_input_copies_and_a_launcher(quince):
+    (quince.folder / "points.csv").write_text("x\n4\n")
+    (quince.folder / "in.txt").write_text("{x}\n")
+    (quince.folder / "data").mkdir()
+    (quince.folder / "data" / "sum.sh").write_text("read x; echo $((x + EXTRA)) # {x}")
+    options = ["--stdin", "in.txt", "--copy", "data/", "--launcher", "env EXTRA=10"]
+    result = quince.run("evaluate", "points.csv", "--command", "sh data/sum.sh", *options)
+    assert (result.stdout, result.stderr) == ("x,y\n4,14\n", "")
+    assert not list(quince.folder.glob("quince-runs-*"))
+
+
+def test_an_input_that_nothing_names(quince):
+    points = "width,x\n1,2\n"
+    assert "names the input 'width'" in evaluate(quince, "echo {x}", points=points).stderr
+    for slip in ("Width", "widht", "with", " width "):
+        message = evaluate(quince, f"echo {{x}} {{{slip}}}", points=points, status=1).stderr
+        assert f"has {{{slip}}}" in message and "Write {width}" in message
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--command", "no-such-program {x}"], "cannot start"),
+        (["--command", "echo {x} > out"], "no shell"),
+        (["--command", "echo '{x}"], "never closed"),
+        (["--command", "echo {x:d}"], "no whole number"),
+        (["--command", "echo {x}", "--result", "y=("], "cannot be read"),
+        (["--command", "echo {x}", "--result", "x"], "name of another column"),
+        (["--command", "echo {x}", "--result-file", "../out"], "outside the run's folder"),
+        (["--command", "echo {x}", "--jobs", 0], "--jobs"),
+        (["--command", "echo {x}", "--dir", "."], "no study's folder"),
+    ],
+)
+def test_refusals(quince, options, words):
+    (quince.folder / "runs.csv").write_text("x\n0.5\n")
+    assert words in quince.refusal("evaluate", "runs.csv", *options)
+    assert [path.name for path in quince.folder.iterdir()] == ["runs.csv"]
+
+
+def test_when_all_fail_alike_one_output_is_shown_and_mending_is_enough(quince):
+    message = evaluate(quince, "echo no licence {x} >&2; exit 1", status=1).stderr
+    assert "| no licence 3" in message and "exit status 1" in message
+    assert evaluate(quince, "echo {x}").stdout == "x,y\n1,1\n2,2\n3,3\n"
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_signal_ends_the_children_and_keeps_what_is_finished(quince, number):
+    script = "echo {x} >> ../../calls; [ {x} = 1 -o -e ../../go ] || sleep 600; echo {x}"
+    (quince.folder / "points.csv").write_text("x\n1\n2\n3\n")
+    (quince.folder / "sim.sh").write_text(script)
+    command = [quince.program, "evaluate", "points.csv", "--command", "sh sim.sh"]
+    command += ["--template", "sim.sh", "--dir", "work"]
+    calls = quince.folder / "calls"
+    with subprocess.Popen(
+        command,
+        cwd=quince.folder,
+        stderr=subprocess.DEVNULL,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as study:
+        try:
+            wait_until(lambda: calls.exists() and calls.read_text() == "1\n2\n")
+            assert "Another study" in evaluate(quince, script, status=1).stderr
+        finally:
+            study.send_signal(number)
+    assert study.returncode == -number
+    if number == signal.SIGKILL:
+        wait_until(lambda: not processes_in(quince.folder))
+    assert processes_in(quince.folder) == []
+    (quince.folder / "go").touch()
+    assert evaluate(quince, script).stdout == "x,y\n1,1\n2,2\n3,3\n"
+    assert calls.read_text().split() == ["1", "2", "2", "3"]
