@@ -194,7 +194,11 @@ def load(path: str | os.PathLike[str]) -> GaussianProcess | RBF:
     model = _core.parse_model(Path(path).read_bytes(), os.fsencode(path))
     summary = parsed(model.summary())
     estimator: GaussianProcess | RBF = (
-        RBF() if summary.model == "rbf" else AutoGP() if summary.model == "auto" else GaussianProcess()
+        RBF()
+        if summary.model == "rbf"
+        else AutoGP()
+        if summary.model == "auto"
+        else GaussianProcess()
     )
     known = estimator.get_params()
     estimator.set_params(**{k: v for k, v in model.settings().items() if k in known})

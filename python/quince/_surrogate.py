@@ -14,6 +14,7 @@ from ._errors import Error, warn, writing
 from ._estimator import Regressor, not_fitted
 from ._frames import as_table, column_names, frame_columns, is_frame, to_frame
 from ._inputs import Array, Words, as_rows, as_words, optional_domain
+from ._notebook import embedded
 from ._record import parsed
 
 Values: TypeAlias = float | Sequence[float] | Array | None
@@ -107,6 +108,10 @@ class Surrogate(Regressor):
         vars(self).update(state)
         if "_model" in state:
             self._model = _core.parse_model(state["_model"], "the pickle")
+
+    def _repr_html_(self) -> str | None:
+        """In a notebook, a fitted model shows its report."""
+        return embedded(_core.model_page(self._model)) if self.__sklearn_is_fitted__() else None
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_model")

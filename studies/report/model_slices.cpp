@@ -26,8 +26,9 @@ Vector slice_values(const Range& range) {
   });
 }
 
+/// `mark` has the input and the output of a point to show, or no rows.
 std::string slice_picture(const Range& range, const Vector& x, const Prediction& prediction,
-                          const std::string& output) {
+                          const std::string& output, const Points& mark) {
   Matrix band = prediction.mean.replicate(1, 2);
   if (prediction.sd.size() > 0) band += prediction.sd * Eigen::RowVector2d(-2, 2);
   Plot plot(Axis::along(range, x), Axis::around(output, band.reshaped()), 230, 150);
@@ -36,6 +37,7 @@ std::string slice_picture(const Range& range, const Vector& x, const Prediction&
     outline << x, band.col(0), x.reverse(), band.col(1).reverse();
     plot.shade(outline.col(0), outline.col(1));
     plot.line(x, prediction.mean);
+    if (mark.rows() > 0) plot.markers(mark.col(0), mark.col(1), {1});
     return plot.svg();
   }
   // There is nothing between two levels to draw a line through.
@@ -44,20 +46,27 @@ std::string slice_picture(const Range& range, const Vector& x, const Prediction&
                Vector{{band(k, 0), band(k, 0), band(k, 1), band(k, 1)}});
   }
   plot.markers(x, prediction.mean, {});
+  if (mark.rows() > 0) plot.markers(mark.col(0), mark.col(1), {1});
   return plot.svg();
 }
 
 }  // namespace
 
-void add_slices(Page& page, const Model& model, Index output) {
+void add_slices(Page& page, const Model& model, Index output, const Points& marked) {
   constexpr std::size_t most_slices = 12;
   const Box box = box_of_runs(model);
   const InputCoding coding(model.data(), box);
-  const Points centre = coding.coordinates(central_row(model));
+  const Points centre = coding.coordinates(marked.rows() > 0 ? marked : central_row(model));
+  Points mark(marked.rows(), 2);
+  if (marked.rows() > 0)
+    mark(0, 1) = model.predict(marked, {.output = output, .sd = false}).mean[0];
   std::vector<std::string> pictures;
   std::vector<std::string> place;
   for (Index j = 0; j < box.dimension() && pictures.size() < most_slices; ++j) {
-    const Range& range = box.ranges()[j];
+    Range range = box.ranges()[j];
+    range.low = std::min(range.low, centre(j));
+    range.high = std::max(range.high, centre(j));
+    mark.col(0).setConstant(centre(j));
     const auto runs = model.data().x.middleCols(coding.variables()[j].first_input,
                                                 std::max<Index>(coding.variables()[j].levels, 1));
     if (runs.colwise().minCoeff() == runs.colwise().maxCoeff()) continue;
@@ -65,14 +74,15 @@ void add_slices(Page& page, const Model& model, Index output) {
     Points queries = centre.replicate(x.size(), 1);
     queries.col(j) = x;
     const Prediction prediction = model.predict(coding.inputs(queries), {.output = output});
-    pictures.push_back(slice_picture(range, x, prediction, model.data().outputs[output]));
+    pictures.push_back(slice_picture(range, x, prediction, model.data().outputs[output], mark));
     const bool is_text = range.time || !range.categories.empty();
     place.push_back(range.name + " = " +
                     (is_text ? value_text(range, centre(j)) : figure_text(centre(j), 6)));
   }
-  page.paragraph(fmt::format("The mean{} along {} of the {} inputs, through the row at {}.",
+  page.paragraph(fmt::format("The mean{} along {} of the {} inputs, through the {} at {}.",
                              is_gaussian_process(model) ? " ± 2 sd" : "", pictures.size(),
-                             box.dimension(), fmt::join(place, ", ")));
+                             box.dimension(), marked.rows() > 0 ? "point" : "row",
+                             fmt::join(place, ", ")));
   page.row(pictures);
 }
 

@@ -12,11 +12,15 @@ constexpr std::string_view style_sheet = R"(
 body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; background: #fff;
        max-width: 1120px; margin: 2em auto; padding: 0 1em; }
 h1 { font-size: 1.5em; } h2 { font-size: 1.15em; margin-top: 1.6em; break-after: avoid; }
-.row { display: flex; flex-wrap: wrap; gap: 4px 16px; margin: 0.6em 0; }
+.row { display: flex; flex-wrap: wrap; align-items: flex-start; gap: 4px 16px; margin: 0.6em 0; }
 .row > svg { max-width: 100%; height: auto; break-inside: avoid; }
-.row > span svg { vertical-align: middle; margin-right: 4px; }
+.row span svg { vertical-align: middle; margin-right: 4px; }
+figure { margin: 0 0 0.6em; width: 360px; max-width: 100%; }
+figure > svg { max-width: 100%; height: auto; }
 svg text { font-size: 12px; fill: #1a1a1a; }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin: 0.8em 0; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin: 0.8em 0;
+        display: block; overflow-x: auto; }
+h1, h2, p, li, span { overflow-wrap: anywhere; }
 th, td { padding: 2px 14px 2px 0; text-align: left; border-bottom: 1px solid #ddd; }
 @media print { body { font-size: 11px; margin: 0; } .row > svg { zoom: 0.6; } }
 )";

@@ -42,6 +42,14 @@ std::string marker_markup(const std::string& steps, Look look) {
 
 }  // namespace
 
+std::string_view colour_of(Look look) { return colours[look.colour % colours.size()]; }
+
+std::string legend_swatch(Look look, std::string_view name) {
+  return fmt::format(
+      "<span><svg width='12' height='12'><rect width='12' height='12' fill='{}'/></svg>{}</span>",
+      colour_of(look), escaped(name));
+}
+
 std::string legend_entry(Look look, std::string_view name, bool with_line) {
   return fmt::format("<span><svg width='40' height='12'>{}{}</svg>{}</span>",
                      with_line ? line_markup("0,6 40,6", look) : "",
@@ -79,7 +87,7 @@ void Plot::dots(const Vector& x, const Vector& y, Look look, Index crowd) {
                         look.colour == 0 ? "round" : "square");
 }
 
-void Plot::bars(double left, double right, const Vector& heights) {
+void Plot::bars(double left, double right, const Vector& heights, Look look) {
   const auto edge = [&](Index k) { return across(left + (right - left) * k / heights.size()); };
   std::string steps;
   for (Index k = 0; k < heights.size(); ++k) {
@@ -88,7 +96,7 @@ void Plot::bars(double left, double right, const Vector& heights) {
     steps += fmt::format("M{:.1f} {:.1f}V{:.1f}H{:.1f}V{:.1f}z", edge(k), down(0),
                          std::min(down(heights[k]), down(0) - 2), edge(k + 1), down(0));
   }
-  marks_ += fmt::format("<path d='{}' fill='{}'/>", steps, colours[0]);
+  marks_ += fmt::format("<path d='{}' fill='{}'/>", steps, colours[look.colour % colours.size()]);
 }
 
 void Plot::line(const Vector& x, const Vector& y, Look look) {

@@ -14,6 +14,11 @@ struct Look {
   Index dashes = 0;  ///< 0 is a solid line.
 };
 
+std::string_view colour_of(Look look);
+
+/// A square of the look's colour and its name, as markup for the legend of some bars.
+std::string legend_swatch(Look look, std::string_view name);
+
 /// The look's line and marker, and its name, as markup for a legend.
 std::string legend_entry(Look look, std::string_view name, bool with_line = true);
 
@@ -33,7 +38,7 @@ class Plot {
   /// in all; by default, of these alone.
   void dots(const Vector& x, const Vector& y, Look look = {}, Index crowd = 0);
   /// Bars of equal width that rise from 0, side by side from `left` to `right`.
-  void bars(double left, double right, const Vector& heights);
+  void bars(double left, double right, const Vector& heights, Look look = {});
   void line(const Vector& x, const Vector& y, Look look = {});
   void markers(const Vector& x, const Vector& y, Look look);
   /// Shades the inside of a closed outline.

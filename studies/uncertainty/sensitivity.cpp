@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <quince/designs/design.hpp>
 #include <quince/geometry/box.hpp>
 #include <quince/studies/sensitivity.hpp>
@@ -12,26 +13,35 @@
 #include "core/option_name.hpp"
 #include "core/reporter.hpp"
 #include "io/json.hpp"
-#include "models/interface/access.hpp"
+#include "studies/uncertainty/input_distribution.hpp"
 
 namespace quince {
 namespace {
 
-/// Blocks of n points: A, B, and for each input A with that input taken from B. A category's 0/1
-/// inputs are taken together.
-Points pick_freeze_points(const Box& box, const detail::InputCoding& coding, Index n,
-                          std::uint64_t seed) {
-  const Index d = box.dimension();
-  const Points unit = design(Box::cube(2 * d), n, {.method = "sobol", .seed = seed});
-  const Points a = coding.inputs(box.from_unit(unit.leftCols(d)));
-  const Points b = coding.inputs(box.from_unit(unit.rightCols(d)));
-  Points points = a.replicate(std::ssize(coding.variables()) + 2, 1);
+using detail::InputDistribution;
+
+auto own_columns(const InputDistribution& inputs, Index variable) {
+  const detail::InputCoding::Variable& own = inputs.variables()[variable];
+  return Eigen::seqN(own.first_input, std::max<Index>(own.levels, 1));
+}
+
+/// Blocks of n points: A, B, and for each input A with that input taken from B; for `pairs` then
+/// also B with it taken from A. A category's 0/1 inputs are taken together.
+Points pick_freeze_points(const InputDistribution& inputs, Index n, std::uint64_t seed,
+                          bool pairs) {
+  const Index width = inputs.dimension();
+  const Index d = std::ssize(inputs.variables());
+  const Points unit = design(Box::cube(2 * width), n, {.method = "sobol", .seed = seed});
+  const Points a = inputs.at_uniform(unit.leftCols(width));
+  const Points b = inputs.at_uniform(unit.rightCols(width));
+  Points points = a.replicate((pairs ? 2 * d : d) + 2, 1);
   points.middleRows(n, n) = b;
-  Index block = 2;
-  for (const detail::InputCoding::Variable& variable : coding.variables()) {
-    const Index width = std::max<Index>(variable.levels, 1);
-    points.block(n * block++, variable.first_input, n, width) =
-        b.middleCols(variable.first_input, width);
+  for (Index j = 0; j < d; ++j) {
+    const auto own = own_columns(inputs, j);
+    points(Eigen::seqN(n * (2 + j), n), own) = b(Eigen::all, own);
+    if (!pairs) continue;
+    points.middleRows(n * (2 + d + j), n) = b;
+    points(Eigen::seqN(n * (2 + d + j), n), own) = a(Eigen::all, own);
   }
   return points;
 }
@@ -48,23 +58,73 @@ Vector estimate_indices(const Vector& values, Index d) {
   return indices / variance;
 }
 
+/// The second-order indices, of inputs (0, 1), (0, 2), ... Each is the covariance of what one input
+/// changes in A with what the other changes in B (Saltelli, "Making best use of model evaluations
+/// to compute sensitivity indices").
+Vector estimate_pairs(const Vector& values, Index d) {
+  Matrix blocks = values.reshaped(values.size() / (2 * d + 2), 2 * d + 2);
+  blocks.array() -= blocks.leftCols(2).mean();
+  const Matrix in_a = blocks.middleCols(2, d).colwise() - blocks.col(0);
+  const Matrix in_b = blocks.rightCols(d).colwise() - blocks.col(1);
+  Vector indices(d * (d - 1) / 2);
+  for (Index i = 0, at = 0; i < d; ++i) {
+    for (Index j = i + 1; j < d; ++j)
+      indices[at++] = in_a.col(i).dot(in_b.col(j)) + in_a.col(j).dot(in_b.col(i));
+  }
+  return indices / blocks.leftCols(2).squaredNorm();
+}
+
 Vector row_variances(const Matrix& estimates) {
   return (estimates.colwise() - estimates.rowwise().mean()).rowwise().squaredNorm() /
          (estimates.cols() - 1);
 }
 
-/// How the indices vary between functions drawn from the GP, all at one small set of points.
-Vector surrogate_variances(const Model& model, const Box& box, const detail::InputCoding& coding,
-                           Index output, std::uint64_t seed) {
+/// How the indices, or those of `pairs`, vary between functions drawn from the GP, all at one small
+/// set of points.
+Vector surrogate_variances(const Model& model, const InputDistribution& inputs, Index output,
+                           std::uint64_t seed, bool pairs) {
   constexpr Index draws = 64;
-  const Index d = std::ssize(coding.variables());
-  const Points points =
-      pick_freeze_points(box, coding, std::clamp<Index>(2048 / (d + 2), 8, 256), seed);
+  const Index d = std::ssize(inputs.variables());
+  const Index n = std::clamp<Index>(2048 / ((pairs ? 2 * d : d) + 2), 8, 256);
+  const Points points = pick_freeze_points(inputs, n, seed, pairs);
   const Matrix values =
       GaussianProcess(model).sample(points, draws, seed, {.output = output}).values;
-  Matrix estimates(2 * d, draws);
-  for (Index k = 0; k < draws; ++k) estimates.col(k) = estimate_indices(values.col(k), d);
+  Matrix estimates(pairs ? d * (d - 1) / 2 : 2 * d, draws);
+  for (Index k = 0; k < draws; ++k)
+    estimates.col(k) = (pairs ? estimate_pairs : estimate_indices)(values.col(k), d);
   return row_variances(estimates);
+}
+
+/// At each level of a category, or at some order statistics of the input in `sample`.
+MainEffect main_effect(const Model& model, const InputDistribution& inputs, const Points& sample,
+                       Index variable, Index output) {
+  constexpr Index steps = 25;
+  constexpr Index averaged = 128;
+  const auto own = own_columns(inputs, variable);
+  const Index levels = inputs.variables()[variable].levels;
+  Vector all = sample(Eigen::all, own).col(0);
+  if (levels > 0) all = sample(Eigen::all, own) * Vector::LinSpaced(levels, 0, levels - 1);
+  std::sort(all.begin(), all.end());
+  std::vector<double> values(all.begin(), all.end());
+  if (levels == 0) {
+    for (Index k = 0; k < steps; ++k)
+      values[k] = all[std::lround((0.5 - 0.495 * std::cos(std::numbers::pi * k / (steps - 1))) *
+                                  all.size())];
+    values.resize(steps);
+  }
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+
+  MainEffect effect{model.data().outputs[output], inputs.type(variable),
+                    Eigen::Map<Vector>(values.data(), std::ssize(values))};
+  Points points = sample.topRows(averaged).replicate(effect.values.size(), 1);
+  for (Index k = 0; k < effect.values.size(); ++k) {
+    auto held = points(Eigen::seqN(k * averaged, averaged), own);
+    held.setConstant(levels > 0 ? 0 : values[k]);
+    if (levels > 0) held.col(static_cast<Index>(values[k])).setOnes();
+  }
+  const Vector means = model.predict(points, {.output = output, .sd = false}).mean;
+  effect.means = means.reshaped(averaged, effect.values.size()).colwise().mean();
+  return effect;
 }
 
 }  // namespace
@@ -72,37 +132,43 @@ Vector surrogate_variances(const Model& model, const Box& box, const detail::Inp
 Sensitivity sensitivity(const Model& model, const Domain& domain,
                         const SensitivityOptions& options) {
   constexpr Index scrambles = 16;
-  const auto* box = dynamic_cast<const Box*>(&domain);
-  if (box == nullptr) {
+  const auto refuse_domain = [] {
     throw Error("Sobol indices need independent inputs, which only a box without conditions has",
                 "Give such a box, within the runs, with " +
                     detail::in_callers_terms({"--domain", "domain=", "the argument domain"}));
-  }
+  };
+  if (options.vary.empty() && dynamic_cast<const Box*>(&domain) == nullptr) refuse_domain();
   if (options.samples < 4 * scrambles) {
     throw Error(fmt::format("{} samples are too few", options.samples),
                 fmt::format("Give at least {}", 4 * scrambles));
   }
-  const detail::InputCoding coding(model.data(), domain);
+  const InputDistribution inputs(model, domain, {.vary = options.vary});
+  if (!inputs.is_explicit()) refuse_domain();
   const FitSummary& summary = model.summary();
-  const Index d = std::ssize(coding.variables());
+  const Index d = std::ssize(inputs.variables());
   const Index n = options.samples / scrambles;
-  detail::require_memory(16.0 * n * (d + 2) * (model.data().x.cols() + 2), "The samples",
-                         "Ask for fewer");
+  const Index pairs = options.pairs ? d * (d - 1) / 2 : 0;
+  detail::require_memory(16.0 * n * (pairs > 0 ? 2 * d + 2 : d + 2) * (model.data().x.cols() + 2),
+                         "The samples", "Ask for fewer");
   detail::Reporter reporter(options.progress, "sampling", scrambles * summary.outputs.size());
 
   Sensitivity result;
+  const Points sample = inputs.at_uniform(
+      design(Box::cube(inputs.dimension()), 4096, {.method = "sobol", .seed = options.seed}));
+  if (!options.vary.empty()) result.warnings = inputs.warnings(sample);
   for (Index output = 0; output < std::ssize(summary.outputs); ++output) {
     const OutputSummary& fitted = summary.outputs[output];
-    Matrix estimates(2 * d, scrambles);
+    Matrix estimates(2 * d + pairs, scrambles);
     for (Index k = 0; k < scrambles; ++k, reporter.advance()) {
-      const Points points = pick_freeze_points(*box, coding, n, options.seed * scrambles + k);
+      const Points points = pick_freeze_points(inputs, n, options.seed * scrambles + k, pairs > 0);
       const Prediction prediction = model.predict(points, {.output = output, .sd = false});
       if (prediction.mean.maxCoeff() == prediction.mean.minCoeff()) {
         throw Error(fmt::format("The model of '{}' is constant in the domain", fitted.name),
                     "Give the ranges that the data covers, or fit an output that varies");
       }
-      estimates.col(k) = estimate_indices(prediction.mean, d);
-      if (output == 0 && k == 0 && !prediction.warnings.empty()) {
+      estimates.col(k).head(2 * d) = estimate_indices(prediction.mean.head(n * (d + 2)), d);
+      if (pairs > 0) estimates.col(k).tail(pairs) = estimate_pairs(prediction.mean, d);
+      if (output == 0 && k == 0 && options.vary.empty() && !prediction.warnings.empty()) {
         result.warnings.emplace_back(
             "The domain reaches beyond the data, where the model extrapolates. Narrow it, or add "
             "runs.");
@@ -110,11 +176,19 @@ Sensitivity sensitivity(const Model& model, const Domain& domain,
     }
     const Vector mean = estimates.rowwise().mean();
     Vector variance = row_variances(estimates) / scrambles;
-    if (detail::is_gaussian_process(model))
-      variance += surrogate_variances(model, *box, coding, output, options.seed);
-    for (Index j = 0; j < d; ++j) {
-      result.indices.push_back({fitted.name, coding.variables()[j].name, mean[j],
-                                std::sqrt(variance[j]), mean[d + j], std::sqrt(variance[d + j])});
+    if (detail::is_gaussian_process(model)) {
+      variance.head(2 * d) += surrogate_variances(model, inputs, output, options.seed, false);
+      if (pairs > 0)
+        variance.tail(pairs) += surrogate_variances(model, inputs, output, options.seed, true);
+    }
+    const Vector sd = variance.cwiseSqrt();
+    for (Index j = 0, at = 2 * d; j < d; ++j) {
+      const std::string& name = inputs.variables()[j].name;
+      result.indices.push_back({fitted.name, name, mean[j], sd[j], mean[d + j], sd[d + j]});
+      result.effects.push_back(main_effect(model, inputs, sample, j, output));
+      for (Index other = j + 1; pairs > 0 && other < d; ++other, ++at)
+        result.pairs.push_back(
+            {fitted.name, name, inputs.variables()[other].name, mean[at], sd[at]});
     }
     if (fitted.loo.q2 < 0.9) {
       result.warnings.push_back(fmt::format(
@@ -140,7 +214,16 @@ std::string to_json(const Sensitivity& sensitivity) {
                        {"total", index.total},
                        {"total_sd", index.total_sd}});
   }
-  return detail::json_text({{"indices", indices}, {"warnings", sensitivity.warnings}});
+  detail::Json all{{"indices", indices}};
+  for (const PairIndex& pair : sensitivity.pairs) {
+    all["pairs"].push_back({{"output", pair.output},
+                            {"input", pair.input},
+                            {"other", pair.other},
+                            {"second_order", pair.second_order},
+                            {"second_order_sd", pair.second_order_sd}});
+  }
+  all["warnings"] = sensitivity.warnings;
+  return detail::json_text(all);
 }
 
 }  // namespace quince

@@ -1,1 +1,36 @@
 #pragma once
+
+#include <quince/geometry/domain.hpp>
+#include <quince/models/model.hpp>
+#include <quince/studies/goals.hpp>
+
+// The best setting according to a model. docs/optimize.md describes the search.
+namespace quince {
+
+struct OptimizeOptions {
+  Index points = 200;  ///< The most that a Pareto front gets.
+  std::uint64_t seed = 0;
+  Progress progress;
+};
+
+/// One row for the best point, or one for each point of the front, from the best in the first goal.
+struct Optimum {
+  Goals goals;
+  Points points;  ///< With the model's inputs as columns.
+  Matrix mean;    ///< One column for each of the model's outputs.
+  Matrix sd;      ///< The same. Empty for an RBF.
+  Table table;    ///< All three, as predict() gives them.
+  /// Where the answer rests on a part of the model that no run has confirmed.
+  std::vector<std::string> warnings;
+};
+
+/// The point of the domain at which the model's mean is best, among those at which the means keep
+/// their bounds; for several goals, the Pareto front. Bounds that no point meets are refused.
+QUINCE_API Optimum optimize(const Model& model, const Domain& domain, const Goals& goals,
+                            const OptimizeOptions& options = {});
+
+/// The same in the model's own domain: see domain_of().
+QUINCE_API Optimum optimize(const Model& model, const Goals& goals,
+                            const OptimizeOptions& options = {});
+
+}  // namespace quince

@@ -1,1 +1,80 @@
 #pragma once
+
+#include <optional>
+#include <quince/geometry/domain.hpp>
+#include <quince/models/model.hpp>
+
+// From uncertain inputs to uncertain outputs. docs/uncertainty.md describes the methods.
+namespace quince {
+
+struct PropagateOptions {
+  /// An input's distribution, like "t=normal:350,5", or a constant, like "metal=steel". An input
+  /// that is not named is uniform in the domain.
+  std::vector<std::string> vary;
+  /// Conditions on the outputs and inputs whose probabilities are wanted, like "y > 3".
+  std::vector<std::string> event;
+  /// Entries of a Gaussian copula, like "a,b=0.5".
+  std::vector<std::string> correlation;
+  /// Your own sample of some or all inputs, whose rows are equally likely.
+  std::optional<Table> draws;
+  std::vector<double> quantiles{0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99};
+  /// Points at which the model is evaluated. A rare event takes about twice as many again.
+  Index samples = 65536;
+  std::uint64_t seed = 0;
+  Progress progress;
+};
+
+/// A figure of the model's mean, and a 95% interval for that of the true function. The interval
+/// counts a GP's doubt and the sampling error.
+struct Figure {
+  double value = 0;
+  double lower = 0;
+  double upper = 0;
+};
+
+/// Bins of equal width from `low` to `high`, and the probability of each.
+struct Histogram {
+  double low = 0;
+  double high = 0;
+  Vector shares;
+};
+
+struct OutputDistribution {
+  std::string name;
+  Figure mean;
+  Figure sd;
+  std::vector<Figure> quantiles;  ///< One for each of Propagation::levels.
+  Histogram histogram;            ///< Without the outermost 0.05% at either end.
+};
+
+struct EventProbability {
+  std::string event;
+  Figure probability;
+  std::string method;          ///< "sampling", "importance sampling" or "subset simulation".
+  std::vector<Index> outputs;  ///< Those that the event reads, from 0.
+  /// For each of those, the part of its histogram in which the event holds.
+  std::vector<Histogram> histograms;
+  std::optional<double> threshold;  ///< If it compares one output with a number.
+};
+
+struct Propagation {
+  /// Each input's name, and its distribution in words.
+  std::vector<std::pair<std::string, std::string>> inputs;
+  std::vector<double> levels;  ///< The probabilities of the quantiles, in rising order.
+  std::vector<OutputDistribution> outputs;
+  std::vector<EventProbability> events;
+  Index samples = 0;
+  std::vector<std::string> warnings;
+};
+
+/// The distribution of each output of the underlying function, without the noise of a measurement,
+/// and the probability of each event.
+QUINCE_API Propagation propagate(const Model& model, const Domain& domain,
+                                 const PropagateOptions& options = {});
+
+/// The same in the model's own domain: see domain_of().
+QUINCE_API Propagation propagate(const Model& model, const PropagateOptions& options = {});
+
+QUINCE_API std::string to_json(const Propagation& propagation);
+
+}  // namespace quince

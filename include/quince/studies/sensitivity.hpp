@@ -1,6 +1,6 @@
 #pragma once
 
-#include <quince/geometry/domain.hpp>
+#include <quince/geometry/box.hpp>
 #include <quince/models/model.hpp>
 
 namespace quince {
@@ -10,6 +10,10 @@ struct SensitivityOptions {
   Index samples = 16384;
   std::uint64_t seed = 0;
   Progress progress;
+  /// Distributions or constants, like "t=normal:350,5", in place of those inputs' uniform ones.
+  std::vector<std::string> vary;
+  /// Also gives the second-order indices, for d further evaluations at each base point.
+  bool pairs = false;
 };
 
 /// The shares of an output's variance that one input explains. Each sd counts the sampling error,
@@ -23,14 +27,33 @@ struct SobolIndex {
   double total_sd = 0;
 };
 
+/// The share that two inputs explain together, beyond what each does by itself.
+struct PairIndex {
+  std::string output;
+  std::string input;
+  std::string other;
+  double second_order = 0;
+  double second_order_sd = 0;
+};
+
+/// The mean of an output when one input is held at some values, and all the others vary.
+struct MainEffect {
+  std::string output;
+  Range input;    ///< Its name and type.
+  Vector values;  ///< Rising; of a category, the indices of its levels.
+  Vector means;
+};
+
 struct Sensitivity {
   std::vector<SobolIndex> indices;  ///< For each output, each input.
   std::vector<std::string> warnings;
+  std::vector<PairIndex> pairs;     ///< If they were asked for.
+  std::vector<MainEffect> effects;  ///< One for each of `indices`.
 };
 
 /// Sobol indices of the model's mean, for independent inputs that are uniform in the ranges of a
 /// Box (in the logarithm, where the range says so). A category is one input, whose levels are
-/// equally likely. Any other domain is refused.
+/// equally likely. Any other domain is refused, unless `vary` names all the inputs that it ties.
 QUINCE_API Sensitivity sensitivity(const Model& model, const Domain& domain,
                                    const SensitivityOptions& options = {});
 

@@ -2,11 +2,13 @@
 
 #include <memory>
 #include <quince/models/model_file.hpp>
-#include <quince/studies/sensitivity.hpp>
+#include <quince/studies/report.hpp>
 
 #include "command.hpp"
 #include "console.hpp"
 #include "domain_arguments.hpp"
+#include "report_argument.hpp"
+#include "vary_argument.hpp"
 
 namespace quince::tool {
 namespace {
@@ -16,9 +18,11 @@ struct SensitivityCommandLine {
   DomainArguments domain;
   SensitivityOptions options;
   bool json = false;
+  ReportArgument report;
 };
 
 void run_sensitivity(const SensitivityCommandLine& given) {
+  given.report.check({given.model, given.domain.text()}, {});
   const Model model = load(given.model);
   const auto domain = given.domain.domain();
   SensitivityOptions options = given.options;
@@ -34,16 +38,30 @@ void run_sensitivity(const SensitivityCommandLine& given) {
                      share(index.first_order_sd), share(index.total), share(index.total_sd)});
   }
   given.json ? print(to_json(result)) : print_aligned(lines);
+  if (!given.json && !result.pairs.empty()) {
+    lines = {{"output", "input", "with", "second order", "sd"}};
+    for (const PairIndex& pair : result.pairs) {
+      lines.push_back({pair.output, pair.input, pair.other, share(pair.second_order),
+                       share(pair.second_order_sd)});
+    }
+    print("\n");
+    print_aligned(lines);
+  }
   warn(result.warnings);
+  given.report.write([&] { return to_html(result); });
 }
 
 std::function<void()> set_up_sensitivity(Arguments& arguments) {
   const auto given = std::make_shared<SensitivityCommandLine>();
   arguments.add("MODEL", given->model, "A file that 'quince fit -o' wrote").required();
   given->domain.declare_shape(arguments, "the model's, or its runs' bounding box");
+  declare_vary(arguments, given->options.vary);
+  arguments.flag("--pairs", given->options.pairs,
+                 "Also give the second-order index of each pair of inputs");
   arguments.add("--samples", given->options.samples, "Base points of the estimate");
   arguments.add("--seed", given->options.seed, "Seeds them");
   arguments.flag("--json", given->json, "Print JSON");
+  given->report.declare(arguments);
   return [given] { run_sensitivity(*given); };
 }
 

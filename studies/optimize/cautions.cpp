@@ -1,0 +1,135 @@
+#include "studies/optimize/cautions.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "geometry/domains/range.hpp"
+
+namespace quince::detail {
+namespace {
+
+/// The sd of an output's runs, or less if a few far values make that large.
+double robust_spread(Vector runs) {
+  std::sort(runs.begin(), runs.end());
+  const double sd = Vector(runs.array() - runs.mean()).stableNorm() / std::sqrt(runs.size());
+  const double between_quartiles = runs[3 * runs.size() / 4] - runs[runs.size() / 4];
+  return between_quartiles > 0 ? std::min(sd, between_quartiles / 1.35) : sd;
+}
+
+std::string place_of_caution(Index count, const Optimum& optimum) {
+  if (optimum.points.rows() == 1) return "the best point";
+  return fmt::format("{} of the front's {} points", count, optimum.points.rows());
+}
+
+/// An RBF has only its leave-one-out error.
+Vector doubts_at(const Model& model, const Optimum& optimum, Index output) {
+  if (optimum.sd.size() > 0) return optimum.sd.col(output);
+  return Vector::Constant(optimum.points.rows(), model.summary().outputs[output].loo.rmse);
+}
+
+void add_doubts(const Landscape& landscape, const Optimum& optimum,
+                std::vector<std::string>& found) {
+  const Model& model = landscape.model();
+  const std::string_view measure = optimum.sd.size() > 0 ? "sd" : "leave-one-out error";
+  for (const OutputObjective& objective : landscape.goals().objectives) {
+    const Index output = objective.output;
+    const Vector doubts = doubts_at(model, optimum, output);
+    const double spread = robust_spread(model.data().y.col(output));
+    const Index unsure = (doubts.array() > 0.05 * spread).count();
+    if (unsure > 0 && spread > 0) {
+      found.push_back(
+          fmt::format("The model is unsure of '{}' at {}: its {} is {}{:.2g}, where the runs' "
+                      "spread is {:.2g}. "
+                      "A run there would settle it.",
+                      model.data().outputs[output], place_of_caution(unsure, optimum), measure,
+                      doubts.size() > 1 ? "up to " : "", doubts.maxCoeff(), spread));
+    } else if (model.summary().outputs[output].verdict.grade == "poor") {
+      found.push_back(fmt::format(
+          "The model of '{}' is graded poor, so its optimum may not be the true one. A run there "
+          "would test it.",
+          model.data().outputs[output]));
+    }
+  }
+  for (const auto& [output, lower, upper] : landscape.goals().bounds) {
+    const Eigen::ArrayXd doubts = doubts_at(model, optimum, output);
+    const auto means = optimum.mean.col(output).array();
+    const auto is_at_risk = (means - lower).min(upper - means) < 2 * doubts &&
+                            doubts > 0.005 * robust_spread(model.data().y.col(output));
+    if (!is_at_risk.any()) continue;
+    found.push_back(fmt::format(
+        "The true '{}' may break its bound at {}: the model's mean keeps it by less than twice its "
+        "{} of {:.2g}. A run there would settle it, or a tighter bound would leave a margin.",
+        model.data().outputs[output], place_of_caution(is_at_risk.count(), optimum), measure,
+        is_at_risk.select(doubts, 0).maxCoeff()));
+  }
+}
+
+void add_edges(const Landscape& landscape, const Optimum& optimum,
+               std::vector<std::string>& found) {
+  const Model& model = landscape.model();
+  const Box* box = box_behind(landscape.domain());
+  const Box runs = box_of_runs(model);
+  std::vector<std::string> names;
+  Eigen::ArrayXi is_at_edge = Eigen::ArrayXi::Zero(optimum.points.rows());
+  for (Index v = 0; v < runs.dimension(); ++v) {
+    const InputCoding::Variable& variable = landscape.coding().variables()[v];
+    const Index j = variable.coordinates[0];
+    const Range& range = runs.ranges()[v];
+    const bool is_listed = box != nullptr && !box->ranges()[j].levels.empty();
+    if (variable.levels > 0 || range.periodic || range.low == range.high ||
+        landscape.space().is_fixed(j))
+      continue;
+    // A listed value that was run is no edge to go beyond.
+    const double margin = is_listed ? -1e-9 : 0.002;
+    const Eigen::ArrayXi own =
+        optimum.points.col(variable.first_input).unaryExpr([&](double value) {
+          return static_cast<int>(std::abs(fraction_of(range, value) - 0.5) > 0.5 - margin);
+        });
+    if (own.sum() == 0) continue;
+    is_at_edge = is_at_edge.max(own);
+    const auto text = [&](double value) {
+      return range.time ? value_text(range, value) : fmt::format("{:.4g}", value);
+    };
+    names.push_back(
+        fmt::format("'{}' (run from {} to {})", range.name, text(range.low), text(range.high)));
+  }
+  if (names.empty()) return;
+  if (names.size() > 6) {
+    names[5] = fmt::format("{} more", names.size() - 5);
+    names.resize(6);
+  }
+  found.push_back(fmt::format(
+      "The edge of the data is reached or passed at {}, in {}. A run there would settle it, and "
+      "better settings may lie further out.",
+      place_of_caution(is_at_edge.sum(), optimum), fmt::join(names, ", ")));
+}
+
+void add_failures(const Model& model, const Optimum& optimum, std::vector<std::string>& found) {
+  if (model.data().failed.rows() == 0) return;
+  const Points failed = scaled_inputs(model, model.data().failed);
+  const Points finished = scaled_inputs(model, model.data().x);
+  const Points points = scaled_inputs(model, optimum.points);
+  Index count = 0;
+  for (const auto& point : points.rowwise()) {
+    count += (failed.rowwise() - point).rowwise().squaredNorm().minCoeff() <
+             (finished.rowwise() - point).rowwise().squaredNorm().minCoeff();
+  }
+  if (count == 0) return;
+  found.push_back(fmt::format(
+      "The nearest run to {} is one that failed, which the model does not allow for. A run there "
+      "would settle it.",
+      place_of_caution(count, optimum)));
+}
+
+}  // namespace
+
+std::vector<std::string> optimum_cautions(const Landscape& landscape, const Optimum& optimum) {
+  std::vector<std::string> found;
+  add_doubts(landscape, optimum, found);
+  add_edges(landscape, optimum, found);
+  add_failures(landscape.model(), optimum, found);
+  return found;
+}
+
+}  // namespace quince::detail

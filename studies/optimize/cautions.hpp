@@ -1,0 +1,12 @@
+#pragma once
+
+#include <quince/studies/optimize.hpp>
+
+#include "studies/optimize/landscape.hpp"
+
+namespace quince::detail {
+
+/// Why an optimum of the model may not be one of the true function.
+std::vector<std::string> optimum_cautions(const Landscape& landscape, const Optimum& optimum);
+
+}  // namespace quince::detail

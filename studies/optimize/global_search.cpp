@@ -1,0 +1,204 @@
+// Local searches start from the good points of a sample that lie farthest from any better one,
+// since those are in valleys of their own (Preuss, "Niching the CMA-ES via nearest-better
+// clustering"). The best minimum is then left along each coordinate in turn, which finds the other
+// valleys of a nearly additive function, and the other levels of a category.
+#include "studies/optimize/global_search.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/stacked.hpp"
+#include "designs/sampling.hpp"
+#include "geometry/conditions/allowed_points.hpp"
+
+namespace quince::detail {
+namespace {
+
+/// The gain, in units of the runs' spread, for which a minimum counts as another.
+constexpr double distinct_gain = 1e-9;
+
+Index count_other_levels(const Landscape& landscape) {
+  Index count = 0;
+  for (const Index j : landscape.discrete()) {
+    const Range& range = box_behind(landscape.domain())->ranges()[j];
+    count += range.categories.empty() ? 0 : std::ssize(range.categories) - 1;
+  }
+  return count;
+}
+
+Index count_free(const Landscape& landscape) {
+  return std::ssize(landscape.continuous()) + std::ssize(landscape.discrete());
+}
+
+/// The runs that are best in each objective.
+Points promising_runs(const Landscape& landscape) {
+  const Dataset& data = landscape.model().data();
+  const Matrix costs = landscape.goals().costs(data.y);
+  const Vector violations = landscape.goals().violations(data.y, Vector::Ones(data.y.cols()));
+  std::vector<Index> order(costs.rows());
+  std::iota(order.begin(), order.end(), 0);
+  std::vector<Index> rows;
+  for (Index k = 0; k < costs.cols(); ++k) {
+    const auto end = order.begin() + std::min<Index>(costs.rows(), 24 + costs.rows() / 20);
+    std::ranges::partial_sort(order, end, {},
+                              [&](Index i) { return std::tuple(violations[i], costs(i, k), i); });
+    rows.insert(rows.end(), order.begin(),
+                std::min(end, order.begin() + std::min<Index>(costs.rows(), 2000)));
+  }
+  const Points raw = landscape.coding().coordinates(data.x(rows, Eigen::all));
+  rows.clear();
+  for (Index i = 0; i < raw.rows(); ++i) {
+    if (raw.row(i).allFinite()) rows.push_back(i);
+  }
+  return raw(rows, Eigen::all);
+}
+
+std::vector<const RatedPoint*> best_first(const Aim& aim, const std::vector<RatedPoint>& points,
+                                          Index count) {
+  std::vector<std::tuple<double, double, const RatedPoint*>> keys;
+  keys.reserve(points.size());
+  for (const RatedPoint& point : points) keys.emplace_back(point.violation, aim(point), &point);
+  std::vector<const RatedPoint*> best(std::min(count, std::ssize(points)));
+  std::ranges::partial_sort(keys, keys.begin() + std::ssize(best));
+  for (std::size_t k = 0; k < best.size(); ++k) best[k] = std::get<2>(keys[k]);
+  return best;
+}
+
+std::vector<const RatedPoint*> valley_starts(const Landscape& landscape, const Aim& aim,
+                                             const DomainSurvey& survey, Index count) {
+  const std::vector<const RatedPoint*> good = best_first(aim, survey.points, 12 * count);
+  std::vector<std::pair<double, Index>> apart;
+  for (Index i = 0; i < std::ssize(good); ++i) {
+    double nearest = HUGE_VAL;
+    for (Index k = 0; k < i; ++k)
+      nearest = std::min(nearest, landscape.distance(*good[i], *good[k]));
+    // Of two that are as far from better ones, the better is the likelier to lead somewhere.
+    if (nearest > 0) apart.emplace_back(-nearest / std::pow(i + 1, 0.25), i);
+  }
+  std::ranges::sort(apart);
+  apart.resize(std::min(count, std::ssize(apart)));
+  std::ranges::sort(apart, {}, &std::pair<double, Index>::second);
+  std::vector<const RatedPoint*> starts(apart.size());
+  for (std::size_t k = 0; k < apart.size(); ++k) starts[k] = good[apart[k].second];
+  return starts;
+}
+
+/// The dips, other than its own, of the lines through a point along each continuous coordinate.
+std::vector<RatedPoint> dips_along_axes(const Landscape& landscape, const Aim& aim,
+                                        const RatedPoint& centre) {
+  constexpr Index steps = 12;
+  const std::vector<Index>& axes = landscape.continuous();
+  Points lines = centre.raw.transpose().replicate(steps * std::ssize(axes), 1);
+  for (Index i = 0; i < lines.rows(); ++i)
+    lines(i, axes[i / steps]) = landscape.value_along(axes[i / steps], (i % steps) / (steps - 1.0));
+  const std::vector<RatedPoint> points = landscape.rate_near(lines);
+  const auto is_beaten_by = [&](const RatedPoint& point, const RatedPoint& other) {
+    return landscape.distance(point, other) < 1.001 / (steps - 1) &&
+           !aim.prefers(point, other, distinct_gain);
+  };
+  std::vector<RatedPoint> dips;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (is_beaten_by(points[i], centre) || (i > 0 && is_beaten_by(points[i], points[i - 1])) ||
+        (i + 1 < points.size() && is_beaten_by(points[i], points[i + 1]))) {
+      continue;
+    }
+    dips.push_back(points[i]);
+  }
+  return dips;
+}
+
+/// Points that differ in one discrete coordinate, or by a step in each of two.
+std::vector<RatedPoint> discrete_neighbours(const Landscape& landscape, const RatedPoint& centre) {
+  struct Move {
+    Index coordinate;
+    double value;
+    bool is_step;
+  };
+  std::vector<Move> moves;
+  for (const Index j : landscape.discrete()) {
+    const Range& range = box_behind(landscape.domain())->ranges()[j];
+    const double count = count_values(range);
+    const double own = rank_of(range, centre.raw[j]);
+    std::vector<double> ranks{own - 1, own + 1};
+    const double tried = range.categories.empty() ? std::min(count, 24.0) : count;
+    for (Index k = 0; k < static_cast<Index>(tried); ++k) {
+      const double rank = std::round(k * (count - 1) / std::max(tried - 1, 1.0));
+      if (std::abs(rank - own) > 1) ranks.push_back(rank);
+    }
+    for (const double rank : ranks) {
+      if (rank >= 0 && rank < count)
+        moves.push_back({j, value_of_rank(range, rank), std::abs(rank - own) == 1});
+    }
+  }
+  std::vector<double> values;
+  for (const Move& move : moves) {
+    for (const Move& other : moves) {
+      const bool is_pair = move.is_step && other.is_step && other.coordinate < move.coordinate;
+      if (&other != &move && !is_pair) continue;
+      Vector point = centre.raw;
+      point[move.coordinate] = move.value;
+      point[other.coordinate] = other.value;
+      values.insert(values.end(), point.begin(), point.end());
+    }
+  }
+  const Index d = centre.raw.size();
+  return landscape.rate_near(Points::Map(values.data(), std::ssize(values) / d, d));
+}
+
+}  // namespace
+
+Index usual_starts(const Landscape& landscape) {
+  const Index bounds = std::ssize(landscape.goals().bounds);
+  return std::min<Index>(3 + count_free(landscape) + 2 * count_other_levels(landscape) + 4 * bounds,
+                         32);
+}
+
+DomainSurvey survey_landscape(const Landscape& landscape, std::uint64_t seed) {
+  const Domain& domain = landscape.domain();
+  if (const std::optional<Points> all = list_allowed_points(domain, 20000)) {
+    std::vector<Index> rows;
+    for (Index i = 0; i < all->rows(); ++i) {
+      if (all->row(i) == landscape.space().pinned(all->row(i))) rows.push_back(i);
+    }
+    return {landscape.rate_near((*all)(rows, Eigen::all)), true};
+  }
+  // A model of many runs can have many valleys.
+  const Index count = std::min<Index>(64 * (count_free(landscape) + count_other_levels(landscape)) +
+                                          2 * landscape.model().data().x.rows(),
+                                      16384);
+  const Points spread =
+      box_behind(domain) == &domain && domain.dimension() <= max_sobol_dimension
+          ? sample_sequence(domain, sobol_sequence(domain.dimension(), seed), count)
+          : landscape.space().sample(count, seed);
+  return {landscape.rate_near(stacked(promising_runs(landscape), spread))};
+}
+
+RatedPoint global_minimum(const Landscape& landscape, const Aim& aim, const DomainSurvey& survey,
+                          Index starts) {
+  RatedPoint best = *best_first(aim, survey.points, 1)[0];
+  if (survey.is_complete) return best;
+  std::vector<RatedPoint> minima;
+  const auto search_from = [&](const RatedPoint& start, bool relaxes) {
+    minima.push_back(landscape.descend(aim, start, relaxes, minima));
+    const bool is_new = aim.prefers(minima.back(), best, distinct_gain);
+    if (aim.prefers(minima.back(), best)) best = minima.back();
+    return is_new;
+  };
+  for (const RatedPoint* start : valley_starts(landscape, aim, survey, starts))
+    search_from(*start, true);
+
+  bool has_moved = true;
+  for (Index round = 0; has_moved && round < 8 + 4 * count_free(landscape); ++round) {
+    has_moved = false;
+    const std::vector<RatedPoint> dips = dips_along_axes(landscape, aim, best);
+    const std::vector<RatedPoint> neighbours = discrete_neighbours(landscape, best);
+    for (const RatedPoint* start : best_first(aim, dips, (starts + 1) / 2)) {
+      if ((has_moved = search_from(*start, false))) break;
+    }
+    for (const RatedPoint* start : best_first(aim, neighbours, 3 * starts))
+      has_moved |= search_from(*start, false);
+  }
+  return best;
+}
+
+}  // namespace quince::detail

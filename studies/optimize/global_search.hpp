@@ -1,0 +1,22 @@
+#pragma once
+
+#include "studies/optimize/landscape.hpp"
+
+namespace quince::detail {
+
+/// Points spread over the whole domain, and the best of the runs.
+struct DomainSurvey {
+  std::vector<RatedPoint> points;
+  bool is_complete = false;  ///< Whether the domain has no others.
+};
+
+DomainSurvey survey_landscape(const Landscape& landscape, std::uint64_t seed);
+
+/// The best of the local minima that are reached from up to `starts` valleys of the survey.
+RatedPoint global_minimum(const Landscape& landscape, const Aim& aim, const DomainSurvey& survey,
+                          Index starts);
+
+/// How many starts suit one objective in this landscape.
+Index usual_starts(const Landscape& landscape);
+
+}  // namespace quince::detail

@@ -1,0 +1,224 @@
+#include "studies/optimize/landscape.hpp"
+
+#include <algorithm>
+
+#include "core/stacked.hpp"
+#include "geometry/conditions/conditions.hpp"
+#include "geometry/domains/range.hpp"
+#include "studies/optimize/sqp.hpp"
+
+namespace quince::detail {
+namespace {
+
+/// A search aims this far inside each constraint, so that it ends inside whatever the rounding.
+constexpr double constraint_inset = 2 * constraint_tolerance;
+/// The domain's own constraints are exact, and so are magnified to be kept more closely.
+constexpr double wall_magnification = 1e4;
+
+}  // namespace
+
+Landscape::Landscape(const Model& model, const Domain& domain, const Goals& goals,
+                     Reporter& reporter)
+    : model_(model),
+      domain_(domain),
+      reporter_(reporter),
+      box_(box_behind(domain)),
+      coding_(model.data(), domain),
+      goals_(resolve_goals(goals, model.data().outputs)),
+      space_(domain, goals.fix),
+      centres_(model.data().y.colwise().mean()),
+      spreads_(centres_.size()) {
+  const Matrix& y = model.data().y;
+  for (Index k = 0; k < y.cols(); ++k) {
+    spreads_[k] = Vector(y.col(k).array() - centres_[k]).stableNorm() / std::sqrt(y.rows());
+    if (!(spreads_[k] > 1e-14 * std::abs(centres_[k])))
+      spreads_[k] = centres_[k] != 0 ? std::abs(centres_[k]) : 1;
+  }
+  read_domain();
+}
+
+void Landscape::read_domain() {
+  const Domain& whole = domain_.unrestricted();
+  const Index d = whole.dimension();
+  ends_ = {whole.to_raw(whole.bounds().lower.transpose()).row(0),
+           whole.to_raw(whole.bounds().upper.transpose()).row(0)};
+  const bool is_simplex = whole.kind() == "simplex";
+  is_surface_ = box_ == nullptr && !is_simplex && whole.intrinsic_dimension() < d;
+  has_wall_ = box_ == nullptr && !is_simplex && !is_surface_;
+  equations_ = Points::Ones(is_simplex ? 1 : 0, d);
+  if (const Conditions* conditions = conditions_of(domain_)) {
+    const Points spread_out = whole.to_raw(whole.sample(256));
+    for (const Conditions::Clause& clause : conditions->clauses()) {
+      if (clause.row && clause.tolerance) {
+        equations_ = stacked(
+            equations_, clause.row->normal.cwiseProduct(ends_.upper - ends_.lower).transpose());
+      } else {
+        conditions_.emplace_back(clause.expression.text(), domain_.names()).standardise(spread_out);
+      }
+    }
+  }
+  for (Index j = 0; j < d; ++j) {
+    const Range range =
+        box_ != nullptr ? box_->ranges()[j] : Range{.low = ends_.lower[j], .high = ends_.upper[j]};
+    if (space_.is_fixed(j) || range.low == range.high) continue;
+    const bool is_discrete = std::isfinite(count_values(range));
+    if (is_discrete) discrete_.push_back(j);
+    // On a log scale an equation is curved.
+    if (!range.categories.empty() || (range.log && !equations_.col(j).isZero(0))) continue;
+    relaxed_.push_back(j);
+    if (!is_discrete) continuous_.push_back(j);
+  }
+}
+
+double Landscape::value_along(Index coordinate, double place) const {
+  if (box_ == nullptr) return std::lerp(ends_.lower[coordinate], ends_.upper[coordinate], place);
+  const Range& range = box_->ranges()[coordinate];
+  return wrapped(range, value_at(range, place));
+}
+
+double Landscape::distance(const RatedPoint& a, const RatedPoint& b) const {
+  double squared = 0;
+  for (Index j = 0; j < a.place.size(); ++j) {
+    double gap = std::abs(a.place[j] - b.place[j]);
+    if (box_ != nullptr && box_->ranges()[j].periodic) gap = std::min(gap, 1 - gap);
+    if (box_ != nullptr && !box_->ranges()[j].categories.empty() && gap > 0) gap = 1;
+    squared += gap * gap;
+  }
+  return std::sqrt(squared);
+}
+
+Matrix Landscape::outcomes(const Points& raw) const {
+  reporter_.advance(0);
+  const Points x = coding_.inputs(raw);
+  std::vector<Vector> means(centres_.size());
+  const auto beyond = [&](Index output, double value) -> Vector {
+    if (means[output].size() == 0)
+      means[output] = predictor_of(model_, output).moments(x, Spread::none).mean;
+    return (means[output].array() - value) / spreads_[output];
+  };
+  Matrix all(raw.rows(), std::ssize(goals_.objectives) + 2 * std::ssize(goals_.bounds));
+  Index next = 0;
+  for (const auto& [output, sign] : goals_.objectives)
+    all.col(next++) = sign * beyond(output, centres_[output]);
+  for (const auto& [output, lower, upper] : goals_.bounds) {
+    // Bounds that leave no room can only be kept to within rounding.
+    const double inset =
+        std::min(constraint_inset, (upper - lower) / spreads_[output] / 2 - constraint_tolerance);
+    if (std::isfinite(lower)) all.col(next++) = beyond(output, lower).array() - inset;
+    if (std::isfinite(upper)) all.col(next++) = -beyond(output, upper).array() - inset;
+  }
+  return all.leftCols(next);
+}
+
+Points Landscape::on_surface(Points raw) const {
+  for (Index i = 0; is_surface_ && i < raw.rows(); ++i)
+    raw.row(i) = domain_.to_raw(
+        domain_.unrestricted().project(domain_.to_metric(raw.row(i)).row(0)).transpose());
+  return raw;
+}
+
+std::vector<RatedPoint> Landscape::rate_near(const Points& raw) const {
+  std::vector<bool> is_found;
+  const Points allowed = space_.allowed_near(on_surface(raw), is_found);
+  std::vector<Index> rows;
+  for (Index i = 0; i < allowed.rows(); ++i) {
+    if (is_found[i]) rows.push_back(i);
+  }
+  if (rows.empty()) return {};
+  const Matrix values = outcomes(allowed(rows, Eigen::all));
+  const Index objectives = std::ssize(goals_.objectives);
+  std::vector<RatedPoint> rated;
+  for (Index k = 0; k < values.rows(); ++k) {
+    if (!values.row(k).allFinite()) continue;
+    const auto margins = values.row(k).tail(values.cols() - objectives).array();
+    RatedPoint point{allowed.row(rows[k]), Vector(allowed.cols()), values.row(k).head(objectives),
+                     (-constraint_tolerance - margins).max(0).sum()};
+    for (Index j = 0; j < allowed.cols(); ++j) {
+      point.place[j] =
+          fraction_of(box_ != nullptr ? box_->ranges()[j]
+                                      : Range{.low = ends_.lower[j], .high = ends_.upper[j]},
+                      point.raw[j]);
+    }
+    rated.push_back(std::move(point));
+  }
+  return rated;
+}
+
+Vector Landscape::slide(const Aim& aim, const RatedPoint& start, const std::vector<Index>& moving,
+                        const std::vector<RatedPoint>& known) const {
+  const Index count = std::ssize(moving);
+  const auto raw_at = [&](const Points& places) {
+    Points raw = start.raw.transpose().replicate(places.rows(), 1);
+    for (Index i = 0; i < places.rows(); ++i) {
+      for (Index k = 0; k < count; ++k) raw(i, moving[k]) = value_along(moving[k], places(i, k));
+    }
+    return on_surface(std::move(raw));
+  };
+  std::vector<const Margin*> conditions;
+  for (const Margin& condition : conditions_) {
+    if (std::ranges::find_first_of(condition.used_variables(), moving) !=
+        condition.used_variables().end())
+      conditions.push_back(&condition);
+  }
+  MinimaxProblem problem{.pieces = aim.weights.rows(),
+                         .lower = Vector::Zero(count),
+                         .upper = Vector::Ones(count),
+                         .equations = equations_(Eigen::all, moving)};
+  for (Index k = 0; box_ == &domain_ && k < count; ++k) {
+    if (!box_->ranges()[moving[k]].periodic) continue;
+    problem.lower[k] = -1;
+    problem.upper[k] = 2;
+  }
+  problem.values = [&](const Points& places) {
+    const Points raw = raw_at(places);
+    const Matrix own = outcomes(raw);
+    const Index bounds = own.cols() - aim.weights.cols();
+    const Index walls = std::ssize(conditions) + (has_wall_ ? 1 : 0);
+    Matrix all(raw.rows(), problem.pieces + bounds + walls);
+    all.leftCols(problem.pieces) =
+        own.leftCols(aim.weights.cols()).lazyProduct(aim.weights.transpose()).rowwise() -
+        aim.offsets.transpose();
+    all.middleCols(problem.pieces, bounds) = own.rightCols(bounds);
+    auto margins = all.rightCols(walls);
+    for (Index k = 0; k < std::ssize(conditions); ++k)
+      margins.col(k) = (*conditions[k])(raw).cwiseMax(-1e3).cwiseMin(1e3);
+    const Domain& whole = domain_.unrestricted();
+    for (Index i = 0; has_wall_ && i < raw.rows(); ++i) {
+      const Vector point = whole.to_metric(raw.row(i)).row(0);
+      margins(i, walls - 1) = (whole.contains_metric(point) ? 1 : -1) *
+                              whole.boundary_distance(point) /
+                              (whole.bounds().upper - whole.bounds().lower).maxCoeff();
+    }
+    margins = wall_magnification * margins.array() - constraint_inset;
+    return all;
+  };
+  problem.is_known = [&](const Vector& places, double value) {
+    RatedPoint here{.place = start.place};
+    here.place(moving) = places;
+    return std::ranges::any_of(known, [&](const RatedPoint& minimum) {
+      return minimum.violation == 0 && value >= aim(minimum) && distance(here, minimum) < 0.03;
+    });
+  };
+  return raw_at(minimise_locally(problem, start.place(moving)).transpose()).row(0);
+}
+
+RatedPoint Landscape::descend(const Aim& aim, const RatedPoint& start, bool relaxes,
+                              const std::vector<RatedPoint>& known) const {
+  if (relaxes && relaxed_.size() > continuous_.size()) {
+    const RatedPoint held = descend(aim, start, false, known);
+    const std::vector<RatedPoint> rounded = rate_near(slide(aim, held, relaxed_, {}).transpose());
+    if (rounded.empty()) return held;
+    const RatedPoint moved = descend(aim, rounded[0], false, known);
+    return aim.prefers(moved, held) ? moved : held;
+  }
+  if (continuous_.empty()) return start;
+  const Vector end = slide(aim, start, continuous_, known);
+  // The search may end just outside the domain, and the start is inside.
+  for (const double back : {0.0, 1e-12, 1e-9, 1e-6, 1e-4, 1e-2}) {
+    const std::vector<RatedPoint> found = rate_near((end + back * (start.raw - end)).transpose());
+    if (!found.empty()) return aim.prefers(found[0], start) ? found[0] : start;
+  }
+  return start;
+}
+
+}  // namespace quince::detail

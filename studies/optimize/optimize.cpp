@@ -1,0 +1,83 @@
+#include <fmt/format.h>
+
+#include <quince/studies/optimize.hpp>
+
+#include "core/option_name.hpp"
+#include "geometry/domains/range.hpp"
+#include "studies/optimize/cautions.hpp"
+#include "studies/optimize/front.hpp"
+
+namespace quince {
+namespace detail {
+namespace {
+
+Optimum predicted_optimum(const Landscape& landscape, const Goals& goals,
+                          const std::vector<RatedPoint>& best) {
+  const Model& model = landscape.model();
+  const std::vector<std::string>& outputs = model.data().outputs;
+  Points raw(std::ssize(best), landscape.domain().dimension());
+  for (Index i = 0; i < raw.rows(); ++i) raw.row(i) = best[i].raw;
+  Optimum optimum{goals, landscape.coding().inputs(raw), Matrix(raw.rows(), std::ssize(outputs))};
+  if (is_gaussian_process(model)) optimum.sd.resizeLike(optimum.mean);
+  optimum.table = to_table(optimum.points, model);
+  for (Index k = 0; k < std::ssize(outputs); ++k) {
+    const Prediction prediction = model.predict(optimum.points, {.output = k});
+    optimum.mean.col(k) = prediction.mean;
+    optimum.table.append(outputs[k] + "_mean", prediction.mean);
+    if (optimum.sd.size() == 0) continue;
+    optimum.sd.col(k) = prediction.sd;
+    optimum.table.append(outputs[k] + "_sd", prediction.sd);
+  }
+  return optimum;
+}
+
+[[noreturn]] void refuse_bounds(const Landscape& landscape, const Optimum& closest) {
+  std::vector<std::string> values;
+  for (const OutputBound& bound : landscape.goals().bounds) {
+    values.push_back(fmt::format("{} = {:.6g}", landscape.model().data().outputs[bound.output],
+                                 closest.mean(0, bound.output)));
+  }
+  throw Error(fmt::format("No point was found at which the model has {}; the closest has {}",
+                          fmt::join(closest.goals.subject_to, " and "), fmt::join(values, " and ")),
+              "Loosen the bounds, or widen the domain");
+}
+
+}  // namespace
+}  // namespace detail
+
+Optimum optimize(const Model& model, const Domain& domain, const Goals& goals,
+                 const OptimizeOptions& options) {
+  using namespace detail;
+  constexpr Index most_points = 10000;
+  if (goals.minimize.empty() && goals.maximize.empty()) {
+    throw Error("There is no goal",
+                fmt::format("Name an output with {} or {}: {}", option_name("Goals::minimize"),
+                            option_name("Goals::maximize"), fmt::join(model.data().outputs, ", ")));
+  }
+  if (options.points < 1 || options.points > most_points) {
+    throw Error(fmt::format("A front cannot have {} points", options.points),
+                fmt::format("Ask for 1 to {}", most_points));
+  }
+  Reporter reporter(options.progress, "searching", 1);
+  const Landscape landscape(model, domain, goals, reporter);
+  const DomainSurvey survey = survey_landscape(landscape, options.seed);
+  if (survey.points.empty()) {
+    throw Error("The model has no finite value at any point that was tried",
+                "Give a domain near its runs, in which any logarithmic input is positive");
+  }
+  const Aim only_cost{Matrix::Ones(1, 1), Vector::Zero(1)};
+  const std::vector<RatedPoint> best =
+      landscape.goals().objectives.size() > 1
+          ? pareto_front(landscape, survey, options.points, reporter)
+          : std::vector{global_minimum(landscape, only_cost, survey, usual_starts(landscape))};
+  Optimum optimum = predicted_optimum(landscape, goals, best);
+  if (best[0].violation > 0) refuse_bounds(landscape, optimum);
+  optimum.warnings = optimum_cautions(landscape, optimum);
+  return optimum;
+}
+
+Optimum optimize(const Model& model, const Goals& goals, const OptimizeOptions& options) {
+  return optimize(model, *domain_of(model), goals, options);
+}
+
+}  // namespace quince

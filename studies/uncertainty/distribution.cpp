@@ -1,0 +1,185 @@
+// Quantile functions, with the parameters of Johnson, Kotz and Balakrishnan, "Continuous Univariate
+// Distributions". A log-normal value of mean m and sd s has a logarithm of variance
+// σ² = log(1 + s² / m²) and mean log m - σ² / 2.
+#include "studies/uncertainty/distribution.hpp"
+
+#include <fmt/format.h>
+
+#include <boost/math/special_functions/beta.hpp>
+#include <boost/math/special_functions/erf.hpp>
+#include <numbers>
+#include <quince/core/error.hpp>
+
+#include "core/checks.hpp"
+#include "geometry/domains/forms.hpp"
+#include "geometry/domains/range.hpp"
+#include "io/number.hpp"
+
+namespace quince::detail {
+namespace {
+
+using DoublesOnly = boost::math::policies::policy<
+    boost::math::policies::promote_double<false>,
+    boost::math::policies::evaluation_error<boost::math::policies::ignore_error>>;
+using FamilyValues = std::vector<double>;
+
+constexpr double least_tail = 1e-300;
+
+/// -log(p), from whichever of p and 1 - p has the digits.
+double minus_log(double p, double complement) {
+  return p < 0.5 ? -std::log(std::max(p, least_tail))
+                 : -std::log1p(-std::max(complement, least_tail));
+}
+
+double lognormal_quantile(const FamilyValues& v, Tails at) {
+  const double variance = std::log1p((v[1] / v[0]) * (v[1] / v[0]));
+  return v[0] * std::exp(std::sqrt(variance) * at.score() - variance / 2);
+}
+
+double triangular_quantile(const FamilyValues& v, Tails at) {
+  const double width = v[2] - v[0];
+  const double peak = (v[1] - v[0]) / width;
+  return at.below < peak ? v[0] + width * std::sqrt(at.below * peak)
+                         : v[2] - width * std::sqrt(at.above * (1 - peak));
+}
+
+double beta_quantile(const FamilyValues& v, Tails at) {
+  // Beyond this, the search for the inverse may not converge.
+  constexpr double least = 1e-30;
+  const auto inverse = [&](double a, double b, double p) {
+    return (v[3] - v[2]) * boost::math::ibeta_inv(a, b, std::max(p, least), DoublesOnly());
+  };
+  return at.below < 0.5 ? v[2] + inverse(v[0], v[1], at.below)
+                        : v[3] - inverse(v[1], v[0], at.above);
+}
+
+struct DistributionFamily {
+  std::string_view name;
+  std::vector<std::string_view> parameters;
+  std::vector<std::string_view> positive;
+  std::vector<std::string_view> rising;  ///< In this order, with the last above the first.
+  double (*quantile)(const FamilyValues&, Tails);
+};
+
+const std::vector<DistributionFamily>& distribution_families() {
+  using V = const FamilyValues&;
+  static const std::vector<DistributionFamily> table{
+      {"normal",
+       {"mean", "sd"},
+       {"sd"},
+       {},
+       [](V v, Tails at) { return v[0] + v[1] * at.score(); }},
+      {"lognormal", {"mean", "sd"}, {"mean", "sd"}, {}, lognormal_quantile},
+      {"uniform",
+       {"low", "high"},
+       {},
+       {"low", "high"},
+       [](V v, Tails at) { return std::lerp(v[0], v[1], at.below); }},
+      {"triangular", {"low", "mode", "high"}, {}, {"low", "mode", "high"}, triangular_quantile},
+      {"weibull",
+       {"shape", "scale"},
+       {"shape", "scale"},
+       {},
+       [](V v, Tails at) { return v[1] * std::pow(minus_log(at.above, at.below), 1 / v[0]); }},
+      {"gumbel",
+       {"location", "scale"},
+       {"scale"},
+       {},
+       [](V v, Tails at) { return v[0] - v[1] * std::log(minus_log(at.below, at.above)); }},
+      {"beta", {"a", "b", "low", "high"}, {"a", "b"}, {"low", "high"}, beta_quantile}};
+  return table;
+}
+
+std::string family_usage(const DistributionFamily& family) {
+  return fmt::format("{}:{}", family.name, fmt::join(family.parameters, ","));
+}
+
+/// A finite number, or for a time also a date.
+std::optional<double> input_value(std::string_view text, const Range& input) {
+  if (const auto time = input.time ? parse_time(text) : std::nullopt) return time->days;
+  const std::optional<double> number = parse_cell(text, '.');
+  // "5%" would silently be 0.05, where a share of the mean may be meant.
+  return number && std::isfinite(*number) && !text.ends_with('%') ? number : std::nullopt;
+}
+
+FamilyValues family_values(const DistributionFamily& family, std::string_view text,
+                           const Range& input) {
+  const std::string subject = fmt::format("the {} distribution of '{}'", family.name, input.name);
+  const std::vector<std::string_view> words = split_trimmed(text, ",");
+  if (words.size() != family.parameters.size()) {
+    throw Error(
+        fmt::format("'{}' is not the {} parameters of {}", text, family.parameters.size(), subject),
+        fmt::format("Write {}={}", input.name, family_usage(family)));
+  }
+  const auto place = [&](std::string_view name) {
+    return std::ranges::find(family.parameters, name) - family.parameters.begin();
+  };
+  const auto refuse = [&](std::string_view name, const std::string& remedy) {
+    throw Error(fmt::format("The parameter {} of {} is '{}'", name, subject, words[place(name)]),
+                remedy);
+  };
+  FamilyValues values;
+  for (const std::string_view name : family.parameters) {
+    values.push_back(input_value(words[place(name)], input).value_or(std::nan("")));
+    if (std::isnan(values.back())) refuse(name, "Give a finite number, in the input's own units");
+  }
+  for (const std::string_view name : family.positive) {
+    if (values[place(name)] <= 0) refuse(name, "Give a number above 0");
+  }
+  for (std::size_t k = family.rising.size(); k > 1; --k) {
+    const double upper = values[place(family.rising[k - 1])];
+    const double lowest = values[place(family.rising[0])];
+    if (k == family.rising.size() && upper <= lowest)
+      refuse(family.rising[k - 1], fmt::format("Give one above {}", family.rising[0]));
+    if (k < family.rising.size() && (upper < lowest || upper > values[place(family.rising[k])]))
+      refuse(family.rising[k - 1], "Give one from low to high");
+  }
+  return values;
+}
+
+Distribution constant_distribution(double value) {
+  return {[value](Tails) { return value; }, true};
+}
+
+}  // namespace
+
+Tails Tails::of_score(double z) {
+  const double lesser = std::erfc(std::abs(z) / std::numbers::sqrt2) / 2;
+  return z < 0 ? Tails{lesser, 1 - lesser} : Tails{1 - lesser, lesser};
+}
+
+double Tails::score() const {
+  const double lesser = std::max(std::min(below, above), least_tail);
+  return (below < above ? -1 : 1) * std::numbers::sqrt2 *
+         boost::math::erfc_inv(2 * lesser, DoublesOnly());
+}
+
+Distribution parse_distribution(std::string_view text, const Range& input) {
+  if (!input.categories.empty()) {
+    if (const std::optional<Index> level = find_level(input, text))
+      return constant_distribution(static_cast<double>(*level));
+    throw Error(fmt::format("'{}' is no level of the category '{}'", text, input.name),
+                fmt::format("Name one of {}, or leave it out to make them equally likely",
+                            fmt::join(input.categories, ", ")));
+  }
+  if (const std::optional<double> value = input_value(text, input))
+    return constant_distribution(*value);
+  const std::size_t colon = text.find(':');
+  if (colon == std::string_view::npos) {
+    std::vector<std::string> usages;
+    for (const DistributionFamily& family : distribution_families())
+      usages.push_back(family_usage(family));
+    throw Error(
+        fmt::format("'{}' is neither a number nor a distribution of '{}'", text, input.name),
+        fmt::format("Give a constant, or one of {}", fmt::join(usages, " ")));
+  }
+  const DistributionFamily& family =
+      find_named(distribution_families(), "distribution", text.substr(0, colon));
+  return {[&family, is_whole = input.whole,
+           values = family_values(family, text.substr(colon + 1), input)](Tails at) {
+    const double value = family.quantile(values, at);
+    return is_whole ? std::round(value) : value;
+  }};
+}
+
+}  // namespace quince::detail

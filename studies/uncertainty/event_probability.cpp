@@ -1,0 +1,253 @@
+// P = E 1[g(x) > 0] for the model's mean. A drawn function changes it only where the margin g is
+// within a few of its sds of 0. So the functions are drawn at some hundreds of such points, chosen
+// with known probabilities π from a weighted pool, and each changes P by Σ (w / π) Δ1[g > 0]
+// (Horvitz and Thompson, "A generalization of sampling without replacement from a finite
+// universe"). For a rare event the pool is the levels of a subset simulation towards g + 2.5 sd, so
+// that it also holds the places where only the model's doubt makes the event possible.
+#include "studies/uncertainty/event_probability.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/option_name.hpp"
+#include "core/stacked.hpp"
+#include "studies/uncertainty/rare_event.hpp"
+
+namespace quince::detail {
+namespace {
+
+/// Points of the inputs, with weights that sum to 1.
+struct WeightedPool {
+  Points x;
+  Vector weights;
+};
+
+/// An event or its complement, whichever is less likely.
+class LesserSide {
+ public:
+  LesserSide(const ModelEvent& event, const ModelDoubt& doubt, bool is_complement)
+      : event_(event), doubt_(doubt), is_complement_(is_complement) {}
+
+  bool is_in_doubt() const { return doubt_.exists() && !event_.outputs().empty(); }
+
+  Vector margins(const Points& x) const { return margins(x, means(x)); }
+
+  /// The margins and their sds, as two columns.
+  Matrix margins_with_sds(const Points& x) const {
+    const Matrix y = means(x);
+    Matrix both = Matrix::Zero(x.rows(), 2);
+    both.col(0) = margins(x, y);
+    // All outputs are moved together too, since && and || hide a move of one.
+    Matrix sds(y.rows(), y.cols());
+    for (Index k = 0; k < y.cols(); ++k) sds.col(k) = doubt_.sd(event_.outputs()[k], x);
+    const auto note = [&](const Matrix& moves) {
+      for (const double reach : {-2.5, 2.5}) {
+        both.col(1) = both.col(1).cwiseMax(
+            ((margins(x, y + reach * moves) - both.col(0)) / reach).cwiseAbs());
+      }
+    };
+    note(sds);
+    for (Index k = 0; y.cols() > 1 && k < y.cols(); ++k)
+      note(sds * Vector(Vector::Unit(y.cols(), k)).asDiagonal());
+    return both;
+  }
+
+  /// The probability under each drawn function, where under the mean it is `probability`.
+  Vector drawn_probabilities(const WeightedPool& pool, double probability) const;
+
+ private:
+  Matrix means(const Points& x) const {
+    Matrix y(x.rows(), std::ssize(event_.outputs()));
+    for (Index k = 0; k < y.cols(); ++k) y.col(k) = doubt_.mean(event_.outputs()[k], x);
+    return y;
+  }
+
+  Vector margins(const Points& x, const Matrix& y) const {
+    const Vector own = event_.margins(x, y);
+    if (!is_complement_) return own;
+    return (own.array() == 0).select(std::numeric_limits<double>::min(), -own);
+  }
+
+  const ModelEvent& event_;
+  const ModelDoubt& doubt_;
+  bool is_complement_;
+};
+
+/// Chances of inclusion that are proportional to `sizes`, or 1, and sum to at most `count`.
+Vector inclusion_chances(const Vector& sizes, double count) {
+  Vector chances = Vector::Zero(sizes.size());
+  for (int pass = 0; pass < 6; ++pass) {
+    const auto is_open = chances.array() < 1;
+    const double open = is_open.select(sizes.array(), 0).sum();
+    if (!(open > 0)) break;
+    const double room = count - static_cast<double>(sizes.size() - is_open.count());
+    chances = is_open.select((sizes.array() / open * room).min(1), 1).eval();
+  }
+  return chances;
+}
+
+Vector LesserSide::drawn_probabilities(const WeightedPool& pool, double probability) const {
+  const Matrix both = margins_with_sds(pool.x);
+  // The root of the chance of the other side, under tails as heavy as those of the functions.
+  const Vector sizes = Vector::NullaryExpr(both.rows(), [&](Index i) {
+    const double score = std::abs(both(i, 0)) / both(i, 1);
+    return score < 12 ? pool.weights[i] / std::pow(1 + score * score / 4, 1.5) : 0;
+  });
+  const Vector chances = inclusion_chances(sizes, 640);
+  std::vector<Index> rows;
+  double sum = 0.5;
+  for (Index i = 0; i < chances.size(); ++i) {
+    if ((sum += chances[i]) < 1) continue;
+    rows.push_back(i);
+    --sum;
+  }
+  if (rows.empty()) return {};
+
+  const Points x = pool.x(rows, Eigen::all);
+  const Vector weights = pool.weights(rows).cwiseQuotient(chances(rows));
+  Matrix y(x.rows() * ModelDoubt::functions, std::ssize(event_.outputs()));
+  for (Index k = 0; k < y.cols(); ++k) y.col(k) = doubt_.draw(event_.outputs()[k], x).reshaped();
+  const Vector holds = (both.col(0).array() > 0).cast<double>();
+  const double in_pool = pool.weights.dot(holds);
+  return Vector::NullaryExpr(ModelDoubt::functions, [&](Index k) {
+    const Vector drawn =
+        (margins(x, y.middleRows(k * x.rows(), x.rows())).array() > 0).cast<double>();
+    const double change = weights.dot(drawn - holds(rows));
+    // The pool's own estimate is rough, so a fall is taken as a share of it.
+    return change >= 0 ? probability + change : probability * std::max(0.0, 1 + change / in_pool);
+  });
+}
+
+WeightedPool leading_pool(const Points& x) {
+  const Index count = std::min<Index>(x.rows(), 8192);
+  return {x.topRows(count), Vector::Constant(count, 1.0 / count)};
+}
+
+WeightedPool pool_of_levels(const LesserSide& side, const InputDistribution& inputs,
+                            double probability, std::uint64_t seed) {
+  constexpr Index size = 2048;
+  const ScoreMargin hopeful = [&](const Points& z) {
+    return Vector(side.margins_with_sds(inputs.at_normal(z)).lazyProduct(Eigen::Vector2d(1, 2.5)));
+  };
+  SubsetLevels levels(hopeful, inputs.dimension(), size, Random(seed, 3));
+  Points z(0, inputs.dimension());
+  std::vector<double> weights;
+  const auto keep = [&](const Points& points, double weight) {
+    z = stacked(z, points);
+    weights.resize(z.rows(), weight);
+  };
+  for (int inside = 0; levels.probability() > 10 * probability && inside < 3;) {
+    const double weight = levels.probability() / size;
+    const Points left = levels.descend();
+    if (left.rows() == 0) break;
+    keep(left, weight);
+    inside += levels.share_inside() == 1 ? 1 : 0;
+  }
+  keep(levels.points(), levels.probability() / size);
+  return {inputs.at_normal(z), Eigen::Map<Vector>(weights.data(), z.rows())};
+}
+
+/// A probability of the model's mean, with the interval that sampling leaves.
+struct SampledProbability {
+  Figure figure;
+  std::string method = "sampling";
+  Points inside;  ///< Inputs at which it holds.
+};
+
+SampledProbability counted_probability(const InputSample& sample, const Vector& holds) {
+  const double share = holds.mean();
+  SampledProbability found{{share, share, share}};
+  std::vector<Index> rows;
+  for (Index i = 0; i < holds.size() && rows.size() < 4096; ++i) {
+    if (holds[i] > 0) rows.push_back(i);
+  }
+  found.inside = sample.x(rows, Eigen::all);
+  if (!sample.is_random) return found;
+  const double error = sampling_error(holds);
+  found.figure.lower -= error;
+  // Not to have seen it bounds it by the rule of three.
+  found.figure.upper += std::hypot(error, 3.0 / holds.size());
+  return found;
+}
+
+SampledProbability rare_probability(const LesserSide& side, const InputDistribution& inputs,
+                                    const PropagateOptions& options) {
+  const ScoreMargin margin = [&](const Points& z) { return side.margins(inputs.at_normal(z)); };
+  const Index size = std::max<Index>(options.samples / 8, 1000);
+  SubsetLevels levels(margin, inputs.dimension(), size, Random(options.seed, 1));
+  while (levels.share_inside() < 0.1 && levels.descend().rows() > 0) continue;
+  RareEstimate best = levels.estimate();
+  SampledProbability found{.method = "subset simulation"};
+  if (best.probability == 0) {
+    found.figure.upper = std::max(3 * levels.probability() / size, 1e-15);
+    return found;
+  }
+  found.inside = inputs.at_normal(best.inside);
+  const RareEstimate second =
+      importance_sampling(margin, best, options.samples, Random(options.seed, 2));
+  if (second.relative_error < best.relative_error) {
+    best = second;
+    found.method = "importance sampling";
+  }
+  const double factor = std::exp(2 * best.relative_error);
+  found.figure = {best.probability, best.probability / factor, best.probability * factor};
+  return found;
+}
+
+double share_beyond_runs(const Model& model, const Points& x) {
+  const Bounds& reach = reach_of(model);
+  double beyond = 0;
+  for (const auto& point : x.rowwise()) {
+    beyond += (point.transpose().array() < reach.lower.array() ||
+               point.transpose().array() > reach.upper.array())
+                  .any();
+  }
+  return beyond / std::max<Index>(x.rows(), 1);
+}
+
+}  // namespace
+
+EventProbability event_probability(const ModelEvent& event, const ModelDoubt& doubt,
+                                   const InputDistribution& inputs, const InputSample& sample,
+                                   const Vector& margins, const PropagateOptions& options,
+                                   std::vector<std::string>& warnings) {
+  const bool is_complement = 2 * (margins.array() > 0).count() > margins.size();
+  const LesserSide side(event, doubt, is_complement);
+  const Vector holds = ((margins.array() > 0) != is_complement).cast<double>();
+  const bool is_rare = inputs.is_explicit() && (holds.mean() < 0.01 || holds.sum() < 100);
+  const SampledProbability found =
+      is_rare ? rare_probability(side, inputs, options) : counted_probability(sample, holds);
+
+  const auto [value, lower, upper] = found.figure;
+  Vector drawn;
+  if (side.is_in_doubt()) {
+    drawn = side.drawn_probabilities(
+        is_rare ? pool_of_levels(side, inputs, value, options.seed) : leading_pool(sample.x),
+        value);
+  }
+  double widening = 1;
+  for (const Index output : event.outputs())
+    widening = std::max(widening, doubt.widening(output, depth_in_tail(value)));
+  Figure figure = figure_with_interval(value, drawn, widening, value - lower, upper - value);
+  figure = {value, std::max(figure.lower, 0.0), std::min(figure.upper, 1.0)};
+  if (is_complement) figure = {1 - value, 1 - figure.upper, 1 - figure.lower};
+
+  const std::string_view verb = is_complement ? "fails" : "holds";
+  if (!is_rare && holds.sum() < 10) {
+    warnings.push_back(fmt::format(
+        "'{}' {} in {} of the {} draws, which are too few to tell its probability. Give more "
+        "draws, or give every input a distribution with {}, so that rare events are searched for.",
+        event.text(), verb, holds.sum(), holds.size(), option_name("PropagateOptions::vary")));
+  }
+  const double beyond = share_beyond_runs(doubt.model(), found.inside);
+  if (beyond > 0.1 && !event.outputs().empty()) {
+    warnings.push_back(fmt::format(
+        "Of the cases in which '{}' {}, {:.0f}% lie beyond the runs, so its probability rests on "
+        "extrapolation. Add runs there.",
+        event.text(), verb, 100 * beyond));
+  }
+  return {event.text(), figure, found.method, event.outputs(), {}, event.threshold()};
+}
+
+}  // namespace quince::detail

@@ -1,0 +1,334 @@
+"""Exported models give what `quince predict` does, in programs that know nothing of Quince."""
+
+import ctypes
+import html
+import importlib.util
+import io
+import json
+import os
+import re
+import subprocess
+import zipfile
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from conftest import Quince
+from scipy.stats import qmc
+
+CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+FMPY = CACHE / "quince" / "fmpy" / "bin" / "python"
+STRICT = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic", "-Wshadow", "-Wconversion"]
+HOSTILE = ["a */ b /* ??/", "q\"u'o\\te @NAME@", "</script><b>&é\u202e"]
+TYPED = "box:rate=1e-3..1:log,metal=steel|brass|tin|zinc,angle=0..360:periodic,n=1..9:int,when=2024-01-01..2024-12-31"  # noqa: E501
+
+
+def smooth(u):
+    x = pd.DataFrame({"a": 300 + 100 * u[:, 0], "b": 1 + 4 * u[:, 1], "c": u[:, 2]})
+    return x, pd.DataFrame({"y": np.exp(2 * u[:, 0] * u[:, 1]) + np.sin(3 * u[:, 2])})
+
+
+def varied(u):
+    """Each output suits other members of the automatic model."""
+    a, b, c, d = u[:, :4].T
+    y = {
+        "ridge": np.tanh(3 * (a + b - c - d / 2)),
+        "sum": np.sin(6 * a) + np.abs(b - 0.4) + c * d,
+        "product": (1 + np.sin(5 * a)) * (2 + np.cos(6 * b)) * (1 + c),
+        "skewed": np.exp(4 * a * b) / (0.05 + c),
+    }
+    return pd.DataFrame({"a": a, "b": b, "c": 0.05 + c, "d": d}), pd.DataFrame(y)
+
+
+def typed(u):
+    level, days = (4 * u[:, 1]).astype(int), (366 * u[:, 4]).astype(int)
+    x = {
+        "rate": 10 ** (3 * u[:, 0] - 3),
+        "metal": np.array(["steel", "brass", "tin", "zinc"])[level],
+        "angle": 360 * u[:, 2],
+        "n": 1 + (9 * u[:, 3]).astype(int),
+        "when": (np.datetime64("2024-01-01") + days).astype(str),
+    }
+    y = np.array([1, 1.1, -1, -0.8])[level] * np.cos(2 * np.pi * u[:, 2]) + u[:, 0] + days / 900
+    return pd.DataFrame(x), pd.DataFrame({"y": y + x["n"] / 20})
+
+
+def hostile(u):
+    x = pd.DataFrame({HOSTILE[0]: u[:, 0], HOSTILE[1]: np.where(u[:, 1] < 0.5, *HOSTILE[1:])})
+    return x, pd.DataFrame({HOSTILE[2]: np.sin(3 * u[:, 0]) + (u[:, 1] < 0.5)})
+
+
+def clipped(u):
+    x, y = smooth(u)
+    return x, (y - 2).clip(0, 2)
+
+
+GRADIENTS = ["--gradients", "slopes.csv"]
+RBF = ["--model", "rbf", "--kernel"]
+KINDS = {
+    "plain": (smooth, []),
+    "nearly_singular": (smooth, ["--kernel", "gaussian", "--trend", "quadratic"]),
+    "sum": (smooth, ["--kernel", "matern12+inverse-quadratic", "--trend", "none"]),
+    "log_normal": (smooth, ["--log-output", "--log-inputs", "b", "--kernel", "matern32"]),
+    "bounded": (clipped, ["--output-bounds", "0..2"]),
+    "sparse": (smooth, ["--kernel", "wendland2", "--solver", "sparse"]),
+    "gradients": (smooth, [*GRADIENTS, "--kernel", "matern32+gaussian", "--trend", "linear"]),
+    "compact_gradients": (smooth, [*GRADIENTS, "--kernel", "wendland4+inverse-multiquadric"]),
+    "thin_plate": (smooth, [*RBF, "thin-plate", "--log-output"]),
+    "rbf_gradients": (smooth, [*RBF, "phs:4", *GRADIENTS]),
+    "cubic_gradients": (smooth, [*RBF, "cubic", *GRADIENTS]),
+    "multiquadric": (smooth, [*RBF, "multiquadric"]),
+    "mixture": (smooth, ["--model", "auto"]),
+    "mixtures": (varied, ["--model", "auto", "--outputs", "ridge,sum,product,skewed"]),
+    "typed": (typed, ["--model", "auto", "--domain", TYPED]),
+    "hostile": (hostile, []),
+}
+
+
+def fitted(quince, kind):
+    problem, options = KINDS[kind]
+    unit = qmc.Sobol(5, seed=1).random(64)[: 20 if GRADIENTS[0] in options else 48]
+    x, y = problem(unit)
+    x.join(y).to_csv(quince.folder / "runs.csv", index=False)
+    if GRADIENTS[0] in options:
+        steps = {name: 1e-6 * np.eye(5)[j] for j, name in enumerate(x)}
+        slopes = {
+            f"y_d_{name}": (problem(unit + step)[1].y - y.y) / (problem(unit + step)[0] - x)[name]
+            for name, step in steps.items()
+        }
+        pd.DataFrame(slopes).to_csv(quince.folder / "slopes.csv", index=False)
+    summary = quince.json("fit", "runs.csv", *options, "-o", f"{kind}.json")
+
+    # Two runs, new points, and last a few beyond the data, where warps go on as straight lines.
+    new = np.random.default_rng(0).uniform(0.1, 0.9, (24, 5))
+    if problem in (smooth, varied):
+        new[-4:] = [[-0.4], [1.5], [-0.2], [1.2]]
+        new[-4:, 1] = np.maximum(new[-4:, 1], -0.2)
+    with np.errstate(all="ignore"):
+        queries = problem(np.vstack([unit[:2], new]))[0]
+    text = quince.run("predict", f"{kind}.json", "-", stdin=queries.to_csv(index=False)).stdout
+    predicted = pd.read_csv(io.StringIO(text), float_precision="round_trip")
+    numbers = pd.get_dummies(queries.drop(columns="when", errors="ignore"), prefix_sep="=")
+    if "when" in queries:
+        numbers["when"] = np.array(queries.when, "M8[D]").astype(float)
+    has_sd = "rbf" not in options
+    return SimpleNamespace(
+        path=quince.folder / f"{kind}.json",
+        queries=queries,
+        x=np.ascontiguousarray(numbers[summary["inputs"]], float),
+        outputs=list(y),
+        span=np.ptp(y.to_numpy(), axis=0),
+        mean=predicted[[f"{name}_mean" for name in y]].to_numpy(),
+        sd=predicted[[f"{name}_sd" for name in y]].to_numpy() if has_sd else None,
+    )
+
+
+@pytest.fixture(scope="module")
+def models(tmp_path_factory):
+    quince = Quince(tmp_path_factory.mktemp("models"))
+    return {kind: fitted(quince, kind) for kind in KINDS}
+
+
+def assert_agrees(model, mean, sd, rows=...):
+    mean = np.reshape(mean, model.mean[rows].shape)
+    assert (np.abs(mean - model.mean[rows]) <= 1e-6 * model.span).all()
+    if model.sd is not None:
+        error = np.abs(np.reshape(sd, mean.shape) - model.sd[rows])
+        assert (error <= np.maximum(0.05 * model.sd[rows], 1e-5 * model.span)).all()
+
+
+def test_the_mixtures_hold_every_kind_of_member(models):
+    text = "".join(model.path.read_text() for model in models.values())
+    covariances = ["additive", "anova", "two-directions"]
+    transforms = ["extended-log", "tempered-log", "logarithmic-warp", "exponential-warp"]
+    assert [name for name in covariances + transforms if f'"{name}"' not in text] == []
+
+
+def c_predictions(library, name, model, with_sd=True):
+    mean, sd = np.zeros((2, *model.mean.shape))
+    for x, own_mean, own_sd in zip(model.x, mean, sd, strict=True):
+        library[f"{name}_predict"](x.ctypes, own_mean.ctypes, own_sd.ctypes if with_sd else None)
+    return mean, sd
+
+
+@pytest.mark.parametrize("compiler", [["gcc", "-O2"], ["clang", "-O0"]], ids=lambda c: c[0])
+def test_c_files_compile_without_a_warning_and_link_together(quince, models, compiler):
+    for kind, model in models.items():
+        quince.run("export", model.path, "-o", f"{kind}.c")
+    sources = [f"{kind}.c" for kind in models]
+    command = [*compiler, *STRICT, "-shared", "-fPIC", *sources, "-lm", "-o", "all.so"]
+    subprocess.run(command, cwd=quince.folder, check=True)
+    library = ctypes.CDLL(str(quince.folder / "all.so"))
+    for kind, model in models.items():
+        mean, sd = c_predictions(library, kind, model)
+        assert_agrees(model, mean, sd)
+        assert model.sd is not None or np.isnan(sd).all()
+        assert (c_predictions(library, kind, model, with_sd=False)[0] == mean).all()
+    assert (ctypes.c_char_p * 1).in_dll(library, "hostile_outputs")[0].decode() == HOSTILE[2]
+    assert (ctypes.c_char_p * 3).in_dll(library, "hostile_inputs")[0].decode() == HOSTILE[0]
+    needed = subprocess.check_output(["nm", "-uD", quince.folder / "all.so"], text=True)
+    assert " exp" in needed and "alloc" not in needed
+
+
+def test_fortran_calls_it_through_the_interface_in_its_comment(quince, models):
+    model = models["mixture"]
+    quince.run("export", model.path, "-o", "3 d-model.c")
+    source = (quince.folder / "3 d-model.c").read_text()
+    interface = re.search(r" \*   interface.*end interface", source, re.DOTALL)[0]
+    (quince.folder / "main.f90").write_text(
+        f"program main\n{re.sub('(?m)^ [*]', '', interface)}\n"
+        "double precision :: x(3), mean(1), sd(1), alone(1)\nread *, x\n"
+        "call predict(x, mean, sd)\ncall predict(x, alone)\nprint *, alone, sd\nend program\n"
+    )
+    subprocess.run(["gfortran", "main.f90", "3 d-model.c"], cwd=quince.folder, check=True)
+    point = " ".join(map(str, model.x[5]))
+    printed = subprocess.check_output(quince.folder / "a.out", input=point, text=True)
+    assert_agrees(model, *map(float, printed.split()), rows=[5])
+    assert "void model_3_d_model_predict(" in source
+
+
+def imported(path):
+    specification = importlib.util.spec_from_file_location(path.stem, path)
+    module = importlib.util.module_from_spec(specification)
+    specification.loader.exec_module(module)
+    return module
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_python_file_takes_arrays_and_frames(quince, models, kind):
+    model = models[kind]
+    quince.run("export", model.path, "-o", "model.py")
+    source = (quince.folder / "model.py").read_text()
+    assert re.findall(r"(?m)^(?:import|from) (\w+)", source) == ["base64", "json", "types", "numpy"]
+    module = imported(quince.folder / "model.py")
+    assert model.outputs == module.OUTPUTS
+    if model.sd is None:
+        assert_agrees(model, module.predict(model.x), None)
+        with pytest.raises(ValueError, match="only the means"):
+            module.predict(model.x, return_std=True)
+    else:
+        assert_agrees(model, *module.predict(model.x, return_std=True))
+        assert_agrees(model, *module.predict(model.queries, return_std=True))
+        assert_agrees(model, *module.predict(dict(model.queries.iloc[3]), True), rows=[3])
+
+
+RUN_FMU = """
+import json, sys, fmpy, fmpy.util, fmpy.validation
+path, settings = sys.argv[1], json.load(sys.stdin)
+assert fmpy.validation.validate_fmu(path) == [], fmpy.validation.validate_fmu(path)
+if fmpy.supported_platforms(path) == ["c-code"]:
+    fmpy.util.compile_platform_binary(path)
+variables = fmpy.read_model_description(path, validate=True).modelVariables
+for v in variables:
+    for setting in settings[1:] if v.type == "Enumeration" else []:
+        setting[v.name] = {i.name: int(i.value) for i in v.declaredType.items}[setting[v.name]]
+results = [fmpy.simulate_fmu(path, start_values=s, output_interval=0.5) for s in settings]
+rows = [{name: float(r[name][-1]) for name in r.dtype.names} for r in results]
+print(json.dumps({"rows": rows, "starts": {v.name: v.start for v in variables}}))
+"""
+
+
+@pytest.mark.parametrize("kind", ["mixtures", "typed", "hostile", "thin_plate"])
+def test_fmpy_checks_and_runs_the_fmu(quince, models, kind, monkeypatch):
+    assert FMPY.exists(), "tools/setup test installs FMPy"
+    model, has_compiler = models[kind], kind != "thin_plate"
+    monkeypatch.setenv("CC", " ".join(["cc", *STRICT]) if has_compiler else "no-such-compiler")
+    warnings = quince.run("export", model.path, "-o", "unit.fmu").stderr
+    assert warnings == "" if has_compiler else "only its source" in warnings
+    members = zipfile.ZipFile(quince.folder / "unit.fmu").namelist()
+    assert "sources/unit.c" in members and ("binaries/linux64/unit.so" in members) == has_compiler
+
+    queries = model.queries[:6].copy()
+    if "when" in queries:
+        queries["when"] = model.x[:6, -1]
+    printed = subprocess.run(
+        [FMPY, "-c", RUN_FMU, quince.folder / "unit.fmu"],
+        input=json.dumps([{}, *queries.to_dict("records")]),
+        capture_output=True,
+        text=True,
+    )
+    assert printed.returncode == 0, printed.stderr
+    result = json.loads(printed.stdout.splitlines()[-1])
+    assert all(result["starts"][name] is not None for name in queries)
+    rows = pd.DataFrame(result["rows"])
+    assert np.isfinite(rows.to_numpy()).all()
+    sd = None if model.sd is None else rows[[f"{name}_sd" for name in model.outputs]][1:]
+    assert_agrees(model, rows[model.outputs][1:].to_numpy(), np.array(sd), rows=slice(6))
+
+
+MOVE_SLIDERS = """
+const pause = () => new Promise(done => setTimeout(done, 500));
+(async () => {
+  const results = [];
+  for (const {page, positions} of cases) {
+    const frame = document.body.appendChild(document.createElement("iframe"));
+    await new Promise(done => { frame.onload = done; frame.srcdoc = page; });
+    const all = selector => [...frame.contentDocument.querySelectorAll(selector)];
+    const curves = () => all("#inputs svg").map(svg => svg.innerHTML).join();
+    await pause();
+    const before = curves();
+    const rows = positions.map(row => {
+      all("input[type=range]").forEach((slider, j) => {
+        slider.value = row[j];
+        slider.dispatchEvent(new Event("input"));
+      });
+      return all("output").map(output => [+output.dataset.mean, +output.dataset.sd]);
+    });
+    await pause();
+    results.push({rows, redrawn: curves() !== before && !curves().includes("NaN"),
+                  labels: all("label, #values").map(e => e.textContent), bold: all("b").length});
+    frame.remove();
+  }
+  document.body.innerHTML = "<pre></pre>";
+  document.body.firstChild.textContent = JSON.stringify(results);
+})();
+"""
+
+
+def test_the_page_predicts_as_its_sliders_move(quince, models):
+    cases = []
+    for model in models.values():
+        quince.run("export", model.path, "-o", "page.html")
+        page = (quince.folder / "page.html").read_text()
+        assert not re.search(r"\b(src|href)=|fetch\(", page)
+        columns = json.loads(re.search('application/json">(.*?)</script>', page)[1])["columns"]
+        positions = [
+            model.x[:8, c["first"] :][:, : len(c["categories"])].argmax(1)
+            if c["categories"]
+            else (np.log10 if c["log"] else np.array)(model.x[:8, c["first"]])
+            for c in columns
+        ]
+        cases.append({"page": page, "positions": np.transpose(positions).tolist()})
+    data = json.dumps(cases).replace("<", "\\u003c")
+    driver = quince.folder / "driver.html"
+    driver.write_text(f"<body><script>const cases = {data};{MOVE_SLIDERS}</script>")
+    offline = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
+    browser = ["chromium", "--headless", "--no-sandbox", f"--user-data-dir={quince.folder}/profile"]
+    command = [*browser, *offline, "--virtual-time-budget=200000", "--dump-dom", driver.as_uri()]
+    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    results = json.loads(html.unescape(re.search("<pre>(.+)</pre></body>", printed)[1]))
+    for model, result in zip(models.values(), results, strict=True):
+        rows = np.array(result["rows"])
+        assert_agrees(model, rows[..., 0], rows[..., 1], rows=slice(len(rows)))
+        assert result["redrawn"] and result["bold"] == 0
+    assert all(any(name in label for label in results[-1]["labels"]) for name in HOSTILE)
+
+
+def test_what_is_too_large_is_refused_with_what_would_work(quince):
+    x = np.random.default_rng(0).random((3300, 2))
+    quince.write("runs.csv", "a,b,y", np.c_[x, np.sin(5 * x[:, 0]) * x[:, 1]])
+    fixed = ["--length-scale", 0.05, "--variance", 1, "--noise", 1e-4, "--kernel", "wendland2"]
+    quince.run("fit", "runs.csv", *fixed, "--solver", "sparse", "-o", "large.json")
+    assert "--no-sd" in quince.refusal("export", "large.json", "-o", "large.py")
+    assert not (quince.folder / "large.py").exists()
+    quince.run("export", "large.json", "--no-sd", "-o", "large.py")
+    quince.write("points.csv", "a,b", x[:9] + 0.004)
+    expected = quince.table("predict", "large.json", "points.csv")[:, 2]
+    assert imported(quince.folder / "large.py").predict(x[:9] + 0.004) == pytest.approx(expected)
+
+    local = Path(__file__).parents[1] / "models" / "samples" / "local-gp.json"
+    assert re.search("local solver.*--solver dense", quince.refusal("export", local, "-o", "a.c"))
+    assert ".c, .py, .fmu or .html" in quince.refusal("export", "large.json", "-o", "large.m")
