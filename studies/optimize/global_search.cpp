@@ -67,13 +67,18 @@ std::vector<const RatedPoint*> best_first(const Aim& aim, const std::vector<Rate
 std::vector<const RatedPoint*> valley_starts(const Landscape& landscape, const Aim& aim,
                                              const DomainSurvey& survey, Index count) {
   const std::vector<const RatedPoint*> good = best_first(aim, survey.points, 12 * count);
+  // In few dimensions the survey is so dense that a point beside a better one is on its slope.
+  const Index free = count_free(landscape);
+  const bool is_dense = free <= 3 && landscape.discrete().empty() && landscape.goals().bounds.empty() &&
+                        box_behind(landscape.domain()) == &landscape.domain();
+  const double beside = is_dense ? 1.5 * std::pow(survey.points.size(), -1.0 / std::max<Index>(free, 1)) : 0;
   std::vector<std::pair<double, Index>> apart;
   for (Index i = 0; i < std::ssize(good); ++i) {
     double nearest = HUGE_VAL;
     for (Index k = 0; k < i; ++k)
       nearest = std::min(nearest, landscape.distance(*good[i], *good[k]));
     // Of two that are as far from better ones, the better is the likelier to lead somewhere.
-    if (nearest > 0) apart.emplace_back(-nearest / std::pow(i + 1, 0.25), i);
+    if (nearest > (i == 1 ? 0 : beside)) apart.emplace_back(-nearest / std::pow(i + 1, 0.25), i);
   }
   std::ranges::sort(apart);
   apart.resize(std::min(count, std::ssize(apart)));

@@ -27,8 +27,7 @@ struct Linearised {
   VectorXd bends;   ///< The pieces' largest second derivatives; 0 at a bound.
 };
 
-Linearised linearise(const MinimaxProblem& problem, const VectorXd& wanted) {
-  constexpr double step = 5e-5;
+Linearised linearise(const MinimaxProblem& problem, const VectorXd& wanted, double step) {
   const Index d = wanted.size();
   Linearised at{wanted};
   for (Index j = 0; j < d; ++j) {
@@ -141,7 +140,8 @@ Vector minimise_locally(const MinimaxProblem& problem, Vector start) {
   constexpr double least_gain = 1e-11;
   const Index d = start.size();
   const Index pieces = problem.pieces;
-  Linearised at = linearise(problem, start);
+  double difference = 5e-5;
+  Linearised at = linearise(problem, start, difference);
   if (!at.slopes.allFinite()) return start;
   MatrixXd hessian = first_hessian(at, pieces);
   VectorXd penalties = VectorXd::Zero(at.values.size() - pieces);
@@ -176,12 +176,12 @@ Vector minimise_locally(const MinimaxProblem& problem, Vector start) {
       return trial.slopes.allFinite() &&
              merit(trial.values) <= merit(at.values) - 1e-4 * length * promised;
     };
-    Linearised next = linearise(problem, at.point + step->direction);
+    Linearised next = linearise(problem, at.point + step->direction, difference);
     if (!descends(next, 1) && at.values.size() > 1 && next.values.allFinite()) {
       // Along a curved constraint a good step can look bad, until it is corrected to second order.
       const VectorXd shifted = next.values - at.slopes.lazyProduct(step->direction);
       if (const auto second = quadratic_step(problem, at, shifted, whitening, mended)) {
-        Linearised corrected = linearise(problem, at.point + second->direction);
+        Linearised corrected = linearise(problem, at.point + second->direction, difference);
         if (descends(corrected, 1)) next = std::move(corrected);
       }
     }
@@ -190,9 +190,16 @@ Vector minimise_locally(const MinimaxProblem& problem, Vector start) {
     while (!descends(next, length) && length > 1e-5 && (length * promised > 1e-9 || !is_feasible)) {
       const double excess = merit(next.values) - merit(at.values) + length * promised;
       length *= excess > 0 ? std::clamp(length * promised / (2 * excess), 0.1, 0.5) : 0.1;
-      next = linearise(problem, at.point + length * step->direction);
+      next = linearise(problem, at.point + length * step->direction, difference);
     }
-    if (!descends(next, length)) break;
+    if (!descends(next, length)) {
+      // The model's rounding may have spoilt the gradient, which longer differences mend.
+      if (promised < 1e-8 || (difference *= 8) > 5e-3) break;
+      at = linearise(problem, at.point, difference);
+      if (!at.slopes.allFinite()) break;
+      hessian = first_hessian(at, pieces);
+      continue;
+    }
     update_hessian(hessian, next.point - at.point,
                    (next.slopes - at.slopes).transpose().lazyProduct(step->multipliers));
     at = std::move(next);

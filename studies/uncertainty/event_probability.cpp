@@ -94,7 +94,7 @@ Vector LesserSide::drawn_probabilities(const WeightedPool& pool, double probabil
     const double score = std::abs(both(i, 0)) / both(i, 1);
     return score < 12 ? pool.weights[i] / std::pow(1 + score * score / 4, 1.5) : 0;
   });
-  const Vector chances = inclusion_chances(sizes, 640);
+  const Vector chances = inclusion_chances(sizes, 0.75 * doubt_.joint_points());
   std::vector<Index> rows;
   double sum = 0.5;
   for (Index i = 0; i < chances.size(); ++i) {

@@ -3,7 +3,7 @@
 //
 // That alone is too narrow. A fit takes its hyperparameters as known, and a stationary process
 // misjudges peaks and plateaus, which matters little to a mean and much to a spread or a tail. So
-// the interval is widened by factors that were calibrated on poor models of twelve test functions.
+// the interval is widened by factors that were calibrated on poor models of sixteen test functions.
 // The cases poor-* of benchmarks/peers/uses.py check them, also on other functions.
 #include "studies/uncertainty/model_doubt.hpp"
 
@@ -31,6 +31,8 @@ Vector by_blocks_of_rows(const Points& x, Reporter& reporter, const Work& work) 
 
 bool ModelDoubt::exists() const { return is_gaussian_process(model_); }
 
+Index ModelDoubt::joint_points() const { return std::clamp<Index>(8 * model_.data().x.rows(), 512, 1024); }
+
 Vector ModelDoubt::mean(Index output, const Points& x) const {
   return by_blocks_of_rows(x, reporter_, [&](const PointsView& rows) {
     return predictor_of(model_, output).moments(rows, Spread::none).mean;
@@ -55,7 +57,7 @@ double ModelDoubt::widening(Index output, double depth) const {
   if (!fitted.members.empty()) return std::lerp(1.1, 1.35, depth);
   const double flattery =
       fitted.refitted && fitted.loo.rmse > 0 ? fitted.refitted->rmse / fitted.loo.rmse : 1;
-  return std::lerp(1.1, 1.55, depth) * std::pow(std::clamp(flattery, 1.0, 4.0), 0.4);
+  return std::lerp(1.25, 1.7, depth) * std::pow(std::clamp(flattery, 1.0, 4.0), 0.3);
 }
 
 double depth_in_tail(double probability) {
@@ -69,8 +71,8 @@ Figure figure_with_interval(double value, Vector drawn, double widening, double 
     const double below = value - drawn[outside];
     const double above = drawn[drawn.size() - 1 - outside] - value;
     // Drawn functions are rougher than the mean, so their figures may all lie to one side of its.
-    down = std::hypot(down, widening * std::max(below, above / 2));
-    up = std::hypot(up, widening * std::max(above, below / 2));
+    down = std::hypot(down, widening * std::max(below, above / 3));
+    up = std::hypot(up, widening * std::max(above, below / 3));
   }
   return {value, value - down, value + up};
 }

@@ -22,7 +22,9 @@ class ModelDoubt {
 
   Vector mean(Index output, const Points& x) const;
   Vector sd(Index output, const Points& x) const;
-  /// The functions at some hundreds of points, one to a column.
+  /// How many points it takes to tell the functions apart: more if they agree at more runs.
+  Index joint_points() const;
+  /// The functions at about that many, one to a column.
   Matrix draw(Index output, const Points& x) const;
   /// The factor on the interval that they give a figure, whose `depth` is 0 for a mean and 1 for a
   /// spread or a far tail.

@@ -11,8 +11,6 @@
 namespace quince::detail {
 namespace {
 
-constexpr Index most_joint_points = 1024;
-
 std::vector<Index> rising_order(const Vector& values) {
   std::vector<std::pair<double, Index>> keyed(values.size());
   for (Index i = 0; i < values.size(); ++i) keyed[i] = {values[i], i};
@@ -37,8 +35,8 @@ struct RankStrata {
   Vector shares;
 };
 
-RankStrata rank_strata(Index count) {
-  RankStrata strata{.shares = Vector(std::min(count, most_joint_points))};
+RankStrata rank_strata(Index count, Index most) {
+  RankStrata strata{.shares = Vector(std::min(count, most))};
   const Index size = strata.shares.size();
   for (Index k = 0, begin = 0; k < size; ++k) {
     const double level = std::pow(std::sin(std::numbers::pi / 2 * (k + 1) / size), 2);
@@ -76,7 +74,7 @@ Vector weighted_figures(const Vector& values, const Vector& shares,
 Matrix drawn_shifts(const ModelDoubt& doubt, Index output, const Points& x, const Vector& sorted,
                     const std::vector<Index>& order, const std::vector<double>& levels) {
   if (!doubt.exists()) return Matrix(0, 2 + std::ssize(levels));
-  const RankStrata strata = rank_strata(x.rows());
+  const RankStrata strata = rank_strata(x.rows(), doubt.joint_points());
   std::vector<Index> rows = strata.ranks;
   for (Index& row : rows) row = order[row];
   const double window = std::ssize(rows) == x.rows() ? 1e-3 : 0.5;

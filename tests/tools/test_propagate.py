@@ -103,6 +103,25 @@ def test_probabilities_of_a_millionth_are_found_whatever_the_shape_of_the_event(
     assert result["events"][-1]["probability"] == 0 < result["events"][-1]["probability_upper"]
 
 
+def test_the_intervals_of_poor_models_hold_the_truth_and_are_not_much_too_wide(quince):
+    def function(a, b, c, d, e):
+        return 10 * np.sin(np.pi * a * b) + 20 * (c - 0.5) ** 2 + 10 * d + 5 * e
+
+    y = function(*qmc.Sobol(5, seed=0).random(2**18).T)
+    vary = ["--domain", "cube:5", "--event", "y > 20", "--samples", 4096]
+    rows = []
+    for seed in range(20):
+        fit(quince, function, [(0, 1)] * 5, 25, seed=seed)
+        result = quince.json("propagate", "model.json", *vary)
+        figures = result["outputs"][0] | result["events"][0]
+        keys = ("mean", "sd", "probability")
+        rows.append([[figures[key + end] for key in keys] for end in ("", "_lower", "_upper")])
+    value, lower, upper = np.swapaxes(rows, 0, 1)
+    truth = np.array([y.mean(), y.std(), np.mean(y > 20)])
+    assert (((lower <= truth) & (truth <= upper)).sum(0) >= 17).all()
+    assert (np.median(upper - lower, 0) / 2 < 3 * np.sqrt(((value - truth) ** 2).mean(0))).all()
+
+
 def test_doubt_alone_can_make_a_rare_event_possible(quince):
     fit(quince, lambda a: np.sin(2 * a), [(-2, 2)], 9)
     result = quince.json(
