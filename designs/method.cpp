@@ -1,6 +1,6 @@
 #include "designs/method.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <quince/core/error.hpp>
 #include <quince/geometry/triangle.hpp>

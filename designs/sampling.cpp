@@ -1,6 +1,6 @@
 #include "designs/sampling.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <quince/core/error.hpp>
 
@@ -133,7 +133,7 @@ Points rest_of_sequence(const Request& request, const Points& all) {
         "method auto spreads them.");
   }
   Points changes = request.domain.to_metric(all.topRows(given)) - request.given;
-  changes(Eigen::all, request.balanced).setZero();  // Balancing may have changed those.
+  changes(Eigen::indexing::all, request.balanced).setZero();  // Balancing may have changed those.
   if (given > 0 &&
       changes.cwiseAbs().maxCoeff() > 1e-3 * (bounds.upper - bounds.lower).maxCoeff()) {
     request.warn(

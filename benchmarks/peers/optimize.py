@@ -189,7 +189,9 @@ def main() -> None:
 
     for case in given.cases or GROUPS:
         found = {
-            name: {o: [result_of(o, name, problem, s) for s in range(given.seeds)] for o in optimisers}
+            name: {
+                o: [result_of(o, name, problem, s) for s in range(given.seeds)] for o in optimisers
+            }
             for name, problem in GROUPS[case].items()
         }
         show(case, list(found), optimisers, found)

@@ -19,7 +19,7 @@ import quince
 RUNS_AN_INPUT = 15
 SOBOL_FACTORS = (1, 1.5, 2, 3, 4, 6)
 CIRCUIT = (
-    "BEGIN { g = b * (e + 9); printf \"y = %.17g\\n\", "
+    'BEGIN { g = b * (e + 9); printf "y = %.17g\\n", '
     "((12 * c / (a + c) + 0.74) * g + 11.35 * f + 0.74 * f * g / d) / (g + f) }"
 )
 
@@ -59,7 +59,9 @@ def accuracy(given: argparse.Namespace) -> None:
         if len(function.ranges) > given.most_inputs:
             continue
         for seed in range(given.seeds):
-            study = quince.run(lambda f=function, **x: f.formula(*x.values()), box_of(function), n, seed=seed)
+            study = quince.run(
+                lambda f=function, **x: f.formula(*x.values()), box_of(function), n, seed=seed
+            )
             error = error_of(study.model, function)
             models = quince.GaussianProcess(), quince.AutoGP()
             figures.append(
@@ -71,7 +73,10 @@ def accuracy(given: argparse.Namespace) -> None:
             )
         rows[name] = gmean(figures)
         print(f"{name:20}" + "".join(f"{value:13.3g}" for value in rows[name]), flush=True)
-    for title, names in (("all", list(rows)), ("set aside", [name for name in rows if name in UNSEEN])):
+    for title, names in (
+        ("all", list(rows)),
+        ("set aside", [name for name in rows if name in UNSEEN]),
+    ):
         means = gmean([rows[name] for name in names])
         print(f"{f'{title} ({len(names)})':20}" + "".join(f"{value:13.3g}" for value in means))
 
@@ -92,7 +97,8 @@ def run_times(study: Path) -> tuple[Array, Array]:
     """When each run started and ended, by the times of its files and not by Quince's own account."""
     runs = sorted(study.glob("run-*"))
     starts, ends = (
-        np.array([(run / name).stat().st_mtime for run in runs]) for name in ("inputs.json", "stdout.txt")
+        np.array([(run / name).stat().st_mtime for run in runs])
+        for name in ("inputs.json", "stdout.txt")
     )
     return starts, ends
 
@@ -107,7 +113,8 @@ def workers(given: argparse.Namespace) -> None:
             circuit_study(given, folder, 0, *options, "--dir", "one")
             starts, ends = run_times(folder / "eight")
             eight, one = (
-                error_of(quince.load(folder / name / "model.json"), SEEN["circuit"]) for name in ("eight", "one")
+                error_of(quince.load(folder / name / "model.json"), SEEN["circuit"])
+                for name in ("eight", "one")
             )
         span = ends.max() - starts.min()
         ratios.append(eight / one)
@@ -145,7 +152,9 @@ def main() -> None:
     parser.add_argument("--build", type=Path, default=Path("build/check"))
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--most-inputs", type=int, default=20)
-    parser.add_argument("--most-factor", type=float, default=4, help="of Sobol runs for the automatic model")
+    parser.add_argument(
+        "--most-factor", type=float, default=4, help="of Sobol runs for the automatic model"
+    )
     parser.add_argument("--long-runs", type=int, default=2000)
     given = parser.parse_known_args()[0]
     warnings.simplefilter("ignore")

@@ -318,6 +318,8 @@ if __name__ == "__main__":
     for group in ("seen", "unseen"):
         for kind in ESTIMATORS:
             cases[f"optimize-{group}-{kind}"] = partial(optimise, group, kind)
-            cases[f"poor-{group}-{kind}"] = partial(poor, group, kind, 100 if kind == "plain" else 20)
+            cases[f"poor-{group}-{kind}"] = partial(
+                poor, group, kind, 100 if kind == "plain" else 20
+            )
         cases[f"poor-{group}-openturns"] = partial(poor, group, "OpenTURNS", 20)
     main(cases | {"fronts": fronts, "accurate": accurate, "rare": rare, "exported": exported})

@@ -1,6 +1,6 @@
 #include "designs/lattice/algebraic.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/multiprecision/cpp_int.hpp>
 #include <quince/core/error.hpp>

@@ -1,6 +1,6 @@
 #include "designs/lattice/basis.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <numeric>

@@ -1,6 +1,6 @@
 #include "designs/lattice/lattice_design.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 #include <quince/core/error.hpp>

@@ -1,6 +1,6 @@
 #include "designs/nodes/boundary.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <quince/core/error.hpp>
 
@@ -87,7 +87,7 @@ NodeGroups::NodeGroups(const std::vector<std::string>& texts,
 void NodeGroups::assign(NodeSet& set) const {
   std::vector<Index> rows = boundary_rows(set);
   for (const auto& group : groups_) {
-    const Vector holds = group.second.evaluate(set.points(rows, Eigen::all));
+    const Vector holds = group.second.evaluate(set.points(rows, Eigen::indexing::all));
     std::vector<Index> rest;
     for (Index k = 0; k < holds.size(); ++k) {
       if (std::abs(holds[k]) > 0) {
@@ -110,7 +110,7 @@ void add_ghosts(NodeSet& set, const Domain& domain, const SpacingField& spacing)
   const std::vector<Index> rows = boundary_rows(set);
   const Index count = std::ssize(rows);
   if (count == 0) return;
-  const NeighborSearch search{Points(set.points(rows, Eigen::all))};
+  const NeighborSearch search{Points(set.points(rows, Eigen::indexing::all))};
   const bool is_flat = domain.intrinsic_dimension() < domain.dimension();
   Points ghosts(count, domain.dimension());
   parallel_chunks(count, node_block, [&](Index begin, Index end) {

@@ -1,6 +1,6 @@
 #include "designs/nodes/field.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <limits>

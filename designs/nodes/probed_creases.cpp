@@ -68,7 +68,7 @@ ProbedCreases probe_creases(const Cloud& cloud, const Walls& walls, const Spacin
     samples[k] = walls.smooth_point_near(place, cloud.contacts[nodes[k]], field(place));
   });
 
-  const NeighborSearch search{Points(cloud.points()(nodes, Eigen::all))};
+  const NeighborSearch search{Points(cloud.points()(nodes, Eigen::indexing::all))};
   std::vector<ProbedCreases> found(nodes.size());
   parallel_for(std::ssize(nodes), [&](Index k) {
     const double spacing = field(search.points().row(k));

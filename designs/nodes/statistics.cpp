@@ -1,6 +1,6 @@
 #include "designs/nodes/statistics.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

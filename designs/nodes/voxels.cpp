@@ -1,6 +1,6 @@
 #include "designs/nodes/voxels.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <quince/core/error.hpp>
 

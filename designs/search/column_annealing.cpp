@@ -1,6 +1,6 @@
 #include "designs/search/column_annealing.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/memory.hpp"
 #include "core/random.hpp"

@@ -65,7 +65,7 @@ Vector Covariance::first_row(const PreparedSites& a, const PreparedSites& b) con
 
 Vector Covariance::row(const Sites& sites, Index site, const Points& points,
                        std::span<const Index> rows) const {
-  return matrix(sites.slice(site, site + 1), {points(rows, Eigen::all)}).transpose();
+  return matrix(sites.slice(site, site + 1), {points(rows, Eigen::indexing::all)}).transpose();
 }
 
 std::unique_ptr<BlockCovariance> Covariance::blocks(Index /*size*/,

@@ -1,8 +1,9 @@
 #include "models/data/check_data.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <quince/core/error.hpp>
+#include <utility>
 
 #include "core/checks.hpp"
 #include "core/option_name.hpp"
@@ -72,6 +73,23 @@ void check_values(const Dataset& data, const FitOptions& options) {
   }
 }
 
+/// A cheaper level, which takes the names of the data and tells it what happened.
+Dataset checked_level(Dataset level, Dataset& data, const FitOptions& options) {
+  const std::string source = level.source.empty() ? "the cheap runs" : level.source;
+  if (level.x.cols() != data.x.cols() || level.y.cols() != data.y.cols() ||
+      (!level.inputs.empty() && level.inputs != data.inputs) || !level.low_fidelity.empty()) {
+    throw Error(fmt::format("The columns of {} are not those of the data", source),
+                "Give each level the same inputs and outputs, and no levels of its own");
+  }
+  level.inputs = data.inputs;
+  level.outputs = data.outputs;
+  level.categories = data.categories;
+  level = checked_data(std::move(level), options);
+  for (const std::string& warning : std::exchange(level.warnings, {}))
+    data.warnings.push_back(fmt::format("In {}: {}", source, warning));
+  return level;
+}
+
 }  // namespace
 
 Dataset checked_data(Dataset data, const FitOptions& options) {
@@ -81,9 +99,12 @@ Dataset checked_data(Dataset data, const FitOptions& options) {
     data.outputs.push_back(data.y.cols() == 1 ? "y" : fmt::format("y{}", k + 1));
   }
   require_finite(data.x, "the inputs");
+  std::vector<Dataset> levels = std::exchange(data.low_fidelity, {});
   set_failed_runs_aside(data);
   check_values(data, options);
   warn_of_fill_values(data);
+  for (Dataset& level : levels) level = checked_level(std::move(level), data, options);
+  data.low_fidelity = std::move(levels);
   return data;
 }
 

@@ -1,10 +1,11 @@
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <quince/core/error.hpp>
 
 #include "core/option_name.hpp"
 #include "io/node_columns.hpp"
+#include "models/data/column_patterns.hpp"
 #include "models/data/columns.hpp"
 #include "models/data/identifiers.hpp"
 
@@ -134,7 +135,7 @@ class RoleFinder {
 
 ColumnRoles column_roles(const Table& table, const ColumnChoice& choice) {
   ColumnRoles roles{.inputs = table.columns(choice.inputs),
-                    .outputs = table.columns(choice.outputs),
+                    .outputs = matching_columns(table, choice.outputs),
                     .noise = table.columns(choice.noise),
                     .categories = table.columns(choice.categories)};
   RoleFinder finder(table, roles);

@@ -98,10 +98,10 @@ Dataset Dataset::select_rows(const std::vector<Index>& rows) const {
     }
     part.lines.push_back(row < std::ssize(lines) ? lines[row] : row + 1);
   }
-  part.x = x(rows, Eigen::all);
-  part.y = y(rows, Eigen::all);
-  if (noise.rows() >= count) part.noise = noise(rows, Eigen::all);
-  if (gradients.rows() >= count) part.gradients = gradients(rows, Eigen::all);
+  part.x = x(rows, Eigen::indexing::all);
+  part.y = y(rows, Eigen::indexing::all);
+  if (noise.rows() >= count) part.noise = noise(rows, Eigen::indexing::all);
+  if (gradients.rows() >= count) part.gradients = gradients(rows, Eigen::indexing::all);
   return part;
 }
 

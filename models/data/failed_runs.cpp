@@ -1,6 +1,6 @@
 #include "models/data/failed_runs.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <quince/core/error.hpp>
 
@@ -31,7 +31,7 @@ void set_failed_runs_aside(Dataset& data) {
   rest.warnings = data.warnings;
   rest.warnings.push_back(failed_runs_warning(std::ssize(failed), describe_rows(data, failed)));
   add_failed(rest, data.failed);
-  add_failed(rest, data.x(failed, Eigen::all));
+  add_failed(rest, data.x(failed, Eigen::indexing::all));
   data = std::move(rest);
 }
 

@@ -1,9 +1,8 @@
 #include "models/data/input_types.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <map>
 #include <quince/core/error.hpp>
@@ -11,6 +10,7 @@
 
 #include "core/checks.hpp"
 #include "core/option_name.hpp"
+#include "io/number.hpp"
 #include "models/data/columns.hpp"
 #include "models/data/rows.hpp"
 
@@ -33,10 +33,9 @@ int numeric_input(const Dataset& data, const std::string& name) {
 
 std::pair<int, double> read_period(const Dataset& data, const std::string& text) {
   const std::size_t equals = text.rfind('=');
-  const char* end = text.data() + text.size();
-  double period = 0;
-  if (equals == std::string::npos || std::from_chars(&text[equals + 1], end, period).ptr != end ||
-      !(period > 0 && std::isfinite(period))) {
+  const double period =
+      equals == std::string::npos ? 0 : parse_plain(text.substr(equals + 1)).value_or(0);
+  if (!(period > 0 && std::isfinite(period))) {
     throw Error(fmt::format("'{}' is not an input with its period", text),
                 "Give a name and a positive number, as in " +
                     option_name("FitOptions::periodic", "angle=360"));

@@ -1,6 +1,6 @@
 #include "models/data/levels.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 

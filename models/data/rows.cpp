@@ -1,6 +1,6 @@
 #include "models/data/rows.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace quince::detail {
 

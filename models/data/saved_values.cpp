@@ -1,6 +1,6 @@
 #include "models/data/saved_values.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <quince/core/error.hpp>

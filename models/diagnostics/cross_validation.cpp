@@ -12,12 +12,12 @@ HeldOut predict_fold(const Process& process, Index fold, const Progress& progres
   const Dataset& data = *process.spec().data;
   std::vector<Index> kept;
   std::vector<Index> left_out;
-  const std::vector<Index>& rows = process.scaled().rows;
   Index place = 0;
-  for (const Index run : sampled_runs(std::ssize(rows), std::ssize(rows))) {
-    (place++ % folds == fold ? left_out : kept).push_back(rows[run]);
-  }
+  for (const Index run : sampled_runs(process.problem().runs(), process.problem().runs()))
+    (place++ % folds == fold ? left_out : kept).push_back(run);
   if (left_out.empty()) return {};
+  kept = process.scaled().rows_of(kept);
+  left_out = process.scaled().rows_of(left_out);
 
   const auto part = std::make_shared<ModelSpec>(process.spec());
   part->data = std::make_shared<const Dataset>(data.select_rows(kept));
@@ -42,8 +42,11 @@ bool has_few_rows(const ModelSpec& spec) {
 
 std::optional<HeldOut> cross_validate(const Process& process, const Scores& loo,
                                       const Progress& progress) {
-  if (!has_few_rows(process.spec()) || process.problem().runs() < folds || !(loo.q2 > 0.5))
-    return {};
+  if (process.problem().runs() < folds) return {};
+  if (!has_few_rows(process.spec()) || !(loo.q2 > 0.5)) {
+    if (process.scaled().replicates.empty()) return {};
+    return process.leave_sites_out();
+  }
   Reporter reporter(progress, "cross-validating", folds);
   const Progress cancellation = [&](std::string_view, double) {
     reporter.advance(0);
@@ -70,6 +73,7 @@ std::optional<HeldOut> cross_validate(const Process& process, const Scores& loo,
     all.rows.insert(all.rows.end(), part.rows.begin(), part.rows.end());
     append(all.mean, part.mean);
     append(all.normal_scores, part.normal_scores);
+    append(all.variance, part.variance);
   }
   return all;
 }

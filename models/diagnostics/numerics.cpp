@@ -1,6 +1,6 @@
 #include "models/diagnostics/numerics.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
@@ -11,7 +11,8 @@ namespace quince::detail {
 namespace {
 
 Points run_points(const Problem& problem) {
-  return problem.sites.points(Eigen::seqN(0, problem.runs(), problem.sites_per_run), Eigen::all);
+  return problem.sites.points(Eigen::seqN(0, problem.runs(), problem.sites_per_run),
+                              Eigen::indexing::all);
 }
 
 std::string reduced_trend(const Process& process, const OutputSummary& summary) {

@@ -1,6 +1,6 @@
 #include "models/diagnostics/verdict.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -32,10 +32,10 @@ std::vector<std::string> logarithmic_looking_inputs(const ModelSpec& spec) {
 struct Evidence {
   const ModelSpec& spec;
   const OutputSummary& summary;
-  Vector y;
+  Vector squares;  ///< Of each row's distance from the mean.
 
-  Index rows() const { return y.size(); }
-  double variance() const { return (y.array() - y.mean()).square().mean(); }
+  Index rows() const { return squares.size(); }
+  double variance() const { return squares.mean(); }
   const Scores& cross_validated() const {
     return summary.refitted ? *summary.refitted : summary.loo;
   }
@@ -56,9 +56,9 @@ struct Evidence {
   }
   /// Whether a few rows hold most of the variance, so that the next ones may lie anywhere.
   bool has_heavy_tail() const {
-    Vector squares = (y.array() - y.mean()).square();
-    std::sort(squares.begin(), squares.end());
-    return squares.tail(1 + rows() / 50).sum() > 0.6 * squares.sum();
+    Vector sorted = squares;
+    std::sort(sorted.begin(), sorted.end());
+    return sorted.tail(1 + rows() / 50).sum() > 0.6 * squares.sum();
   }
   bool error_bars_are_narrow() const {
     return is_too_narrow(cross_validated().coverage95, rows()) ||
@@ -96,10 +96,12 @@ bool is_too_narrow(double coverage, Index rows) {
   return coverage < std::min(0.9, 0.95 - 3 * std::sqrt(0.95 * 0.05 / rows));
 }
 
-Judgement judge(const ModelSpec& spec, Index output, const OutputSummary& summary) {
-  const Evidence evidence{spec, summary, spec.data->y.col(output)};
+Judgement judge(const ModelSpec& spec, const MatrixView& y, const OutputSummary& summary) {
+  const Matrix shifted = y.rowwise() - y.row(0);
+  const Evidence evidence{
+      spec, summary, (shifted.rowwise() - shifted.colwise().mean()).cwiseAbs2().rowwise().mean()};
   const std::string& name = summary.name;
-  if (evidence.rows() > 1 && evidence.y.minCoeff() == evidence.y.maxCoeff()) {
+  if (evidence.rows() > 1 && shifted.isZero(0)) {
     return {{"unknown",
              "The output never varies, so there is nothing to judge. Add runs where it differs."}};
   }

@@ -13,9 +13,9 @@ struct Judgement {
   std::optional<Finding> warning;
 };
 
-/// From an output's data and scores, by the rules of docs/verdict.md. The text holds no figures, so
-/// that outputs with the same grade and cause have the same.
-Judgement judge(const ModelSpec& spec, Index output, const OutputSummary& summary);
+/// From the data and scores of an output or a whole curve, by the rules of docs/verdict.md. The
+/// text holds no figures, so that outputs with the same grade and cause have the same.
+Judgement judge(const ModelSpec& spec, const MatrixView& y, const OutputSummary& summary);
 
 /// Whether 95% intervals that hold this share of so many rows are clearly too narrow.
 bool is_too_narrow(double coverage, Index rows);

@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <quince/models/summary.hpp>
@@ -6,6 +6,10 @@
 namespace quince {
 
 std::vector<std::string> verdicts(const FitSummary& summary) {
+  if (const auto& curve = summary.curve) {
+    return {fmt::format("Verdict on {}: {}. {}", curve->name, curve->verdict.grade,
+                        curve->verdict.text)};
+  }
   constexpr std::size_t most_names = 4;
   std::vector<std::pair<const Verdict*, std::vector<std::string>>> groups;
   for (const OutputSummary& output : summary.outputs) {

@@ -1,6 +1,6 @@
 #include "models/diagnostics/warnings.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -46,7 +46,7 @@ std::string idle_inputs(const Case& c) {
   if (groups.size() < 2 || !(q2 > 0.8) || c.spec.options.isotropic) return {};
   const Points& x = c.spec.data->x;
   const Index count = std::min<Index>(compute::tile, x.rows());
-  const Points probes = x(Eigen::seqN(0, count, x.rows() / count), Eigen::all);
+  const Points probes = x(Eigen::seqN(0, count, x.rows() / count), Eigen::indexing::all);
   const Vector mean = c.predictor.latent_mean(probes);
   const double negligible = std::clamp(0.2 * std::sqrt(1 - q2), 1e-4, 1e-2);
 
@@ -119,6 +119,14 @@ std::string unasked_approximation(const Case& c) {
          option_name("FitOptions::solver", "dense") + ".";
 }
 
+std::string even_noise_after_all(const Case& c) {
+  if (!c.spec.options.noise.varying || c.summary.structure.find("noise") != std::string::npos)
+    return {};
+  return fmt::format(
+      "Output '{}' shows no noise, or has too few rows, so its noise was not made to vary.",
+      c.summary.name);
+}
+
 /// "'a'", "'a' and 'b'", "'a', 'b', 'c' and 12 more".
 std::string list_of_outputs(std::vector<std::string> names) {
   constexpr std::size_t most = 6;
@@ -154,6 +162,7 @@ std::vector<Finding> diagnose_output(const ModelSpec& spec, Index output,
       findings.push_back(std::move(finding));
   }
   findings.insert(findings.end(), {{"idle", idle_inputs(c)},
+                                   {"even noise", even_noise_after_all(c)},
                                    {"outliers", outliers(c)},
                                    {"narrow", narrow_error_bars(c)},
                                    {"wide", wide_error_bars(c)}});

@@ -18,6 +18,9 @@ Json encode_data(const Dataset& data) {
   if (!data.noise_columns.empty()) json["noise_columns"] = data.noise_columns;
   if (!data.units.empty()) json["units"] = data.units;
   for (const auto& [input, format] : data.times) json["times"][input] = format_time(0, format);
+  for (const Dataset& level : data.low_fidelity)
+    json["low_fidelity"].push_back(
+        {{"x", encode_columns(level.x)}, {"y", encode_columns(level.y)}});
   return json;
 }
 
@@ -39,6 +42,8 @@ Dataset decode_data(const Json& json) {
     expect(time.has_value(), "a format of times is unknown");
     data.times[input] = time.value_or(Time{}).format;
   }
+  for (const Json& level : json.value("low_fidelity", Json::array()))
+    data.low_fidelity.push_back({decode_columns(level.at("x")), decode_columns(level.at("y"))});
   return data;
 }
 

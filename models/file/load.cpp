@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <quince/core/error.hpp>
@@ -35,12 +35,14 @@ Model decode_model(const Json& json, const std::vector<Kernel>& custom) {
          "its parts disagree on the inputs or outputs");
   state.spec = std::make_shared<const ModelSpec>(std::move(spec));
   for (const Json& output : json.at("outputs")) {
+    const Predictor* first = state.outputs.empty() ? nullptr : state.outputs[0].get();
     state.outputs.push_back(
-        load_predictor(output, {state.spec, std::ssize(state.outputs), custom}));
+        load_predictor(output, {state.spec, std::ssize(state.outputs), custom, first}));
   }
   for (Index k = 0; k < data.y.cols(); ++k) {
     OutputSummary& output = state.summary.outputs[k];
-    if (output.verdict.text.empty()) output.verdict = judge(*state.spec, k, output).verdict;
+    if (output.verdict.text.empty())
+      output.verdict = judge(*state.spec, data.y.col(k), output).verdict;
   }
   return std::move(state).into_model();
 }

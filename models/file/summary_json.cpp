@@ -64,8 +64,8 @@ Json encode_output_summary(const OutputSummary& output) {
                                {"weight", member.weight},
                                {"condition_number", member.condition_number}});
   }
-  if (output.members.empty()) return json;
-  json["structure"] = output.structure;
+  if (!output.structure.empty()) json["structure"] = output.structure;
+  if (!output.components.empty()) return json;
   for (const char* key : {"kernel", "length_scales", "trend"}) json[key] = nullptr;
   return json;
 }
@@ -77,7 +77,8 @@ OutputSummary decode_output_summary(const Json& json) {
         {member.at("description"), member.at("weight"), number_or(member.at("condition_number"))});
   }
   output.variance = number_or(json.at("variance"));
-  if (output.members.empty()) {
+  output.structure = json.value("structure", "");
+  if (!json.at("kernel").is_null()) {
     const KernelComponent whole = decode_component(json);
     output.kernel = whole.kernel;
     output.length_scales = whole.length_scales;
@@ -88,7 +89,6 @@ OutputSummary decode_output_summary(const Json& json) {
                     numbers_or(json.at("trend").at("coefficients"), std::nan(""))};
   } else {
     output.kernel = "auto";
-    output.structure = json.at("structure");
   }
   output.noise = number_or(json.at("noise"));
   output.gradient_noise = numbers_or(json.value("gradient_noise", Json::array()), HUGE_VAL);
@@ -122,6 +122,7 @@ Json encode(const FitSummary& summary) {
   for (const OutputSummary& output : summary.outputs) {
     json["outputs"].push_back(encode_output_summary(output));
   }
+  if (summary.curve) json["curve"] = encode_output_summary(*summary.curve);
   return json;
 }
 
@@ -137,6 +138,7 @@ FitSummary decode_summary(const Json& json) {
   for (const Json& output : json.at("outputs")) {
     summary.outputs.push_back(decode_output_summary(output));
   }
+  if (json.contains("curve")) summary.curve = decode_output_summary(json["curve"]);
   return summary;
 }
 

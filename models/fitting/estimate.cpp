@@ -1,6 +1,6 @@
 #include "models/fitting/estimate.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <quince/core/error.hpp>

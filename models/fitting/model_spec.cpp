@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/stacked.hpp"
 #include "models/data/check_data.hpp"
 #include "models/options/check_options.hpp"
 
@@ -25,8 +26,16 @@ ModelSpec checked_spec(ModelKind kind, Dataset data, const FitOptions& options) 
   check_options(kind, options, spec.data->x.cols());
   spec.options.progress = {};
   spec.options.from = nullptr;
-  spec.inputs = InputMap::of(*spec.data, options);
-  const Points x = spec.inputs.transformed(spec.data->x);
+  check_combination(kind, options, *spec.data);
+  // The cheap runs show the model their part of the domain too.
+  std::optional<Dataset> pooled;
+  for (const Dataset& level : spec.data->low_fidelity) {
+    if (!pooled) pooled = *spec.data;
+    pooled->x = stacked(pooled->x, level.x);
+  }
+  const Dataset& seen = pooled ? *pooled : *spec.data;
+  spec.inputs = InputMap::of(seen, options);
+  const Points x = spec.inputs.transformed(seen.x);
   const Vector low = x.colwise().minCoeff();
   const Vector high = x.colwise().maxCoeff();
   const Vector margin = (high - low) * std::clamp(3.0 / x.rows(), 0.05, 0.1);

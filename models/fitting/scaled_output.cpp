@@ -1,16 +1,15 @@
 #include "models/fitting/scaled_output.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <map>
 #include <numeric>
 #include <quince/core/error.hpp>
-#include <set>
 
 #include "core/memory.hpp"
 #include "core/option_name.hpp"
 #include "models/data/rows.hpp"
+#include "models/fitting/replicates.hpp"
 #include "models/solvers/trend.hpp"
 
 namespace quince::detail {
@@ -48,40 +47,6 @@ int checked_trend(const ModelSpec& spec, const Kernel& kernel,
   require_memory(24 * terms * (terms + spec.data->x.rows()),
                  fmt::format("A trend of {:.0f} terms", terms), "Lower its degree");
   return degree;
-}
-
-/// Each row whose point an earlier row has, with the first such row.
-std::vector<std::pair<Index, Index>> repeated_rows(const Points& points) {
-  std::vector<Index> order(points.rows());
-  std::iota(order.begin(), order.end(), 0);
-  const auto less = [&](Index a, Index b) {
-    return std::lexicographical_compare(points.row(a).begin(), points.row(a).end(),
-                                        points.row(b).begin(), points.row(b).end());
-  };
-  std::stable_sort(order.begin(), order.end(), less);
-  std::vector<std::pair<Index, Index>> repeats;
-  for (Index k = 1, first = 0; k < points.rows(); ++k) {
-    if (less(order[first], order[k])) {
-      first = k;
-    } else {
-      repeats.emplace_back(order[k], order[first]);
-    }
-  }
-  std::sort(repeats.begin(), repeats.end());
-  return repeats;
-}
-
-/// Whether copies of a row are replicates that came out equal by chance, rather than one run that
-/// was entered twice. They are if replicates mostly differ, or if some do and the output is so
-/// coarse that different sites tie too.
-bool copies_are_replicates(const Vector& y, const std::vector<std::pair<Index, Index>>& repeats) {
-  std::map<Index, bool> differs;
-  for (const auto& [row, first] : repeats) differs[first] |= y[row] != y[first];
-  const auto differing =
-      std::ranges::count_if(differs, [](const auto& site) { return site.second; });
-  if (differing == 0) return false;
-  const auto values = std::ssize(std::set<double>(y.begin(), y.end()));
-  return 2 * differing >= std::ssize(differs) || values < 0.9 * (y.size() - std::ssize(repeats));
 }
 
 /// The rows to fit. Under noise each replicate counts, but a run that was entered twice would make
@@ -125,6 +90,37 @@ std::vector<Index> distinct_rows(const ModelSpec& spec, const ScaledOutput& scal
   return rows;
 }
 
+/// Makes one run of all the rows at a site. The other cases keep a run for each row.
+void reduce_replicates(const ModelSpec& spec, ScaledOutput& scaled, Problem& problem) {
+  const auto is_compact = [](const RadialFunction& function) { return function.is_compact; };
+  if (scaled.merges_all_copies || !spec.is_gp() || spec.options.objective == Objective::loo ||
+      problem.known_noise.size() > 0 || problem.sites_per_run > 1 ||
+      std::ranges::all_of(problem.family.functions, is_compact))
+    return;
+  std::vector<std::vector<Index>> sites = rows_by_site(problem.sites.points);
+  if (std::ssize(sites) == problem.runs()) return;
+
+  std::vector<Index> firsts;
+  std::vector<Index> in_turn;
+  for (const std::vector<Index>& rows : sites) {
+    firsts.push_back(rows[0]);
+    in_turn.insert(in_turn.end(), rows.begin(), rows.end());
+  }
+  Problem reduced = problem.select_runs(firsts);
+  reduced.replicates.resize(reduced.runs());
+  reduced.noise_shares.resize(reduced.runs());
+  for (Index run = 0; run < reduced.runs(); ++run) {
+    reduced.replicates[run] = std::ssize(sites[run]);
+    reduced.noise_shares[run] = problem.noise_share(firsts[run]) / reduced.replicates[run];
+    for (Index& row : sites[run]) row = scaled.rows[row];
+    firsts[run] = sites[run][0];
+  }
+  set_values(reduced, problem.values(in_turn));
+  problem = std::move(reduced);
+  scaled.rows = std::move(firsts);
+  scaled.replicates = std::move(sites);
+}
+
 std::vector<FeatureGroup> feature_groups(const ModelSpec& spec) {
   std::vector<FeatureGroup> groups;
   for (const InputGroup& group : input_groups(*spec.data)) {
@@ -164,6 +160,24 @@ void add_gradient_sites(const ModelSpec& spec, const ScaledOutput& scaled, Probl
 
 }  // namespace
 
+std::vector<Index> ScaledOutput::rows_of(const std::vector<Index>& runs) const {
+  std::vector<Index> all;
+  for (const Index run : runs) {
+    if (replicates.empty()) {
+      all.push_back(rows[run]);
+    } else {
+      all.insert(all.end(), replicates[run].begin(), replicates[run].end());
+    }
+  }
+  return all;
+}
+
+std::vector<Index> ScaledOutput::all_rows() const {
+  std::vector<Index> runs(rows.size());
+  std::iota(runs.begin(), runs.end(), 0);
+  return rows_of(runs);
+}
+
 Vector scaled_noise(const ModelSpec& spec, const Dataset& data, Index output,
                     const OutputMap& map) {
   if (data.noise.size() == 0) return {};
@@ -196,9 +210,11 @@ ScaledOutput scale_output(const ModelSpec& spec, Index output, const Kernel& ker
   problem.values = scaled.map.forward(y);
 
   problem.known_noise = scaled_noise(spec, data, output, scaled.map);
+  if (spec.noise_shape) problem.noise_shares = (*spec.noise_shape)(data.x);
   scaled.rows = distinct_rows(spec, scaled, problem.sites.points, problem.known_noise, warnings);
   if (data.gradients.size() > 0) add_gradient_sites(spec, scaled, problem);
   if (std::ssize(scaled.rows) < problem.runs()) problem = problem.select_runs(scaled.rows);
+  reduce_replicates(spec, scaled, problem);
   scaled.problem = std::make_shared<const Problem>(std::move(problem));
   return scaled;
 }

@@ -13,8 +13,13 @@ struct ScaledOutput {
   Kernel kernel = Kernel::matern52();
   OutputMap map;
   SharedProblem problem;
-  std::vector<Index> rows;  ///< The row of the data behind each run, once repeats are merged.
+  std::vector<Index> rows;  ///< The first row of the data behind each run.
   bool merges_all_copies = false;
+  std::vector<std::vector<Index>> replicates;  ///< All rows behind each run, if any has several.
+
+  /// The rows behind each of these runs in turn, or of all.
+  std::vector<Index> rows_of(const std::vector<Index>& runs) const;
+  std::vector<Index> all_rows() const;
 };
 
 /// The known noise of one output of some data in scaled units, or nothing.
@@ -24,7 +29,8 @@ Vector scaled_noise(const ModelSpec& spec, const Dataset& data, Index output, co
 struct OutputChoices {
   std::optional<OutputMap> map;  ///< By default that of the options.
   const CovarianceForm* form = &covariance_form("radial");
-  /// Merges copies of a row even where other replicates show noise, as files of format 1 did.
+  /// As in files of format 1: copies of a row are merged even where other replicates show noise,
+  /// and replicates that differ are runs of their own.
   bool merges_all_copies = false;
 };
 

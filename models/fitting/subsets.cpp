@@ -9,7 +9,8 @@ namespace quince::detail {
 RunOrder::RunOrder(const Problem& problem, Index clustered) {
   constexpr Index cluster = 4;
   const Index n = problem.runs();
-  const Points points = problem.sites.points(Eigen::seqN(0, n, problem.sites_per_run), Eigen::all);
+  const Points points =
+      problem.sites.points(Eigen::seqN(0, n, problem.sites_per_run), Eigen::indexing::all);
   const NeighborSearch search(points);
   std::vector<bool> is_taken(n);
   const auto take = [&](Index run) {

@@ -1,6 +1,6 @@
 #include "models/interface/access.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/checks.hpp"
 #include "models/predictors/model_state.hpp"

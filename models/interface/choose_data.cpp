@@ -1,5 +1,5 @@
 // What only a trial fit can tell about a table's columns.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <Eigen/LU>
 #include <algorithm>
@@ -34,7 +34,7 @@ bool improves_fit(const Dataset& data, const std::string& input) {
   }
   const Matrix y = some.y.leftCols(std::min(most_outputs, some.y.cols()));
   const auto with = trial_fit({some.x, y});
-  const auto without = trial_fit({some.x(Eigen::all, others), y});
+  const auto without = trial_fit({some.x(Eigen::indexing::all, others), y});
   for (Index k = 0; with && without && k < y.cols(); ++k) {
     const OutputSummary& better = (*with)[k];
     const OutputSummary& plain = (*without)[k];
@@ -106,7 +106,7 @@ bool completes_mixture(const Points& x, Index last) {
 void warn_of_outputs_among_inputs(Dataset& data) {
   constexpr Index most_rows = 100;
   constexpr std::size_t most_tried = 8;
-  const Points x = data.x(detail::sampled_runs(data.x.rows(), most_rows), Eigen::all);
+  const Points x = data.x(detail::sampled_runs(data.x.rows(), most_rows), Eigen::indexing::all);
   const std::vector<detail::InputSource> sources = detail::input_sources(data);
   std::vector<std::string> derived;
   for (Index j = x.cols() - 1; j > 0 && derived.size() < most_tried; --j) {

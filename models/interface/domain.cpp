@@ -1,6 +1,6 @@
 #include "models/interface/domain.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numeric>
 #include <quince/core/error.hpp>
@@ -202,7 +202,7 @@ Points InputCoding::coordinates(const PointsView& inputs) const {
   for (const Variable& variable : variables_) {
     const auto own = inputs.middleCols(variable.first_input, std::max<Index>(variable.levels, 1));
     if (variable.values.empty()) {
-      raw(Eigen::all, variable.coordinates) = own;
+      raw(Eigen::indexing::all, variable.coordinates) = own;
       continue;
     }
     for (Index i = 0; i < raw.rows(); ++i) {

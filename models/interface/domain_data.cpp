@@ -1,5 +1,5 @@
 // A domain says which columns are a fit's inputs, and of which types.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <quince/core/error.hpp>
 

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <quince/core/error.hpp>
@@ -6,12 +6,12 @@
 
 #include "core/stacked.hpp"
 #include "models/data/failed_runs.hpp"
-#include "models/diagnostics/cross_validation.hpp"
+#include "models/diagnostics/curve_summary.hpp"
 #include "models/diagnostics/scores.hpp"
 #include "models/diagnostics/verdict.hpp"
 #include "models/diagnostics/warnings.hpp"
 #include "models/interface/access.hpp"
-#include "models/predictors/automatic.hpp"
+#include "models/interface/fit_outputs.hpp"
 #include "models/predictors/model_state.hpp"
 
 namespace quince {
@@ -38,8 +38,8 @@ Uniformity measure_design(const ModelSpec& spec) {
 }
 
 /// A model without outputs, and the part of its summary that does not depend on them.
-ModelState start_model(ModelSpec spec, const std::optional<Uniformity>& design) {
-  ModelState state{std::make_shared<const ModelSpec>(std::move(spec))};
+ModelState start_model(SharedSpec spec, const std::optional<Uniformity>& design) {
+  ModelState state{std::move(spec)};
   const Dataset& data = *state.spec->data;
   state.summary.model = name_of(state.spec->kind);
   state.summary.inputs = data.inputs;
@@ -50,12 +50,18 @@ ModelState start_model(ModelSpec spec, const std::optional<Uniformity>& design) 
   return state;
 }
 
-struct FittedOutput {
-  SharedPredictor predictor;
-  std::vector<Finding> warnings;
-  /// From the leave-one-out scores, predictions for which the parameters were refitted, if any.
-  std::function<std::optional<HeldOut>(const Scores&)> refitted;
-};
+/// Gives an output its verdict, and adds to its warnings.
+void judge_output(const ModelSpec& spec, Index output, const Predictor& predictor,
+                  const HeldOut& left_out, OutputSummary& described,
+                  std::vector<Finding>& warnings) {
+  const Judgement judgement = judge(spec, spec.data->y.col(output), described);
+  described.verdict = judgement.verdict;
+  for (Finding& finding : diagnose_output(spec, output, predictor, left_out, described))
+    warnings.push_back(std::move(finding));
+  // That a handful of rows cannot be judged would only distract from what else is wrong with them.
+  if (judgement.warning && (warnings.empty() || judgement.verdict.grade != "unknown"))
+    warnings.insert(warnings.begin(), *judgement.warning);
+}
 
 /// Reports on each output in turn, and adds it to the model.
 Model finish_model(ModelState state, const std::function<FittedOutput(Index)>& fitted) {
@@ -67,18 +73,8 @@ Model finish_model(ModelState state, const std::function<FittedOutput(Index)>& f
     OutputSummary described = predictor->describe();
     const HeldOut left_out = predictor->leave_one_out();
     described.loo = score(spec.data->y.col(k), left_out, spec.is_gp());
-    if (const auto again = refitted ? refitted(described.loo) : std::nullopt) {
-      described.refitted = score(spec.data->y.col(k), *again, spec.is_gp());
-    }
-    const Judgement judgement = judge(spec, k, described);
-    described.verdict = judgement.verdict;
-    for (Finding& finding : diagnose_output(spec, k, *predictor, left_out, described))
-      warnings.push_back(std::move(finding));
-    // That a handful of rows cannot be judged would only distract from what else is wrong with
-    // them.
-    if (judgement.warning && (warnings.empty() || judgement.verdict.grade != "unknown")) {
-      warnings.insert(warnings.begin(), *judgement.warning);
-    }
+    if (refitted) described.refitted = score(spec.data->y.col(k), *refitted, spec.is_gp());
+    if (!spec.options.curve) judge_output(spec, k, *predictor, left_out, described, warnings);
     findings.push_back(std::move(warnings));
 
     // Outputs that chose different kernels name their own; the model file names each one's solver.
@@ -92,18 +88,8 @@ Model finish_model(ModelState state, const std::function<FittedOutput(Index)>& f
     state.outputs.push_back(std::move(predictor));
   }
   add_new_warnings(summary.warnings, group_by_cause(findings, spec.data->outputs));
+  if (spec.options.curve) judge_curve(state);
   return std::move(state).into_model();
-}
-
-std::optional<WarmStart> warm_start(const Model* from, const Dataset& data, Index output) {
-  if (from == nullptr) return std::nullopt;
-  if (from->data().x.cols() != data.x.cols() || from->data().y.cols() != data.y.cols()) {
-    throw Error("The model to start from has other numbers of inputs or outputs than the data",
-                "Give the same columns, or fit without it");
-  }
-  const auto* process = dynamic_cast<const Process*>(&predictor_of(*from, output));
-  if (process == nullptr) return std::nullopt;
-  return WarmStart{process->spec(), process->estimate()};
 }
 
 Points with_new_rows(const PointsView& top, const PointsView& bottom, std::string_view what) {
@@ -117,7 +103,10 @@ Points with_new_rows(const PointsView& top, const PointsView& bottom, std::strin
 
 ModelSpec spec_in_domain(ModelKind kind, const Dataset& data, const FitOptions& options) {
   if (!options.domain) return checked_spec(kind, data, options);
-  const Dataset typed = data_in_domain(data, *options.domain);
+  Dataset typed = data_in_domain(data, *options.domain);
+  typed.low_fidelity.clear();
+  for (const Dataset& level : data.low_fidelity)
+    typed.low_fidelity.push_back(data_in_domain(level, *options.domain));
   return checked_spec(kind, typed, with_domain_types(options, typed));
 }
 
@@ -125,34 +114,10 @@ ModelSpec spec_in_domain(ModelKind kind, const Dataset& data, const FitOptions& 
 
 Model fit_model(ModelKind kind, const Dataset& data, const FitOptions& options,
                 const std::optional<Uniformity>& design) {
-  ModelSpec spec = spec_in_domain(kind, data, options);
-  if (kind == ModelKind::automatic) {
-    const ModelState state = start_model(std::move(spec), design);
-    return finish_model(state, [&](Index output) {
-      AutomaticFit fit = fit_automatic(state.spec, output, options.progress);
-      return FittedOutput{fit.mixture, fit.warnings,
-                          [refitted = fit.refitted](const Scores&) { return refitted; }};
-    });
-  }
-  const auto estimate = [&](const ModelSpec& of, Index output) {
-    return estimate_output(of, output,
-                           {warm_start(options.from, *of.data, output), options.progress});
-  };
-  // A fit that is refused is refused before the design is measured.
-  Estimate next = estimate(spec, 0);
-  const ModelState state = start_model(std::move(spec), design);
-  std::shared_ptr<const Process> last;
-  return finish_model(state, [&](Index output) {
-    if (output > 0) next = estimate(*state.spec, output);
-    last = Process::infer(state.spec, next, last.get());
-    FittedOutput fitted{last, next.warnings};
-    // A comparison, which passes the design, has a test of its own and shows no verdict.
-    if (!design)
-      fitted.refitted = [&](const Scores& loo) {
-        return cross_validate(*last, loo, options.progress);
-      };
-    return fitted;
-  });
+  const auto spec = std::make_shared<const ModelSpec>(spec_in_domain(kind, data, options));
+  // A comparison, which passes the design, has a test of its own and shows no verdict.
+  OutputFitter fitter(spec, options.from, options.progress, !design);
+  return finish_model(start_model(spec, design), std::ref(fitter));
 }
 
 }  // namespace detail
@@ -167,13 +132,18 @@ Model Model::with_rows(const Dataset& rows) const {
   all.noise = with_new_rows(all.noise, rows.noise, "noise");
   all.gradients = with_new_rows(all.gradients, rows.gradients, "gradients");
   add_failed(all, rows.failed);
+  if (!rows.low_fidelity.empty()) {
+    throw Error("Cheap runs cannot be added to a fitted model",
+                "Fit it again, with all runs of each level");
+  }
   all.source.clear();
   all.lines.clear();
 
   // The scaling stays, so that the parameters mean what they did.
   ModelSpec spec = checked_spec(before.kind, std::move(all), before.options);
   spec.inputs = before.inputs;
-  const ModelState state = start_model(std::move(spec), std::nullopt);
+  const ModelState state =
+      start_model(std::make_shared<const ModelSpec>(std::move(spec)), std::nullopt);
   return finish_model(state, [&](Index output) {
     FittedOutput fitted;
     fitted.predictor = state_->outputs[output]->condition(state.spec, fitted.warnings);

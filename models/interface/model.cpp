@@ -1,10 +1,11 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numeric>
 
 #include "core/reporter.hpp"
 #include "models/data/check_data.hpp"
+#include "models/diagnostics/curve_summary.hpp"
 #include "models/diagnostics/scores.hpp"
 #include "models/diagnostics/verdict.hpp"
 #include "models/diagnostics/warnings.hpp"
@@ -98,6 +99,12 @@ Prediction Model::predict(const PointsView& queries, const PredictOptions& optio
     result.upper.segment(begin, count) = ends.col(1);
   });
   require_finite_prediction(result);
+  if (options.power && spec.options.log_output) {
+    result.warnings.emplace_back(
+        "The power function bounds the error of the output's logarithm, not of the output. Times "
+        "the "
+        "prediction, it bounds a small error in the output's own units.");
+  }
   if (!options.gradient) return result;
   for (std::string& warning : output.gradient_warnings())
     result.warnings.push_back(std::move(warning));
@@ -120,11 +127,13 @@ Model Model::tested(const Dataset& test, const Progress& progress) const {
     state.summary.outputs[k].test = score(
         checked.y.col(k), test_in_blocks(*state.outputs[k], checked, state.spec->is_gp(), progress),
         state.spec->is_gp());
+    if (state.summary.curve) continue;
     OutputSummary& output = state.summary.outputs[k];
-    const Judgement judgement = judge(*state.spec, k, output);
+    const Judgement judgement = judge(*state.spec, data().y.col(k), output);
     output.verdict = judgement.verdict;
     if (judgement.warning && judgement.warning->cause == "test") findings[k] = {*judgement.warning};
   }
+  if (state.summary.curve) judge_curve(state, &checked.y);
   auto& warnings = state.summary.warnings;
   warnings.insert(warnings.end(), checked.warnings.begin(), checked.warnings.end());
   for (std::string& warning : group_by_cause(findings, data().outputs))

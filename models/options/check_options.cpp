@@ -1,6 +1,6 @@
 #include "models/options/check_options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -15,6 +15,10 @@ namespace {
 /// `counts` are the lengths that a list may have.
 void check_parameter(const Parameter& parameter, std::string_view name, bool may_be_zero,
                      const std::vector<Index>& counts) {
+  if (parameter.varying && name != "noise") {
+    throw Error(fmt::format("The {} cannot vary with the inputs", name),
+                "Give a number. Only the noise can vary");
+  }
   if (!parameter.fixed.empty() &&
       (!parameter.start.empty() || parameter.lower || parameter.upper)) {
     throw Error(fmt::format("The {} is both fixed and given a start or bounds", name),
@@ -55,12 +59,47 @@ void check_automatic_options(const FitOptions& options) {
   for (const auto& [field, is_set] : given) {
     if (is_set) throw Error("The automatic model does not take " + option_name(field), remedy);
   }
-  if (options.noise != Parameter{options.noise.fixed}) {
+  if (options.noise != Parameter{.fixed = options.noise.fixed, .varying = options.noise.varying}) {
     throw Error("The automatic model takes a fixed noise, but no start or bounds for it", remedy);
   }
 }
 
 }  // namespace
+
+void check_combination(ModelKind kind, const FitOptions& options, const Dataset& data) {
+  using Feature = std::pair<std::string, bool>;
+  const auto refuse_pairs = [](const Feature& feature, const std::vector<Feature>& others) {
+    for (const auto& [other, is_given] : others) {
+      if (!feature.second || !is_given) continue;
+      throw Error(fmt::format("{} is not offered together with {}", feature.first, other),
+                  "Leave one of them out");
+    }
+  };
+  const auto parameter = [](std::string_view field, const Parameter& given) {
+    return Feature{option_name(field), given != Parameter{.varying = given.varying}};
+  };
+  const Feature varying{
+      in_callers_terms({"--noise varying", "noise=\"varying\"", "Parameter::varying"}),
+      options.noise.varying};
+  const std::vector<Feature> for_one_process{{"an RBF", kind == ModelKind::rbf},
+                                             {"known noise", data.noise.size() > 0},
+                                             {"observed gradients", data.gradients.size() > 0},
+                                             parameter("FitOptions::noise", options.noise)};
+  refuse_pairs(varying, for_one_process);
+  const Feature curve{option_name("FitOptions::curve"), options.curve};
+  const Feature levels{option_name("Dataset::low_fidelity"), !data.low_fidelity.empty()};
+  for (const Feature& feature : {curve, levels}) {
+    refuse_pairs(feature, for_one_process);
+    refuse_pairs(feature, {varying, parameter("FitOptions::variance", options.variance)});
+  }
+  refuse_pairs(levels, {parameter("FitOptions::length_scale", options.length_scale),
+                        {option_name("FitOptions::isotropic"), options.isotropic}});
+  if (options.curve && data.y.cols() < 2) {
+    throw Error("A curve needs several outputs, and there is one",
+                in_callers_terms({"Name them, as in --outputs 'T_*' or --outputs first..last",
+                                  "Give y a column for each", "Give y a column for each"}));
+  }
+}
 
 void check_options(ModelKind kind, const FitOptions& options, Index dimension) {
   if (kind == ModelKind::automatic) check_automatic_options(options);

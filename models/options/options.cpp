@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
@@ -7,6 +7,7 @@
 #include <quince/models/option_table.hpp>
 
 #include "core/checks.hpp"
+#include "io/number.hpp"
 
 namespace quince {
 namespace {
@@ -45,10 +46,10 @@ Interval parse_interval(std::string_view text) {
   if (text.empty()) return interval;
   const std::size_t dots = text.find("..");
   const auto read = [](std::string_view end, double& value) {
-    const char* last = end.data() + end.size();
     if (end.empty()) return true;
-    const auto result = std::from_chars(end.data(), last, value);
-    return result.ec == std::errc() && result.ptr == last;
+    const std::optional<double> number = detail::parse_plain(end);
+    value = number.value_or(value);
+    return number.has_value();
   };
   if (dots != std::string_view::npos && text.find("...") == std::string_view::npos &&
       read(text.substr(0, dots), interval.lower) && read(text.substr(dots + 2), interval.upper)) {

@@ -13,6 +13,7 @@ Json encode_option(const Parameter& parameter) {
   if (!parameter.start.empty()) json["start"] = parameter.start;
   if (parameter.lower) json["lower"] = *parameter.lower;
   if (parameter.upper) json["upper"] = *parameter.upper;
+  if (parameter.varying) json["varying"] = true;
   return json;
 }
 
@@ -38,6 +39,7 @@ Json encode_option(const T& value) {
 void decode_option(const Json& json, Parameter& parameter) {
   parameter = {json.value("fixed", std::vector<double>{}),
                json.value("start", std::vector<double>{})};
+  parameter.varying = json.value("varying", false);
   if (json.contains("lower")) parameter.lower = json["lower"].get<double>();
   if (json.contains("upper")) parameter.upper = json["upper"].get<double>();
 }

@@ -6,9 +6,18 @@
 #include "core/parallel.hpp"
 #include "models/fitting/automatic/candidates.hpp"
 #include "models/fitting/automatic/weights.hpp"
+#include "models/predictors/held_out.hpp"
+#include "models/predictors/mixture.hpp"
+#include "models/predictors/varying_noise.hpp"
 
 namespace quince::detail {
 namespace {
+
+struct AutomaticFit {
+  std::shared_ptr<const Mixture> mixture;
+  std::vector<Finding> warnings;
+  std::optional<HeldOut> refitted;
+};
 
 using Components = std::vector<Mixture::Component>;
 
@@ -53,11 +62,12 @@ AutomaticFit mix_candidates(const SharedSpec& spec, Index output,
     components[k] = {candidate.weight,
                      Process::infer(found.spec, std::move(found.estimate), nullptr)};
     refitted[k] = {candidate.objective->rows(), candidate.mean,
-                   candidate.normal_scores / std::sqrt(allowance)};
+                   candidate.normal_scores / std::sqrt(allowance), allowance * candidate.variance};
   });
   AutomaticFit fit{.warnings = components[0].process->estimate().warnings};
   fit.mixture = std::make_shared<const Mixture>(spec, output, normalised(std::move(components)));
-  fit.refitted = fit.mixture->mix(refitted);
+  if (fit.mixture->components()[0].process->scaled().replicates.empty())
+    fit.refitted = fit.mixture->mix(refitted);
   return fit;
 }
 
@@ -66,14 +76,14 @@ void stack(Components& components, const Vector& y) {
   Matrix errors = Matrix::Constant(y.size(), std::ssize(components), std::nan(""));
   const double unit = OutputMap::of({}, y, true).scale;
   for (Index k = 0; k < errors.cols(); ++k) {
-    const HeldOut left_out = components[k].process->leave_one_out();
+    const HeldOut left_out = components[k].process->leave_sites_out();
     errors(left_out.rows, k) = (y(left_out.rows) - left_out.mean) / unit;
   }
   std::vector<Index> rows;
   for (Index row = 0; row < y.size(); ++row) {
     if (errors.row(row).allFinite()) rows.push_back(row);
   }
-  const Vector weights = stacking_weights(errors(rows, Eigen::all));
+  const Vector weights = stacking_weights(errors(rows, Eigen::indexing::all));
   for (Index k = 0; k < weights.size(); ++k)
     components[k].weight = weights[k] < 0.01 ? 0 : weights[k];
 }
@@ -106,17 +116,63 @@ AutomaticFit mix_on_all_rows(const SharedSpec& spec, Index output,
   return fit;
 }
 
+AutomaticFit fit_mixture(const SharedSpec& spec, Index output, const Progress& progress) {
+  std::vector<Finding> unused;
+  const ScaledOutput scaled = scale_output(*spec, output, Kernel::matern52(), {}, unused);
+  const Problem& problem = *scaled.problem;
+  const bool is_small = problem.sites.size() <= most_sites_for_all_members;
+  const Index most_runs =
+      is_small ? problem.runs() : std::max<Index>(sites_of_subset / problem.sites_per_run, 12);
+  const std::vector<Candidate> candidates = fit_candidates(*spec, output, most_runs, progress);
+  AutomaticFit fit = is_small && !candidates.empty()
+                         ? mix_candidates(spec, output, candidates)
+                         : mix_on_all_rows(spec, output, candidates, progress);
+  if (!scaled.replicates.empty() && problem.runs() >= 8)
+    fit.refitted = fit.mixture->leave_sites_out();
+  return fit;
+}
+
+/// The heaviest member whose noise is in the units of the options, or else a plain process.
+std::shared_ptr<const Process> unwarped_process(const Mixture& mixture, const ModelSpec& spec,
+                                                Index output, const Progress& progress) {
+  for (const auto& [weight, process] : mixture.components()) {
+    if (process->scaled().map.transform.form == spec.output_transform().form) return process;
+  }
+  return plain_process(spec, output, progress);
+}
+
+bool may_vary_noise(const ModelSpec& spec, const Mixture& mixture) {
+  return spec.role == ModelSpec::Role::whole && spec.fits_noise() &&
+         spec.data->gradients.size() == 0 && shows_varying_noise(*mixture.components()[0].process);
+}
+
+AutomaticFit fit_with_best_noise(const SharedSpec& spec, Index output, const Progress& progress) {
+  AutomaticFit even = fit_mixture(spec, output, progress);
+  const bool is_asked = spec->options.noise.varying;
+  if (!is_asked && !may_vary_noise(*spec, *even.mixture)) return even;
+  const FittedShape found =
+      fit_noise_shape(*spec, *unwarped_process(*even.mixture, *spec, output, progress), progress);
+  if (!found.shape || (!is_asked && !found.is_clear)) return even;
+  AutomaticFit varying = fit_mixture(with_noise_shape(*spec, found.shape), output, progress);
+  if (is_asked) return varying;
+
+  // Warps of the output, which the other mixture lacks, may serve the noise and the mean better.
+  const Vector y = spec->data->y.col(output);
+  const auto judged = [&](const AutomaticFit& fit) {
+    const HeldOut left_out = fit.refitted ? *fit.refitted : fit.mixture->leave_sites_out();
+    return std::pair(mean_log_loss(left_out, y), Vector(y(left_out.rows) - left_out.mean).norm());
+  };
+  const auto [even_loss, even_error] = judged(even);
+  const auto [loss, error] = judged(varying);
+  const double gain = even_loss - loss - found.flattery;
+  return gain > std::max(0.0, 2 * std::log(error / even_error)) ? varying : even;
+}
+
 }  // namespace
 
-AutomaticFit fit_automatic(const SharedSpec& spec, Index output, const Progress& progress) {
-  const Dataset& data = *spec->data;
-  const Index sites_per_run = data.gradients.size() > 0 ? 1 + data.x.cols() : 1;
-  const bool is_small = data.x.rows() * sites_per_run <= most_sites_for_all_members;
-  const Index most_runs =
-      is_small ? data.x.rows() : std::max<Index>(sites_of_subset / sites_per_run, 12);
-  const std::vector<Candidate> candidates = fit_candidates(*spec, output, most_runs, progress);
-  if (is_small && !candidates.empty()) return mix_candidates(spec, output, candidates);
-  return mix_on_all_rows(spec, output, candidates, progress);
+FittedOutput fit_automatic(const SharedSpec& spec, Index output, const Progress& progress) {
+  auto [mixture, warnings, refitted] = fit_with_best_noise(spec, output, progress);
+  return {mixture, std::move(warnings), std::move(refitted)};
 }
 
 }  // namespace quince::detail

@@ -1,6 +1,6 @@
 #include "models/predictors/formula.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <quince/core/error.hpp>
 

@@ -1,14 +1,15 @@
 #include "models/predictors/mixture.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <quince/core/error.hpp>
 
 #include "core/parallel.hpp"
 #include "core/random.hpp"
+#include "models/predictors/held_out.hpp"
+#include "models/predictors/varying_noise.hpp"
 #include "models/transforms/normal.hpp"
 
 namespace quince::detail {
@@ -128,7 +129,7 @@ Samples Mixture::sample(const PointsView& x, Index count, std::uint64_t seed, Sp
   for (std::size_t k = 0; k < components_.size(); ++k) {
     if (columns[k].empty()) continue;
     Samples own = components_[k].process->sample(x, std::ssize(columns[k]), seeds[k], spread);
-    all.values(Eigen::all, columns[k]) = own.values;
+    all.values(Eigen::indexing::all, columns[k]) = own.values;
     if (all.warnings.empty()) all.warnings = std::move(own.warnings);
   }
   return all;
@@ -183,50 +184,28 @@ double Mixture::latent_noise() const {
   return sum;
 }
 
+Vector Mixture::latent_noise_at(const PointsView& x) const {
+  if (!spec_->noise_shape) return Predictor::latent_noise_at(x);
+  return latent_noise() * (*spec_->noise_shape)(x);
+}
+
 HeldOut Mixture::mix(const std::vector<HeldOut>& parts) const {
-  struct Sums {
-    std::size_t count = 0;
-    double mean = 0;
-    double below = 0;
-    double above = 0;
-  };
-  std::map<Index, Sums> by_row;
-  for (std::size_t k = 0; k < parts.size(); ++k) {
-    const double weight = components_[k].weight;
-    for (Index i = 0; i < parts[k].mean.size(); ++i) {
-      Sums& sums = by_row[parts[k].rows[i]];
-      const double score =
-          std::isnan(parts[k].normal_scores[i]) ? -HUGE_VAL : parts[k].normal_scores[i];
-      ++sums.count;
-      sums.mean += weight * parts[k].mean[i];
-      sums.below += weight * normal_probability(score);
-      sums.above += weight * normal_probability(-score);
-    }
-  }
-  std::erase_if(by_row, [&](const auto& entry) { return entry.second.count < parts.size(); });
-  HeldOut mixed{{}, Vector(by_row.size()), Vector(by_row.size())};
-  for (const auto& [row, sums] : by_row) {
-    mixed.mean[std::ssize(mixed.rows)] = sums.mean;
-    mixed.normal_scores[std::ssize(mixed.rows)] =
-        sums.below < sums.above ? normal_quantile(sums.below) : -normal_quantile(sums.above);
-    mixed.rows.push_back(row);
-  }
-  return mixed;
+  std::vector<double> weights;
+  weights.reserve(components_.size());
+  for (const Component& component : components_) weights.push_back(component.weight);
+  return mix_held_out(parts, weights);
 }
 
 HeldOut Mixture::leave_one_out() const {
-  std::vector<HeldOut> parts;
-  parts.reserve(components_.size());
-  for (const Component& component : components_)
-    parts.push_back(component.process->leave_one_out());
-  return mix(parts);
+  return mix_each([](const Process& process) { return process.leave_one_out(); });
+}
+
+HeldOut Mixture::leave_sites_out() const {
+  return mix_each([](const Process& process) { return process.leave_sites_out(); });
 }
 
 HeldOut Mixture::test(const Dataset& data) const {
-  std::vector<HeldOut> parts;
-  parts.reserve(components_.size());
-  for (const Component& component : components_) parts.push_back(component.process->test(data));
-  return mix(parts);
+  return mix_each([&](const Process& process) { return process.test(data); });
 }
 
 SharedPredictor Mixture::condition(const SharedSpec& more, std::vector<Finding>& warnings) const {
@@ -252,7 +231,8 @@ SharedPredictor Mixture::condition(const SharedSpec& more, std::vector<Finding>&
                 "Fit the model again, to all rows");
   }
   for (Component& component : kept) component.weight /= total;
-  return std::make_shared<const Mixture>(more, output_, std::move(kept));
+  return std::make_shared<const Mixture>(with_noise_shape(*more, spec_->noise_shape), output_,
+                                         std::move(kept));
 }
 
 }  // namespace quince::detail

@@ -32,7 +32,9 @@ class Mixture final : public Predictor {
   double latent_noise() const override;
   Moments latent_moments(const PointsView& x, Spread spread) const override;
   std::vector<LatentMember> latent_members() const override;
+  Vector latent_noise_at(const PointsView& x) const override;
   HeldOut leave_one_out() const override;
+  HeldOut leave_sites_out() const override;
   HeldOut test(const Dataset& data) const override;
   SharedPredictor condition(const SharedSpec& more, std::vector<Finding>& warnings) const override;
   OutputSummary describe() const override;
@@ -43,12 +45,21 @@ class Mixture final : public Predictor {
   /// The mixture of at most `count` of its components.
   SharedPredictor heaviest(Index count) const;
 
+  const std::vector<Component>& components() const { return components_; }
   /// Mixes each component's predictions, in the rows that all of them have.
   HeldOut mix(const std::vector<HeldOut>& parts) const;
 
  private:
   /// Rounding can take a mean of values within the bounds beyond them.
   Vector within_bounds(const Vector& values) const;
+
+  template <class Predict>
+  HeldOut mix_each(const Predict& predict) const {
+    std::vector<HeldOut> parts;
+    parts.reserve(components_.size());
+    for (const Component& component : components_) parts.push_back(predict(*component.process));
+    return mix(parts);
+  }
 
   SharedSpec spec_;
   Index output_;

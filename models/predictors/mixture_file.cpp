@@ -33,9 +33,12 @@ Json Mixture::save() const {
                 {"input_warps", encode_transforms(inputs.warps)},
                 {"trend_degree", process->problem().trend}};
     member.update(process->save());
+    member.erase("noise_shape");
     members.push_back(std::move(member));
   }
-  return {{"predictor", "mixture"}, {"members", members}};
+  Json json{{"predictor", "mixture"}, {"members", members}};
+  if (spec_->noise_shape) json["noise_shape"] = spec_->noise_shape->save();
+  return json;
 }
 
 SharedPredictor Mixture::load(const Json& json, const LoadContext& context) {

@@ -1,9 +1,10 @@
 // What a mixture has found, in words.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
 #include "models/predictors/mixture.hpp"
+#include "models/predictors/varying_noise.hpp"
 
 namespace quince::detail {
 namespace {
@@ -34,7 +35,7 @@ std::string describe_member(const Process& process) {
 std::vector<bool> acts_additively(const Process& process, const std::vector<InputGroup>& groups) {
   const Points& x = process.spec().data->x;
   const std::vector<Index> rows = sampled_runs(x.rows(), 48);
-  const Points a = x(rows, Eigen::all);
+  const Points a = x(rows, Eigen::indexing::all);
   const Points b = a.colwise().reverse();
   const Vector at_a = process.latent_mean(a);
   const Vector at_b = at_a.reverse();
@@ -110,6 +111,7 @@ OutputSummary Mixture::describe() const {
                         .log_likelihood = none,
                         .search = components_[0].process->estimate().search,
                         .structure = describe_structure(*spec_, components_)};
+  if (spec_->noise_shape) summary.structure += ' ' + describe_noise(*spec_);
   for (const auto& [weight, process] : components_) {
     const Inference& inference = process->inference();
     summary.members.push_back({describe_member(*process), weight, inference.condition_number});

@@ -22,6 +22,15 @@ struct HeldOut {
   /// Φ⁻¹ of the predictive distribution function at each true value, noise included: standard
   /// normal if the error bars hold. An RBF gives its errors over its power function, or none.
   Vector normal_scores;
+  Vector variance;  ///< Of a GP's predictions, noise included.
+};
+
+/// One level of fidelity at some points: it is `factor` times the level before, plus an independent
+/// normal increment with this covariance.
+struct Increment {
+  double factor = 0;
+  Matrix covariance;
+  double noise = 0;
 };
 
 class Predictor;
@@ -63,9 +72,17 @@ class Predictor {
   virtual double latent_noise() const = 0;
   /// The processes that it mixes, the heaviest first, or else itself. They live as long as it does.
   virtual std::vector<LatentMember> latent_members() const = 0;
+  /// The same at each point, for noise that varies.
+  virtual Vector latent_noise_at(const PointsView& x) const {
+    return Vector::Constant(x.rows(), latent_noise());
+  }
+  /// The levels of fidelity, the cheapest first, or none if it cannot tell what each would teach.
+  virtual std::vector<Increment> increments(const PointsView& /*x*/) const { return {}; }
 
   /// Each row of its own data from the others, with the hyperparameters held.
   virtual HeldOut leave_one_out() const = 0;
+  /// The same with a row's replicates left out too.
+  virtual HeldOut leave_sites_out() const { return leave_one_out(); }
   /// The rows of other data.
   virtual HeldOut test(const Dataset& data) const = 0;
 
@@ -90,6 +107,7 @@ struct LoadContext {
   std::shared_ptr<const ModelSpec> spec;
   Index output;
   const std::vector<Kernel>& custom_kernels;
+  const Predictor* first = nullptr;  ///< That of the first output, if this is a later one.
 };
 
 /// By its key "predictor", which a single process need not have. predictor.cpp has the table.

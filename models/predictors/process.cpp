@@ -1,12 +1,13 @@
 #include "models/predictors/process.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "core/memory.hpp"
+#include "models/predictors/varying_noise.hpp"
 #include "models/transforms/normal.hpp"
 
 namespace quince::detail {
@@ -24,19 +25,20 @@ std::shared_ptr<const Process> Process::infer(SharedSpec spec, Estimate estimate
 }
 
 SharedPredictor Process::condition(const SharedSpec& more, std::vector<Finding>& warnings) const {
-  Estimate estimate{scale_output(*more, scaled().index, scaled().kernel,
+  const SharedSpec own = spec_->noise_shape ? with_noise_shape(*more, spec_->noise_shape) : more;
+  Estimate estimate{scale_output(*own, scaled().index, scaled().kernel,
                                  {scaled().map, problem().family.form}, warnings),
                     parameters(),
                     estimate_.solver,
                     {"kept from before rows were added"}};
   choose_solver(estimate.solver->solver, *estimate.scaled.problem);
-  return infer(more, std::move(estimate), this);
+  return infer(own, std::move(estimate), this);
 }
 
 Moments Process::latent_moments(const PointsView& x, Spread spread) const {
   Moments latent =
       posterior().predict(sites_at(x), spread != Spread::none || mean_needs_variance());
-  if (spread == Spread::observation) latent.variance.array() += latent_noise();
+  if (spread == Spread::observation) latent.variance += latent_noise_at(x);
   return latent;
 }
 
@@ -111,13 +113,18 @@ double Process::latent_noise() const {
   return parameters().noise + problem().known_noise.sum() / problem().runs();
 }
 
+Vector Process::latent_noise_at(const PointsView& x) const {
+  if (!spec_->noise_shape) return Predictor::latent_noise_at(x);
+  return parameters().noise * (*spec_->noise_shape)(x);
+}
+
 Matrix Process::joint_covariance(const PointsView& x, Spread spread) const {
   const double m = x.rows();
   require_memory(8 * m * (2 * m + problem().sites.size()),
                  fmt::format("The joint distribution of {} queries", x.rows()),
                  "Ask for fewer at a time");
   Matrix joint = latent_covariance(x);
-  if (spread == Spread::observation) joint.diagonal().array() += latent_noise();
+  if (spread == Spread::observation) joint.diagonal() += latent_noise_at(x);
   return joint;
 }
 
@@ -134,25 +141,43 @@ HeldOut Process::held_out(std::vector<Index> rows, const Vector& truth, Moments 
     return errors[i] == 0 ? 0 : errors[i] / std::sqrt(latent.variance[i]);
   });
   if (!spec_->is_gp()) latent.variance.resize(0);
-  return {std::move(rows), map.moments(std::move(latent)).mean, scores};
+  Moments moments = map.moments(std::move(latent));
+  return {std::move(rows), std::move(moments.mean), scores, std::move(moments.variance)};
 }
 
-HeldOut Process::leave_one_out() const {
+HeldOut Process::leave_out(bool with_replicates) const {
   const Inference solved =
       inference_.loo_residuals.size() > 0
           ? inference_
           : estimate_.solver->solve(scaled().problem, parameters(), &posterior());
   std::vector<Index> runs;
-  std::vector<Index> rows;
   for (Index run = 0; run < problem().runs(); ++run) {
-    if (std::isnan(solved.loo_residuals[run])) continue;
-    runs.push_back(run);
-    rows.push_back(scaled().rows[run]);
+    if (!std::isnan(solved.loo_residuals[run])) runs.push_back(run);
   }
-  const Vector means = problem().values(Eigen::seqN(0, problem().runs(), problem().sites_per_run)) -
-                       solved.loo_residuals;
+  std::vector<Index> rows = scaled().rows_of(runs);
   const Vector truth = spec_->data->y(rows, scaled().index);
-  return held_out(std::move(rows), truth, {means(runs), solved.loo_variances(runs)});
+  const Vector values = scaled().map.forward(truth);
+  const Vector diagonal = problem().diagonal(parameters());
+  Moments latent{Vector(truth.size()), Vector(truth.size())};
+  Index row = 0;
+  for (const Index run : runs) {
+    const Index count = problem().replicates_of(run);
+    const double value = problem().values[run * problem().sites_per_run];
+    const double mean = value - solved.loo_residuals[run];
+    latent.mean.segment(row, count).setConstant(mean);
+    latent.variance[row] = solved.loo_variances[run];
+    if (count > 1) {
+      // What the other sites say, and then what the mean of the other replicates adds.
+      const double noise = count * diagonal[run];
+      const double doubt = std::max(0.0, solved.loo_variances[run] - diagonal[run]);
+      const double gain = with_replicates || doubt == 0 ? 0 : doubt / (doubt + noise / (count - 1));
+      latent.mean.segment(row, count).array() +=
+          gain * ((count * value - values.segment(row, count).array()) / (count - 1) - mean);
+      latent.variance.segment(row, count).setConstant((1 - gain) * doubt + noise);
+    }
+    row += count;
+  }
+  return held_out(std::move(rows), truth, std::move(latent));
 }
 
 HeldOut Process::test(const Dataset& data) const {
@@ -161,7 +186,7 @@ HeldOut Process::test(const Dataset& data) const {
     latent.variance += scaled_noise(*spec_, data, scaled().index, scaled().map);
     latent.variance.array() += parameters().noise;
   } else if (spec_->is_gp()) {
-    latent.variance.array() += latent_noise();
+    latent.variance += latent_noise_at(data.x);
   }
   std::vector<Index> rows(data.x.rows());
   std::iota(rows.begin(), rows.end(), 0);

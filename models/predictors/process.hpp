@@ -31,7 +31,9 @@ class Process final : public Predictor {
   double latent_noise() const override;
   Moments latent_moments(const PointsView& x, Spread spread) const override;
   std::vector<LatentMember> latent_members() const override { return {{1, this, &scaled().map}}; }
-  HeldOut leave_one_out() const override;
+  Vector latent_noise_at(const PointsView& x) const override;
+  HeldOut leave_one_out() const override { return leave_out(false); }
+  HeldOut leave_sites_out() const override { return leave_out(true); }
   HeldOut test(const Dataset& data) const override;
   SharedPredictor condition(const SharedSpec& more, std::vector<Finding>& warnings) const override;
   OutputSummary describe() const override;
@@ -54,6 +56,7 @@ class Process final : public Predictor {
   bool mean_needs_variance() const { return spec_->is_gp() && !scaled().map.is_linear(); }
   Matrix joint_covariance(const PointsView& x, Spread spread) const;
   Vector variance_slope(const Sites& sites, int feature) const;
+  HeldOut leave_out(bool with_replicates) const;
   /// From the latent moments of new observations at rows whose outputs are `truth`.
   HeldOut held_out(std::vector<Index> rows, const Vector& truth, Moments latent) const;
 

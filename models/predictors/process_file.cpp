@@ -26,6 +26,7 @@ Json Process::save() const {
   json["merges_all_copies"] = scaled().merges_all_copies;
   json["trend"] = encode_vector(posterior().solution().trend);
   json["weights"] = encode_vector(posterior().solution().weights);
+  if (spec_->noise_shape) json["noise_shape"] = spec_->noise_shape->save();
   return json;
 }
 

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <quince/core/error.hpp>
 
@@ -68,6 +68,11 @@ FormulaNode Process::formula(Formula& all) const {
                          .scale = map.scale,
                          .offset = map.offset,
                          .inverse = map.transform.formula(true)};
+  if (spec_->pools_levels) {
+    const Index level = spec_->data->x.cols() - 1;
+    const double dear = spec_->inputs.apply(spec_->data->x.bottomRows(1))(0, level);
+    formula.features[level] = {.kind = ProcessFormula::Feature::Kind::fixed, .centre = dear};
+  }
   Matrix& projections = formula.covariance.projections;
   if (projections.cols() == 0) projections.resize(sites.points.cols(), 0);
   formula.sites.resize(sites.size(), sites.points.cols() + projections.cols());

@@ -1,72 +1,24 @@
-// Functions drawn from a process: z = mean + L ε, with L Lᵀ the posterior covariance (Rasmussen and
-// Williams, "Gaussian Processes for Machine Learning", appendix A.2).
-#include <fmt/core.h>
+// Functions drawn from a process.
+#include <fmt/format.h>
 
-#include <cmath>
-#include <quince/core/error.hpp>
-
-#include "compute/cholesky.hpp"
 #include "core/option_name.hpp"
-#include "core/parallel.hpp"
-#include "core/random.hpp"
+#include "models/predictors/normal_draws.hpp"
 #include "models/predictors/process.hpp"
 
 namespace quince::detail {
-namespace {
-
-/// Factors a covariance that is singular wherever queries meet the data or each other. Returns the
-/// jitter that it took, which starts at the rounding of the `prior` variance.
-double factor_semidefinite(compute::PanelMatrix& lower, const Matrix& covariance, double prior) {
-  using compute::tile;
-  double jitter = 1e-15 * prior;
-  const auto source = [&](Index i, Index j, double* entries) {
-    Eigen::Map<Matrix> block(entries, tile, tile);
-    block.topLeftCorner(lower.rows_in(i), lower.rows_in(j)) =
-        covariance.block(i * tile, j * tile, lower.rows_in(i), lower.rows_in(j));
-    if (i == j) block.diagonal().head(lower.rows_in(i)).array() += jitter;
-  };
-  while (!compute::cholesky(lower, source)) {
-    jitter *= 10;
-    if (jitter > prior) {
-      throw Error("The covariance of the queries is not positive definite",
-                  "Check that they lie near the data, and that the kernel is positive definite");
-    }
-  }
-  return jitter;
-}
-
-}  // namespace
 
 Samples Process::sample(const PointsView& x, Index count, std::uint64_t seed, Spread spread) const {
   const Matrix joint = joint_covariance(x, spread);
-  const Vector mean = latent_mean(x);
-  compute::PanelMatrix lower = compute::PanelMatrix::lower(x.rows());
-  const double jitter = factor_semidefinite(lower, joint, latent_prior_variance());
-
-  Samples samples{Matrix(x.rows(), count)};
-  parallel_for(count, [&](Index k) {
-    // Streams counted from the top: a random design with the same seed counts from 0.
-    Random random(seed, ~(k * spec_->data->y.cols() + scaled().index));
-    Vector normal(lower.columns());
-    for (double& value : normal) value = random.normal();
-    Vector drawn = Vector::Zero(lower.columns());
-    for (Index p = 0; p < lower.panels(); ++p) {
-      compute::add_strip_times(&drawn[p * compute::tile], 1, lower.at(p, 0), normal.data(),
-                               lower.end(p));
-    }
-    samples.values.col(k) = scaled().map.inverse(mean + drawn.head(x.rows()));
-  });
+  Samples samples =
+      draw_normal({latent_mean(x), joint, latent_prior_variance(), scaled().map.scale}, count, seed,
+                  scaled().index, spec_->data->y.cols());
+  for (auto draw : samples.values.colwise()) draw = scaled().map.inverse(draw);
   if (estimate_.solver->solver == Solver::local) {
-    samples.warnings.push_back(fmt::format(
-        "The samples' covariance is approximate: it allows only for rows near the queries. For the "
-        "exact one, fit with {}.",
-        option_name("FitOptions::solver", "dense")));
-  }
-  if (std::sqrt(jitter) > 1e-5) {
-    samples.warnings.push_back(
-        fmt::format("The samples hold independent jitter of sd {:.2g}, which their covariance "
-                    "needed to factor. A rougher kernel would need less.",
-                    std::sqrt(jitter) * scaled().map.scale));
+    samples.warnings.insert(samples.warnings.begin(),
+                            fmt::format("The samples' covariance is approximate: it allows only "
+                                        "for rows near the queries. For the "
+                                        "exact one, fit with {}.",
+                                        option_name("FitOptions::solver", "dense")));
   }
   return samples;
 }

@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "models/predictors/process.hpp"
+#include "models/predictors/varying_noise.hpp"
 #include "models/solvers/trend.hpp"
 
 namespace quince::detail {
@@ -64,7 +65,8 @@ TrendSummary describe_trend(const ModelSpec& spec, const Process& output) {
 /// The logarithm of the factor by which a density of the scaled values exceeds that of the data.
 double log_jacobian(const ModelSpec& spec, const ScaledOutput& scaled) {
   const Problem& problem = *scaled.problem;
-  double sum = problem.sites.size() * std::log(scaled.map.scale);
+  const std::vector<Index> rows = scaled.all_rows();
+  double sum = std::ssize(rows) * problem.sites_per_run * std::log(scaled.map.scale);
   const Points input_slopes =
       problem.sites_per_run > 1 ? spec.inputs.slopes(spec.data->x) : Points();
   for (Index site = 0; site < problem.sites.size(); ++site) {
@@ -73,7 +75,7 @@ double log_jacobian(const ModelSpec& spec, const ScaledOutput& scaled) {
       sum += std::log(input_slopes(scaled.rows[site / problem.sites_per_run], input));
   }
   if (scaled.map.is_linear()) return sum;
-  const Vector slopes = scaled.map.transform.slope(spec.data->y(scaled.rows, scaled.index));
+  const Vector slopes = scaled.map.transform.slope(spec.data->y(rows, scaled.index));
   sum -= problem.sites_per_run * slopes.array().log().sum();
   return sum;
 }
@@ -108,6 +110,7 @@ OutputSummary Process::describe() const {
   }
 
   summary.search = estimate_.search;
+  if (spec.noise_shape) summary.structure = describe_noise(spec);
   return summary;
 }
 

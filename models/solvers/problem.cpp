@@ -1,6 +1,8 @@
 #include "models/solvers/problem.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 #include <quince/core/error.hpp>
 
 namespace quince::detail {
@@ -23,9 +25,14 @@ Problem Problem::select_runs(const std::vector<Index>& runs) const {
       if (sites_per_run > 1) part.sites.derivatives.push_back(sites.derivatives[row]);
     }
   }
-  part.sites.points = sites.points(rows, Eigen::all);
+  part.sites.points = sites.points(rows, Eigen::indexing::all);
   part.values = values(rows);
   if (known_noise.size() > 0) part.known_noise = known_noise(rows);
+  if (noise_shares.size() > 0) part.noise_shares = noise_shares(rows);
+  if (replicates.size() > 0) {
+    part.replicates = replicates(runs);
+    part.scatter = scatter(runs);
+  }
   return part;
 }
 
@@ -34,8 +41,26 @@ Vector Problem::diagonal(const Hyperparameters& parameters) const {
     return parameters.jitter +
            (sites.derivative(i) == Sites::value ? parameters.noise : parameters.gradient_noise);
   });
+  if (noise_shares.size() > 0) added.array() *= noise_shares.array();
   if (known_noise.size() > 0) added += known_noise;
   return added;
+}
+
+WithinSites::WithinSites(const Problem& problem, const Hyperparameters& parameters)
+    : noise(std::max(parameters.noise + parameters.jitter,
+                     least_jitter * parameters.total_variance())) {
+  for (Index run = 0; run < problem.replicates.size(); ++run) {
+    const double count = problem.replicates[run];
+    if (count == 1) continue;
+    freedom += count - 1;
+    quadratic_form += problem.scatter[run] / noise;
+    log_determinant +=
+        std::log(count) + (count - 1) * std::log(noise * count * problem.noise_shares[run]);
+  }
+}
+
+double WithinSites::log_likelihood() const {
+  return -(freedom * std::log(2 * std::numbers::pi) + quadratic_form + log_determinant) / 2;
 }
 
 void raise_jitter(Hyperparameters& parameters, double least) {

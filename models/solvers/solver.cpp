@@ -1,6 +1,6 @@
 #include "models/solvers/solver.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <quince/core/error.hpp>

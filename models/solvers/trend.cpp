@@ -80,12 +80,12 @@ TrendBasis::TrendBasis(const Sites& sites, int degree) : monomials(sites.points.
   for (Index k = 0; k < monomials.size(); ++k) {
     if (r(k, k) > 0) kept.push_back(k);
   }
-  at_sites = columns(Eigen::all, kept);
+  at_sites = columns(Eigen::indexing::all, kept);
   const Matrix triangle = r(kept, kept);
   const Matrix inverse = triangle.triangularView<Eigen::Upper>().solve(
       Matrix::Identity(triangle.rows(), triangle.cols()));
   to_monomials = Matrix::Zero(monomials.size(), size());
-  to_monomials(kept, Eigen::all) = inverse;
+  to_monomials(kept, Eigen::indexing::all) = inverse;
 }
 
 }  // namespace quince::detail

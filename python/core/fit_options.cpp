@@ -10,7 +10,8 @@ namespace {
 
 void read_option(const Keywords& given, const std::string& name, Parameter& parameter) {
   std::vector<double> bounds;
-  given.read(name.c_str(), parameter.fixed);
+  parameter.varying = given.is_word(name.c_str(), "varying");
+  if (!parameter.varying) given.read(name.c_str(), parameter.fixed);
   given.read((name + "_start").c_str(), parameter.start);
   given.read((name + "_bounds").c_str(), bounds);
   if (bounds.empty()) return;
@@ -62,6 +63,7 @@ void put_option(py::dict& keywords, const std::string& name, const Parameter& va
     return std::pair(of.lower.value_or(0), of.upper.value_or(HUGE_VAL));
   };
   put_option(keywords, name, value.fixed, usual.fixed);
+  if (value.varying) keywords[name.c_str()] = "varying";
   put_option(keywords, name + "_start", value.start, usual.start);
   put_option(keywords, name + "_bounds", bounds(value), bounds(usual));
 }

@@ -18,6 +18,10 @@ class Keywords {
   explicit Keywords(py::dict given) : given_(std::move(given)) {}
 
   bool has(const char* name) const { return given_.contains(name) && !given_[name].is_none(); }
+  bool is_word(const char* name, const char* word) const {
+    return has(name) && py::isinstance<py::str>(given_[name]) &&
+           given_[name].cast<std::string>() == word;
+  }
 
   template <class T>
   void read(const char* name, T& value) const {

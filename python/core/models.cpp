@@ -74,7 +74,9 @@ Model read_model(const std::string& text, const std::string& source) {
 }  // namespace
 
 void bind_models(py::module_& core) {
-  py::class_<Dataset>(core, "Dataset").def(py::init(&make_dataset));
+  py::class_<Dataset>(core, "Dataset")
+      .def(py::init(&make_dataset))
+      .def("add_low_fidelity", add_low_fidelity);
   py::class_<Model>(core, "Model")
       .def("summary", [](const Model& model) { return to_json(model.summary()); })
       .def("settings", [](const Model& model) { return keywords_of(model.options()); })

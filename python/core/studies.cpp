@@ -1,6 +1,5 @@
 #include <quince/io/file.hpp>
 #include <quince/studies/report.hpp>
-#include <quince/studies/sensitivity.hpp>
 #include <quince/studies/suggest.hpp>
 
 #include "bindings.hpp"
@@ -42,7 +41,7 @@ Comparison compare_data(const Dataset& data, const Domain* domain, const py::kwa
   });
 }
 
-py::array suggest_points(const Model& model, const Domain* domain, const py::kwargs& keywords) {
+py::tuple suggest_points(const Model& model, const Domain* domain, const py::kwargs& keywords) {
   const Keywords given(keywords);
   SuggestOptions options;
   Index count = 0;
@@ -53,21 +52,19 @@ py::array suggest_points(const Model& model, const Domain* domain, const py::kwa
   read_goals(given, options.goals);
   given.read("output", options.output);
   given.read("seed", options.seed);
-  return to_array(unlocked(options, [&] {
+  std::vector<double> costs;
+  given.read("costs", costs);
+  const bool has_costs = given.has("costs");
+  LevelledPoints next = unlocked(options, [&]() -> LevelledPoints {
     const GaussianProcess process(model);
-    return domain != nullptr ? suggest(process, *domain, count, options)
-                             : suggest(process, count, options);
-  }));
-}
-
-std::string sobol_indices(const Model& model, const Domain* domain, const py::kwargs& keywords) {
-  const Keywords given(keywords);
-  SensitivityOptions options;
-  given.read("samples", options.samples);
-  given.read("seed", options.seed);
-  return to_json(unlocked(options, [&] {
-    return domain != nullptr ? sensitivity(model, *domain, options) : sensitivity(model, options);
-  }));
+    if (has_costs) {
+      return domain != nullptr ? suggest_levels(process, *domain, count, costs, options)
+                               : suggest_levels(process, count, costs, options);
+    }
+    return {domain != nullptr ? suggest(process, *domain, count, options)
+                              : suggest(process, count, options)};
+  });
+  return py::make_tuple(to_array(std::move(next.points)), next.fidelity);
 }
 
 }  // namespace
@@ -82,7 +79,6 @@ void bind_studies(py::module_& core) {
   core.def("compare_function", compare_function);
   core.def("compare_data", compare_data);
   core.def("suggest", suggest_points);
-  core.def("sensitivity", sobol_indices);
 }
 
 }  // namespace quince::python

@@ -3,13 +3,14 @@
 `run` takes a simulator from its ranges to a model or an optimum. To go step by step, place the runs
 with `design`, judge them with `measure`, make them with `evaluate`, fit an `AutoGP`, a
 `GaussianProcess` or an `RBF`, and choose the next runs with `suggest`. `compare` sets designs and
-kernels side by side. `nodes` and `stencils` discretise PDEs without a mesh.
+kernels side by side. `optimize`, `propagate`, `sensitivity` and `export_model` put a model to use.
+`nodes` and `stencils` discretise PDEs without a mesh.
 
 Domains, methods and kernels are the strings that the command takes: see `quince design --help`
 and `quince fit --help`. An option like --length-scale is the keyword `length_scale`.
 """
 
-from . import _core, _uses
+from . import _core
 from ._designs import design, make_design
 from ._errors import Error, QuinceWarning
 from ._measure import measure
@@ -18,9 +19,9 @@ from ._nodes import nodes, stencils
 from ._record import Record
 from ._run import Study, evaluate, run
 from ._simulators import Command
-from ._studies import compare, sensitivity, suggest
+from ._studies import compare, suggest
 from ._threads import set_threads, threads
-from ._uses import *  # noqa: F403
+from ._uses import export_model, optimize, propagate, sensitivity
 
 __version__: str = _core.version()
 
@@ -36,17 +37,19 @@ __all__ = [
     "compare",
     "design",
     "evaluate",
+    "export_model",
     "load",
     "make_design",
     "measure",
     "nodes",
+    "optimize",
+    "propagate",
     "run",
     "sensitivity",
     "set_threads",
     "stencils",
     "suggest",
     "threads",
-    *_uses.__all__,
 ]
 
 # Pickles and tracebacks then hold the public names, and outlive a move between private modules.

@@ -28,7 +28,7 @@ class GaussianProcess(Surrogate):
         trend: "none", "constant", "linear", "quadratic" or a degree. By default constant.
         length_scale: One value, or one for each input.
         variance: Of the kernel; for a sum, one for each term.
-        noise: The variance of the noise.
+        noise: The variance of the noise, or "varying" to fit it as a function of the inputs.
         isotropic: One length scale on raw distances, in place of one for each input.
         log_output: Fit the logarithm of the outputs.
         objective: What the search maximises: "ml", "reml" or "loo".
@@ -43,6 +43,7 @@ class GaussianProcess(Surrogate):
         domain: Gives the inputs and their types, like "box:rate=1e-4..1:log,metal=steel|brass".
             The model keeps it, and also takes a design's array with the indices of levels.
         where: Conditions on the domain, like "x1 + x2 <= 1".
+        curve: The columns of y are one curve or field, and are fitted together.
 
     Attributes:
         summary_: What `quince fit --json` prints: parameters, leave-one-out errors, the condition
@@ -57,6 +58,7 @@ class GaussianProcess(Surrogate):
     variance_start: Values = None
     variance_bounds: Bounds = None
     objective: str = "ml"
+    curve: bool = False
 
     @overload
     def predict(self, X: ArrayLike) -> Array: ...
@@ -150,7 +152,7 @@ class AutoGP(GaussianProcess):
     def __init__(
         self,
         *,
-        noise: float | None = None,
+        noise: float | Literal["varying"] | None = None,
         log_output: bool = False,
         log_inputs: Words | None = None,
         periodic: Words | None = None,
@@ -158,6 +160,7 @@ class AutoGP(GaussianProcess):
         categories: Words | None = None,
         domain: str | None = None,
         where: Words | None = None,
+        curve: bool = False,
     ) -> None:
         self.noise = noise
         self.log_output = log_output
@@ -167,6 +170,7 @@ class AutoGP(GaussianProcess):
         self.categories = categories
         self.domain = domain
         self.where = where
+        self.curve = curve
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """The constructor's arguments."""

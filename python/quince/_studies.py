@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
@@ -12,8 +13,8 @@ from ._errors import Error, warn, writing
 from ._frames import column_names, records_to_frame, to_frame
 from ._goals import Fixed, goal_keywords
 from ._inputs import Array, Words, as_domain, as_words, optional_domain
-from ._models import RBF, GaussianProcess
-from ._record import parsed, reported
+from ._models import GaussianProcess
+from ._record import parsed
 from ._surrogate import Surrogate
 
 
@@ -156,6 +157,7 @@ def suggest(
     subject_to: Words | None = None,
     fix: Fixed = None,
     candidates: ArrayLike | None = None,
+    costs: Sequence[float] | None = None,
 ) -> Any:
     """The next n points to run, with the model's inputs as columns.
 
@@ -177,6 +179,8 @@ def suggest(
         subject_to: Bounds on outputs, like "stress <= 300".
         fix: Inputs to hold, like {"t": 350}.
         candidates: The only points that may be chosen.
+        costs: Of a run at each level of fidelity, the cheapest first. Then a last column,
+            `fidelity`, holds the level to run, from 1.
     """
     fitted = _fitted(model)
     if (minimize or maximize) and output is not None:
@@ -187,7 +191,7 @@ def suggest(
     if domain is None and not where and listed is None and not fitted.has_domain():
         cause = "The model has no domain, so the points lie in the bounding box of its runs."
         warn([f"{cause} Give another with domain=."])
-    points = _core.suggest(
+    points, levels = _core.suggest(
         fitted,
         optional_domain(domain, where),
         n=n,
@@ -196,32 +200,10 @@ def suggest(
         output=0 if minimize or maximize else _output_index(model, output),
         seed=seed,
         candidates=listed,
+        costs=None if costs is None else list(costs),
         **goal_keywords(minimize, maximize, subject_to, fix),
     )
-    return to_frame(_core.model_table(points, fitted).columns()) if as_frame else points
-
-
-def sensitivity(
-    model: GaussianProcess | RBF,
-    domain: str | None = None,
-    *,
-    samples: int | None = None,
-    seed: int = 0,
-    as_frame: bool = False,
-) -> Any:
-    """The Sobol indices of a fitted model, as `quince sensitivity --json` has them.
-
-    Each of the record's `indices` has an `output`, an `input`, its `first_order` and `total`
-    shares of the variance, and their `first_order_sd` and `total_sd`.
-
-    Args:
-        model: A fitted model.
-        domain: A box, in which the inputs are uniform. By default the model's, or the bounding box
-            of its runs.
-        samples: Base points of the estimate.
-        seed: Seeds them.
-        as_frame: Give the indices as a pandas frame.
-    """
-    region = optional_domain(domain)
-    result = reported(_core.sensitivity(_fitted(model), region, samples=samples, seed=seed))
-    return records_to_frame(result.indices) if as_frame else result
+    if not as_frame:
+        return np.column_stack([points, levels]) if levels else points
+    frame = to_frame(_core.model_table(points, fitted).columns())
+    return frame.assign(fidelity=levels) if levels else frame

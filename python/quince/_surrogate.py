@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self, TypeAlias
+from typing import Any, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,7 +37,7 @@ class Surrogate(Regressor):
     length_scale: Values = None
     length_scale_start: Values = None
     length_scale_bounds: Bounds = None
-    noise: float | None = None
+    noise: float | Literal["varying"] | None = None
     noise_start: float | None = None
     noise_bounds: Bounds = None
     isotropic: bool = False
@@ -60,6 +60,7 @@ class Surrogate(Regressor):
         *,
         known_noise: ArrayLike | None = None,
         gradients: ArrayLike | None = None,
+        low_fidelity: Sequence[tuple[ArrayLike, ArrayLike]] | None = None,
     ) -> Self:
         """Fit the model, and issue the warnings of its summary. The data needs no scaling.
 
@@ -70,10 +71,15 @@ class Surrogate(Regressor):
                 NaN marks a run that failed.
             known_noise: Each run's noise variance, for all outputs or with a column for each.
             gradients: Observed derivatives, in the shape that `gradient(X)` has.
+            low_fidelity: Cheaper runs, as a list with one pair (X, y) a level, the cheapest first.
         """
         domain = optional_domain(self.domain, as_words(self.where))
         categories = as_words(self.categories)
         data = dataset(X, y, known_noise, gradients, domain=domain, categories=categories)
+        for level in low_fidelity or ():
+            if not (isinstance(level, tuple | list) and len(level) == 2):
+                raise Error("low_fidelity is not a list of pairs", "Give [(X_cheap, y_cheap)]")
+            data.add_low_fidelity(dataset(*level, domain=domain, categories=categories))
         model = _core.fit(self._kind, data, **self.get_params() | {"domain": domain})
         named = bool(column_names(X)) or (domain is not None and model.columns() != numbered(model))
         self._adopt(model, model.columns(), named=named, flat=np.asarray(y).ndim == 1)

@@ -15,8 +15,6 @@ from ._models import RBF, GaussianProcess
 from ._record import Record, reported
 from ._studies import _fitted
 
-__all__: list[str] = ["export_model", "optimize", "propagate", "sensitivity"]
-
 Path: TypeAlias = str | os.PathLike[str]
 Distributions: TypeAlias = Mapping[str, object] | Words
 
@@ -47,7 +45,8 @@ def sensitivity(
     """The Sobol indices of a fitted model, as `quince sensitivity --json` has them.
 
     Each of the record's `indices` has an `output`, an `input`, its `first_order` and `total`
-    shares of the variance, and their `first_order_sd` and `total_sd`.
+    shares of the variance, and their `first_order_sd` and `total_sd`. For a curve, `curve` has the
+    same for all outputs together.
 
     Args:
         model: A fitted model.

@@ -1,6 +1,6 @@
 #include "geometry/distance.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 #include <quince/core/error.hpp>

@@ -1,5 +1,5 @@
 // What words cannot say, such as the edges of a polygon or a name with a comma, is said in JSON.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <quince/core/error.hpp>
 #include <quince/geometry/domain_text.hpp>

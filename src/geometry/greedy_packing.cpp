@@ -1,6 +1,6 @@
 #include "geometry/greedy_packing.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 #include <quince/geometry/triangle.hpp>

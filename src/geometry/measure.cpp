@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <quince/core/error.hpp>
 #include <quince/geometry/box.hpp>
@@ -61,7 +61,7 @@ Points distinct_rows(const Points& points) {
   for (Index row = 0; row < points.rows(); ++row) {
     if (firsts[row] == row) rows.push_back(row);
   }
-  return points(rows, Eigen::all);
+  return points(rows, Eigen::indexing::all);
 }
 
 /// Fills in the covering radius and the mesh ratio.
@@ -132,7 +132,7 @@ Farthest search_region(const Region& region, const Sites& sites, Budget budget,
 /// The same for distinct points, which are taken over.
 Farthest search_domain(const Domain& domain, NeighborSearch tree, const Budget& budget,
                        const MeasureOptions& options) {
-  const Points sorted = tree.points()(tree.spatial_order(), Eigen::all);
+  const Points sorted = tree.points()(tree.spatial_order(), Eigen::indexing::all);
   const GrowingSearch search(std::move(tree), options.norm);
   return search_region(*DomainAccess::region(domain), {sorted.data(), &search}, budget, options);
 }

@@ -29,6 +29,8 @@ namespace {
 /// reach for the rest of the search. A negative reach ends it.
 template <class Visit>
 struct RowVisitor {
+  using DistanceType = double;
+
   double reach;
   Visit visit;
 

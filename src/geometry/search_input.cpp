@@ -1,6 +1,6 @@
 #include "geometry/search_input.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <quince/core/error.hpp>
 #include <quince/geometry/box.hpp>

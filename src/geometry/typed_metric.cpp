@@ -3,7 +3,7 @@
 // properties".
 #include "geometry/typed_metric.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 #include <quince/core/error.hpp>

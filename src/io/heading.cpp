@@ -1,6 +1,6 @@
 #include "io/heading.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <quince/core/error.hpp>

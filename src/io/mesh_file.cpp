@@ -1,6 +1,6 @@
 #include "io/mesh_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tiny_obj_loader.h>
 
 #include <algorithm>
@@ -195,7 +195,7 @@ std::vector<std::vector<Index>> read_obj_faces(std::string_view text) {
     std::vector<std::vector<Index>> faces;
   } found;
   tinyobj::callback_t callbacks;
-  callbacks.vertex_cb = [](void* data, double, double, double, double) {
+  callbacks.vertex_cb = [](void* data, auto... /*coordinates*/) {
     ++static_cast<Found*>(data)->vertices;
   };
   callbacks.index_cb = [](void* data, tinyobj::index_t* corners, int count) {

@@ -12,16 +12,6 @@
 namespace quince::detail {
 namespace {
 
-std::optional<double> parse_plain(std::string_view cell, char decimal_mark) {
-  double value = 0;
-  const char* end = cell.data() + cell.size();
-  const fast_float::parse_options options(fast_float::chars_format::general, decimal_mark);
-  const auto parsed = fast_float::from_chars_advanced(cell.data(), end, value, options);
-  // Later releases of fast_float report overflow, and still give the infinity or the zero.
-  const bool is_number = parsed.ec != std::errc::invalid_argument && parsed.ptr == end;
-  return is_number ? std::optional(value) : std::nullopt;
-}
-
 bool means_missing(std::string_view cell) {
   constexpr std::array marks{"", "na", "n/a", "#n/a", "#nv", "<na>", "null"};
   if (is_spreadsheet_error(cell)) return true;
@@ -91,6 +81,16 @@ std::optional<double> parse_decorated(std::string_view rest, char decimal_mark) 
 }
 
 }  // namespace
+
+std::optional<double> parse_plain(std::string_view text, char decimal_mark) {
+  double value = 0;
+  const char* end = text.data() + text.size();
+  const fast_float::parse_options options(fast_float::chars_format::general, decimal_mark);
+  const auto parsed = fast_float::from_chars_advanced(text.data(), end, value, options);
+  // Later releases of fast_float report overflow, and still give the infinity or the zero.
+  const bool is_number = parsed.ec != std::errc::invalid_argument && parsed.ptr == end;
+  return is_number ? std::optional(value) : std::nullopt;
+}
 
 bool is_spreadsheet_error(std::string_view cell) {
   if (cell.size() == 7 && cell.starts_with("Err:5")) return true;  // LibreOffice's.

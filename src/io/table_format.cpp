@@ -1,6 +1,6 @@
 #include "io/table_format.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 #include <quince/core/error.hpp>

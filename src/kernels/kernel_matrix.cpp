@@ -1,5 +1,5 @@
 // The matrix of a bare kernel, φ(|aᵢ - bⱼ|), at length scale and variance 1.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <quince/core/error.hpp>
 

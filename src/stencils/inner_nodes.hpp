@@ -9,7 +9,7 @@ namespace quince::detail {
 class InnerNodes {
  public:
   InnerNodes(const PointsView& nodes, const Points& normals)
-      : rows_(rows_without(normals)), search_(Points(nodes(rows_, Eigen::all))) {}
+      : rows_(rows_without(normals)), search_(Points(nodes(rows_, Eigen::indexing::all))) {}
 
   /// Replaces all of `found` but the first, which is the node at `place`, by the nearest of them.
   /// Where those are too far away, as in a thin wall, it is left as it is.

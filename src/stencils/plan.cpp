@@ -1,6 +1,6 @@
 #include "stencils/plan.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <quince/core/error.hpp>

@@ -18,7 +18,7 @@ std::optional<Sphere> fitted_sphere(const PointsView& points) {
   const Index d = points.cols();
   if (d < 2 || points.rows() < d + 2) return std::nullopt;
   const Index stride = 1 + points.rows() / 2000;
-  Matrix some = points(Eigen::seq(0, points.rows() - 1, stride), Eigen::all);
+  Matrix some = points(Eigen::seq(0, points.rows() - 1, stride), Eigen::indexing::all);
   const Vector mean = some.colwise().mean();
   some.rowwise() -= mean.transpose();
   const Vector squares = some.rowwise().squaredNorm();

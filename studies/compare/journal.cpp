@@ -1,7 +1,7 @@
 #include "studies/compare/journal.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <quince/core/error.hpp>

@@ -1,6 +1,6 @@
 #include "studies/compare/plan.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <quince/core/runtime.hpp>
 #include <quince/geometry/box.hpp>

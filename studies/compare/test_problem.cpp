@@ -34,7 +34,7 @@ Dataset with_level_indices(const Dataset& data, const Domain& domain) {
     if (raw.row(i).allFinite()) rows.push_back(i);
   }
   Dataset indexed = data.select_rows(rows);
-  indexed.x = raw(rows, Eigen::all);
+  indexed.x = raw(rows, Eigen::indexing::all);
   indexed.inputs = domain.names();
   indexed.categories.clear();
   return indexed;

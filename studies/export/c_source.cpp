@@ -1,5 +1,5 @@
 // A model as C: constant tables, which the functions of templates/model.c.in read.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <export_templates.hpp>

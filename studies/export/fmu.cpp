@@ -1,16 +1,16 @@
 // A zip archive of a description, a source and a binary (Modelica Association, "Functional Mock-up
 // Interface for Model Exchange and Co-Simulation", version 2.0).
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <export_templates.hpp>
 #include <quince/core/runtime.hpp>
 #include <set>
 
 #include "geometry/domains/range.hpp"
+#include "io/process/shared_library.hpp"
 #include "io/xml_text.hpp"
 #include "io/zip_archive.hpp"
 #include "studies/export/exported_model.hpp"
-#include "studies/export/shared_library.hpp"
 
 namespace quince::detail {
 namespace {

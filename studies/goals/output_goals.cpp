@@ -1,6 +1,6 @@
 #include "studies/goals/output_goals.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <quince/core/error.hpp>
@@ -162,7 +162,7 @@ std::vector<Index> OutputGoals::best_rows(const MatrixView& y) const {
     if (broken[i] == 0) feasible.push_back(i);
   }
   if (objectives.empty()) return feasible;
-  std::vector<Index> best = non_dominated_rows(costs(y(feasible, Eigen::all)));
+  std::vector<Index> best = non_dominated_rows(costs(y(feasible, Eigen::indexing::all)));
   for (Index& row : best) row = feasible[row];
   return best;
 }

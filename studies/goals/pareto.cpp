@@ -17,7 +17,7 @@ Matrix front_below(const MatrixView& costs, const VectorView& reference) {
   std::erase_if(
       rows, [&](Index i) { return (costs.row(i).array() >= reference.transpose().array()).any(); });
   std::ranges::stable_sort(rows, {}, [&](Index i) { return costs(i, costs.cols() - 1); });
-  return costs(rows, Eigen::all);
+  return costs(rows, Eigen::indexing::all);
 }
 
 }  // namespace

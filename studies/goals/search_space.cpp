@@ -1,6 +1,6 @@
 #include "studies/goals/search_space.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <quince/core/error.hpp>
 

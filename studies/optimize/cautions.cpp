@@ -1,6 +1,6 @@
 #include "studies/optimize/cautions.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

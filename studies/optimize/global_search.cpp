@@ -45,12 +45,12 @@ Points promising_runs(const Landscape& landscape) {
     rows.insert(rows.end(), order.begin(),
                 std::min(end, order.begin() + std::min<Index>(costs.rows(), 2000)));
   }
-  const Points raw = landscape.coding().coordinates(data.x(rows, Eigen::all));
+  const Points raw = landscape.coding().coordinates(data.x(rows, Eigen::indexing::all));
   rows.clear();
   for (Index i = 0; i < raw.rows(); ++i) {
     if (raw.row(i).allFinite()) rows.push_back(i);
   }
-  return raw(rows, Eigen::all);
+  return raw(rows, Eigen::indexing::all);
 }
 
 std::vector<const RatedPoint*> best_first(const Aim& aim, const std::vector<RatedPoint>& points,
@@ -69,9 +69,11 @@ std::vector<const RatedPoint*> valley_starts(const Landscape& landscape, const A
   const std::vector<const RatedPoint*> good = best_first(aim, survey.points, 12 * count);
   // In few dimensions the survey is so dense that a point beside a better one is on its slope.
   const Index free = count_free(landscape);
-  const bool is_dense = free <= 3 && landscape.discrete().empty() && landscape.goals().bounds.empty() &&
+  const bool is_dense = free <= 3 && landscape.discrete().empty() &&
+                        landscape.goals().bounds.empty() &&
                         box_behind(landscape.domain()) == &landscape.domain();
-  const double beside = is_dense ? 1.5 * std::pow(survey.points.size(), -1.0 / std::max<Index>(free, 1)) : 0;
+  const double beside =
+      is_dense ? 1.5 * std::pow(survey.points.size(), -1.0 / std::max<Index>(free, 1)) : 0;
   std::vector<std::pair<double, Index>> apart;
   for (Index i = 0; i < std::ssize(good); ++i) {
     double nearest = HUGE_VAL;
@@ -165,7 +167,7 @@ DomainSurvey survey_landscape(const Landscape& landscape, std::uint64_t seed) {
     for (Index i = 0; i < all->rows(); ++i) {
       if (all->row(i) == landscape.space().pinned(all->row(i))) rows.push_back(i);
     }
-    return {landscape.rate_near((*all)(rows, Eigen::all)), true};
+    return {landscape.rate_near((*all)(rows, Eigen::indexing::all)), true};
   }
   // A model of many runs can have many valleys.
   const Index count = std::min<Index>(64 * (count_free(landscape) + count_other_levels(landscape)) +

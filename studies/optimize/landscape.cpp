@@ -125,7 +125,7 @@ std::vector<RatedPoint> Landscape::rate_near(const Points& raw) const {
     if (is_found[i]) rows.push_back(i);
   }
   if (rows.empty()) return {};
-  const Matrix values = outcomes(allowed(rows, Eigen::all));
+  const Matrix values = outcomes(allowed(rows, Eigen::indexing::all));
   const Index objectives = std::ssize(goals_.objectives);
   std::vector<RatedPoint> rated;
   for (Index k = 0; k < values.rows(); ++k) {
@@ -163,7 +163,7 @@ Vector Landscape::slide(const Aim& aim, const RatedPoint& start, const std::vect
   MinimaxProblem problem{.pieces = aim.weights.rows(),
                          .lower = Vector::Zero(count),
                          .upper = Vector::Ones(count),
-                         .equations = equations_(Eigen::all, moving)};
+                         .equations = equations_(Eigen::indexing::all, moving)};
   for (Index k = 0; box_ == &domain_ && k < count; ++k) {
     if (!box_->ranges()[moving[k]].periodic) continue;
     problem.lower[k] = -1;

@@ -103,7 +103,7 @@ std::optional<SqpStep> quadratic_step(const MinimaxProblem& problem, const Linea
   for (Index i = 0; i < normals.rows() - ties; ++i) {
     if (offsets[i] + normals.row(i).dot(*nearest) < 1e-11) active.push_back(i);
   }
-  const MatrixXd rows = normals(active, Eigen::all);
+  const MatrixXd rows = normals(active, Eigen::indexing::all);
   MatrixXd gram = rows.lazyProduct(rows.transpose());
   gram.diagonal().array() += 1e-13;
   const VectorXd shares = gram.llt().solve(VectorXd(rows.lazyProduct(*nearest - target)));

@@ -5,6 +5,7 @@
 #include <quince/studies/report.hpp>
 
 #include "models/interface/access.hpp"
+#include "studies/report/curve_figures.hpp"
 #include "studies/report/model_slices.hpp"
 #include "studies/report/plot.hpp"
 
@@ -42,12 +43,13 @@ void add_output_figures(Page& page, const OutputSummary& output) {
                     figure_text(scores.q2, 6), figure_text(100 * scores.coverage95, 3)});
   };
   add("leave-one-out", output.loo);
-  if (output.refitted) add("parameters refitted", *output.refitted);
+  if (output.refitted) add("cross-validation", *output.refitted);
   if (output.test) add("test", *output.test);
   if (output.members.empty()) {
-    page.paragraph(fmt::format("Kernel {}, noise {}, jitter {}, condition number {}. {}",
+    page.paragraph(fmt::format("Kernel {}, noise {}, jitter {}, condition number {}. {} {}",
                                output.kernel, figure_text(output.noise), figure_text(output.jitter),
-                               figure_text(output.condition_number, 2), output.approximation));
+                               figure_text(output.condition_number, 2), output.structure,
+                               output.approximation));
     return page.table(rows);
   }
   page.paragraph(fmt::format("{} {}", output.structure, output.approximation));
@@ -73,6 +75,12 @@ std::string to_html(const Model& model) {
       summary.solver,
       bracket_figure(summary.design.mesh_ratio.lower, summary.design.mesh_ratio.upper)));
   page.warnings(summary.warnings);
+  if (const auto& curve = summary.curve) {
+    page.heading(curve->name);
+    add_left_out_curves(page, model);
+    add_output_figures(page, *curve);
+    return page.finish();
+  }
   for (Index output = 0; output < std::ssize(summary.outputs); ++output) {
     page.heading(summary.outputs[output].name);
     add_output_figures(page, summary.outputs[output]);

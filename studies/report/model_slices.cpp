@@ -1,6 +1,6 @@
 #include "studies/report/model_slices.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "geometry/domains/range.hpp"
 #include "models/interface/access.hpp"

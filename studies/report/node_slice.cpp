@@ -1,6 +1,6 @@
 #include "studies/report/node_slice.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -53,7 +53,7 @@ NodeSlice slice_of(const NodeSet& set, const Domain& domain, const Vector& spaci
 
 /// The given rows of the slice, in a frame that fits them.
 std::string slice_picture(const NodeSlice& slice, const std::vector<Index>& rows) {
-  const Points points = slice.set.points(rows, Eigen::all);
+  const Points points = slice.set.points(rows, Eigen::indexing::all);
   const Domain& domain = slice.domain;
   const bool is_line = points.cols() == 1;
   const Axis x = Axis::around(domain.names()[0], points.col(0));
@@ -72,7 +72,7 @@ std::string slice_picture(const NodeSlice& slice, const std::vector<Index>& rows
     for (const Index row : rows) {
       if (slice.set.boundary[row] == on_boundary) part.push_back(row);
     }
-    const Points shown = slice.set.points(part, Eigen::all);
+    const Points shown = slice.set.points(part, Eigen::indexing::all);
     plot.dots(shown.col(0), is_line ? Vector::Zero(shown.rows()) : Vector(shown.col(1)),
               on_boundary ? boundary_look : Look{}, points.rows());
   }
@@ -81,8 +81,8 @@ std::string slice_picture(const NodeSlice& slice, const std::vector<Index>& rows
 
 /// The rows in a square about the node nearest the slice's middle.
 std::vector<Index> close_up(const NodeSlice& slice) {
-  const Points plane =
-      slice.set.points.leftCols(std::min<Index>(2, slice.anchor.size()))(slice.rows, Eigen::all);
+  const Points plane = slice.set.points.leftCols(std::min<Index>(2, slice.anchor.size()))(
+      slice.rows, Eigen::indexing::all);
   Index centre = 0;
   (plane.rowwise() - plane.colwise().mean().eval()).rowwise().squaredNorm().minCoeff(&centre);
   std::vector<std::pair<double, Index>> by_distance(plane.rows());

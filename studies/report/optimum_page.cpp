@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <quince/studies/report.hpp>
@@ -76,7 +76,7 @@ void add_front(Page& page, const Optimum& optimum, const Model& model, const Out
   std::vector<std::string> pictures;
   for (std::size_t b = 1; b < goals.objectives.size(); ++b) {
     for (std::size_t a = 0; a < b && pictures.size() < most_pictures; ++a)
-      pictures.push_back(front_picture(optimum, model, y(rows, Eigen::all),
+      pictures.push_back(front_picture(optimum, model, y(rows, Eigen::indexing::all),
                                        goals.objectives[a].output, goals.objectives[b].output));
   }
   page.row(

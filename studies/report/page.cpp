@@ -1,6 +1,6 @@
 #include "studies/report/page.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <quince/io/text.hpp>

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -108,7 +108,7 @@ std::string to_html(const Uniformity& uniformity, const PointsView& points, cons
   require_finite(points, "the points");
   Points corners(2, d);
   corners << domain.bounds().lower.transpose(), domain.bounds().upper.transpose();
-  Scene scene{domain, points(drawn_rows(points.rows()), Eigen::all), Points(0, d),
+  Scene scene{domain, points(drawn_rows(points.rows()), Eigen::indexing::all), Points(0, d),
               covering.witness.transpose(), domain.to_raw(corners)};
 
   const TypedMetric typed(domain);
@@ -127,7 +127,7 @@ std::string to_html(const Uniformity& uniformity, const PointsView& points, cons
                    is_plane)};
   if (points.rows() > 1) {
     const ClosestPair pair = typed.closest_pair(domain.to_metric(points), norm);
-    scene.closest_pair = points(std::array{pair.first, pair.second}, Eigen::all);
+    scene.closest_pair = points(std::array{pair.first, pair.second}, Eigen::indexing::all);
     legend.push_back(legend_entry(
         pair_look, fmt::format("the closest pair: rows {} and {}", pair.first + 1, pair.second + 1),
         false));

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 #include <quince/studies/report.hpp>
 #include <span>
 
@@ -112,6 +113,38 @@ void add_main_effects(Page& page, std::span<const SobolIndex> indices,
   page.row(pictures);
 }
 
+/// The indices of the inputs that matter most to the whole curve, along its outputs.
+void add_indices_along(Page& page, const Sensitivity& sensitivity) {
+  constexpr std::size_t most_lines = 7;
+  const std::vector<SobolIndex>& whole = sensitivity.curve;
+  std::vector<std::size_t> order(whole.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater{}, [&](std::size_t j) { return whole[j].total; });
+  order.resize(std::min(order.size(), most_lines));
+  const auto outputs = static_cast<Index>(sensitivity.indices.size() / whole.size());
+  const Vector positions = Vector::LinSpaced(outputs, 1, outputs);
+  std::vector<std::string> legend;
+  std::vector<std::string> pictures;
+  for (const bool is_total : {false, true}) {
+    Plot plot(Axis::around("output, by position", positions),
+              Axis::around(is_total ? "total index" : "first-order index", Vector{{0, 1}}), 280,
+              200);
+    for (Index line = 0; line < std::ssize(order); ++line) {
+      Vector shares(outputs);
+      for (Index k = 0; k < outputs; ++k) {
+        const SobolIndex& index = sensitivity.indices[k * whole.size() + order[line]];
+        shares[k] = is_total ? index.total : index.first_order;
+      }
+      plot.line(positions, shares, {line});
+      if (is_total) legend.push_back(legend_swatch({line}, whole[order[line]].input));
+    }
+    pictures.push_back(plot.svg());
+  }
+  page.heading("Along the curve");
+  page.row(legend);
+  page.row(pictures);
+}
+
 }  // namespace
 }  // namespace detail
 
@@ -122,6 +155,12 @@ std::string to_html(const Sensitivity& sensitivity) {
       "Sobol indices share out each output's variance among the inputs. The black lines reach 2 sd "
       "to either side.");
   page.warnings(sensitivity.warnings);
+  if (!sensitivity.curve.empty()) {
+    page.heading("The whole curve");
+    add_index_bars(page, sensitivity.curve, sensitivity.pairs);
+    add_indices_along(page, sensitivity);
+    return page.finish();
+  }
   const std::span<const SobolIndex> all = sensitivity.indices;
   for (std::size_t first = 0, end = 0; first < all.size(); first = end) {
     while (end < all.size() && all[end].output == all[first].output) ++end;

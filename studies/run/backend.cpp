@@ -1,6 +1,6 @@
 #include "studies/run/backend.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/option_name.hpp"
 #include "studies/run/command_runner.hpp"

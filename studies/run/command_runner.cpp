@@ -1,8 +1,6 @@
 #include "studies/run/command_runner.hpp"
 
-#include <fcntl.h>
-#include <fmt/format.h>
-#include <sys/mman.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <cstring>
@@ -12,6 +10,7 @@
 #include <thread>
 
 #include "core/option_name.hpp"
+#include "io/mapped_text.hpp"
 #include "io/output_file.hpp"
 #include "io/process/words.hpp"
 #include "studies/compare/digest.hpp"
@@ -24,28 +23,6 @@ namespace fs = std::filesystem;
 /// Of what a run may print, and of its result file.
 constexpr std::int64_t most_run_bytes = 256'000'000;
 constexpr std::string_view stdin_name = "stdin.txt";
-
-/// A file's bytes, which take no memory of ours.
-class MappedText {
- public:
-  explicit MappedText(const fs::path& path) {
-    std::error_code missing;
-    const std::uintmax_t size = fs::file_size(path, missing);
-    if (missing || size == 0) return;
-    const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
-    const void* start = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file.get(), 0);
-    if (start != MAP_FAILED) text_ = {static_cast<const char*>(start), size};
-  }
-  MappedText(const MappedText&) = delete;
-  MappedText& operator=(const MappedText&) = delete;
-  ~MappedText() {
-    if (!text_.empty()) munmap(const_cast<char*>(text_.data()), text_.size());
-  }
-  std::string_view text() const { return text_; }
-
- private:
-  std::string_view text_;
-};
 
 std::string last_lines(const fs::path& path) {
   constexpr std::size_t most_bytes = 1200;

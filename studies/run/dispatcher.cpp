@@ -1,6 +1,6 @@
 #include "studies/run/dispatcher.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 

@@ -16,7 +16,7 @@ GaussianProcess Learner::fit(const Dataset& data, const Progress& progress) cons
 
 void Learner::adopt(const GaussianProcess& model) {
   fitted_ = model;
-  draft_ = with_heaviest_members(model, Index(tune("MEMBERS", 4)));
+  draft_ = with_heaviest_members(model, Index(tune("MEMBERS", members_of_a_draft)));
 }
 
 void Learner::drop_fit() {
@@ -30,7 +30,7 @@ void Learner::update(const History& history, const Progress& progress) {
   if (coming_.valid() && coming_.wait_for(std::chrono::seconds(0)) == std::future_status::ready)
     adopt(coming_.get());
   const Index fitted_runs = fitted_ ? fitted_->data().x.rows() : 0;
-  const double growth = runs < 100 ? tune("GROWTH", 1.15) : 1.25;
+  const double growth = runs < 100 ? tune("GROWTH", 1.1) : 1.25;
   if (runs >= growth * fitted_runs && !coming_.valid()) {
     if (!fitted_ || !in_background_) return adopt(fit(history.data(), progress));
     coming_ = std::async(std::launch::async, [this, data = history.data()] {
@@ -42,8 +42,9 @@ void Learner::update(const History& history, const Progress& progress) {
   if (runs - known <= known / 150) return;
   const std::vector<Index> rows(history.succeeded.begin() + known, history.succeeded.end());
   try {
-    draft_ = with_plain_rows(*draft_, as_inputs(*draft_, history.points(rows, Eigen::all)),
-                             history.y(rows, Eigen::all));
+    draft_ =
+        with_plain_rows(*draft_, as_inputs(*draft_, history.points(rows, Eigen::indexing::all)),
+                        history.y(rows, Eigen::indexing::all));
   } catch (const Error&) {
     finish(history, progress);  // Its maps do not suit the new values.
   }

@@ -7,6 +7,9 @@
 
 namespace quince::detail {
 
+/// Lighter members change the choice of a run little, and each costs as much as the heaviest.
+inline constexpr Index members_of_a_draft = 4;
+
 /// Keeps a model of a study's runs. It is fitted anew each time they have grown by a share, and in
 /// between it takes in new runs with the hyperparameters that it has.
 class Learner {

@@ -237,7 +237,7 @@ Matrix Ledger::values() const {
 }
 
 void Ledger::append_outputs(Table& table, const std::vector<Index>& places) const {
-  const Matrix y = values()(places, Eigen::all);
+  const Matrix y = values()(places, Eigen::indexing::all);
   for (Index k = 0; k < y.cols(); ++k) table.append(shown_outputs()[k], y.col(k));
 }
 

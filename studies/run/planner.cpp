@@ -22,6 +22,21 @@ struct Planner::Situation {
   Campaign campaign;
 
   Index spent() const { return history.points.rows() + campaign.pending.rows(); }
+
+  /// Whether the best three runs agree so closely that more runs beside them would be wasted.
+  bool has_converged() const {
+    if (goals.objectives.size() != 1) return false;
+    const Matrix y = standing.judged(history.inside, Eigen::indexing::all);
+    const Vector all = goals.costs(y);
+    const Vector broken = goals.violations(y, Vector::Ones(y.cols()));
+    std::vector<double> costs;
+    for (Index i = 0; i < all.size(); ++i) {
+      if (broken[i] == 0) costs.push_back(all[i]);
+    }
+    std::ranges::sort(costs);
+    return costs.size() > 3 &&
+           costs[2] - costs[0] <= 1e-6 * (costs[9 * costs.size() / 10] - costs[0]);
+  }
 };
 
 // A model takes a rough function for a noisy one. One run just beside the best tells them apart.
@@ -50,9 +65,8 @@ bool Planner::is_local_turn(const Situation& now) {
   const bool has_just_paid = best >= now.history.points.rows() - 1 - now.campaign.pending.rows() &&
                              fresh_rows(now.history.points.row(best), local_points_).empty();
   const double spent = static_cast<double>(now.spent()) / budget_;
-  if (spent < tune("START", 0.3)) return false;
-  if (spent > tune("END", 0.85) || (has_just_paid && tune("PAID", 1) > 0)) return true;
-  return ++since_local_ > tune("GLOBALS", 1);
+  if (spent < 0.25) return false;
+  return spent > 0.75 || has_just_paid || ++since_local_ > 1;
 }
 
 std::optional<Points> Planner::refine(const Situation& now, Random& random) const {
@@ -88,14 +102,11 @@ std::optional<Points> Planner::refine(const Situation& now, Random& random) cons
   if (std::ssize(order) > count) {
     order.resize(count);
     for (Index& row : order) row = history.inside[row];
-    const Dataset near{.x = rows_at(history.points, order), .y = history.y(order, Eigen::all)};
-    FitOptions options{.starts = 1, .domain = now.model.options().domain};
-    if (tune("GAUSS", 0) > 0) options.kernel = Kernel("gaussian");
-    local = with_heaviest_members(
-        fit_model(tune("AUTO", 0) > 0 ? ModelKind::automatic : ModelKind::gp, near,
-                  tune("AUTO", 0) > 0 ? FitOptions{.domain = options.domain} : options,
-                  Uniformity{}),
-        4);
+    const Dataset near{.x = rows_at(history.points, order),
+                       .y = history.y(order, Eigen::indexing::all)};
+    const FitOptions options{.seed = seed_, .domain = now.model.options().domain};
+    local = with_heaviest_members(fit_model(ModelKind::automatic, near, options, Uniformity{}),
+                                  members_of_a_draft);
   }
   Batch batch(local ? *local : now.model, space_, *chance_, now.campaign);
   if (!improve(batch, now.goals, {96, region}, random)) return std::nullopt;
@@ -107,22 +118,28 @@ Points Planner::choose(const History& history, const Standing& standing, const O
   Situation now{history, standing, goals, model, InputCoding(model.data(), space_.domain())};
   Campaign& campaign = now.campaign;
   campaign = {now.coding.inputs(rows_at(history.points, history.succeeded)),
-              standing.judged(history.succeeded, Eigen::all),
+              standing.judged(history.succeeded, Eigen::indexing::all),
               now.coding.inputs(rows_at(history.points, history.failed)),
               now.coding.inputs(pending)};
+  // A fitted noise may be a deterministic simulator's roughness. Twin runs tell, and where there
+  // can be none, the first repeat does.
+  const bool can_tell = space_.continuous().empty() || has_twin_runs(history, space_.domain());
+  for (Index k = 0; can_tell && k < history.y.cols(); ++k)
+    campaign.may_repeat = campaign.may_repeat || is_noisy(history, model, k, space_.domain());
   chance_ = std::make_unique<SuccessChance>(model, campaign.x, campaign.failed, chance_.get());
   Random random(seed_, now.spent());
+  const bool has_converged = now.has_converged();
   Index made = 0;
   for (; !goals.objectives.empty() && made < count; ++made) {
     std::optional<Points> point = twin_of_best(now);
     has_asked_twin_ = has_asked_twin_ || point.has_value();
-    if (!point && is_local_turn(now) && (point = refine(now, random))) {
+    if (!point && !has_converged && is_local_turn(now) && (point = refine(now, random))) {
       since_local_ = 0;
       local_points_ = stacked(local_points_, now.coding.coordinates(*point));
     }
     if (!point) {
       Batch batch(model, space_, *chance_, campaign);
-      if (!improve(batch, goals, {.samples = Index(tune("SAMPLES", 480))}, random)) break;
+      if (!improve(batch, goals, {.samples = 480, .leaves_runs = has_converged}, random)) break;
       point = batch.running().bottomRows(1);
     }
     campaign.pending = stacked(campaign.pending, *point);

@@ -1,6 +1,6 @@
 #include "studies/run/remote_ranks.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <thread>
 

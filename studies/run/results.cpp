@@ -2,7 +2,7 @@
 // one would be that of an iteration which had not converged.
 #include "studies/run/results.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <re2/re2.h>
 
 #include <algorithm>

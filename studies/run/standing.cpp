@@ -74,7 +74,8 @@ void History::update(const Ledger& ledger, const SearchSpace& space) {
 }
 
 Dataset History::data() const {
-  Dataset rows{.x = rows_at(points, succeeded), .y = y(succeeded, Eigen::all), .outputs = outputs};
+  Dataset rows{
+      .x = rows_at(points, succeeded), .y = y(succeeded, Eigen::indexing::all), .outputs = outputs};
   if (!failed.empty()) rows.failed = rows_at(points, failed);
   return rows;
 }
@@ -111,7 +112,7 @@ Standing standing_of(const History& history, const OutputGoals& goals, const Mod
         central_values(predictor_of(*model, output),
                        as_inputs(*model, rows_at(history.points, history.succeeded)));
   }
-  standing.best = goals.best_rows(standing.judged(history.inside, Eigen::all));
+  standing.best = goals.best_rows(standing.judged(history.inside, Eigen::indexing::all));
   for (Index& row : standing.best) row = history.inside[row];
   return standing;
 }

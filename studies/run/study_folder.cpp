@@ -1,16 +1,13 @@
 #include "studies/run/study_folder.hpp"
 
-#include <fcntl.h>
-#include <fmt/format.h>
-#include <sys/file.h>
-#include <sys/resource.h>
+#include <fmt/ranges.h>
 
 #include <quince/core/error.hpp>
 #include <quince/io/file.hpp>
 #include <set>
 
 #include "core/option_name.hpp"
-#include "io/output_file.hpp"
+#include "io/durable_file.hpp"
 
 namespace quince::detail {
 namespace {
@@ -47,13 +44,13 @@ Descriptor claim_study_folder(const std::filesystem::path& dir) {
       std::filesystem::exists(path) ||
       (std::filesystem::exists(dir / "log.jsonl") && std::filesystem::exists(dir / "runs.csv"));
   if (!is_study) require_no_other_files(dir);
-  Descriptor file(open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666));
-  if (!file.is_open()) refuse_study_file(path, errno);
-  // A file system without locks gives another error, and is trusted.
-  if (flock(file.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+  Descriptor file;
+  const int code = lock_file(path, file);
+  if (code == EWOULDBLOCK) {
     throw Error(fmt::format("Another study is running in {}", dir.string()),
                 "Wait for it to end, or use another folder");
   }
+  if (code != 0) refuse_study_file(path, code);
   return file;
 }
 
@@ -94,17 +91,7 @@ std::string finished_lines(const std::filesystem::path& path) {
 }
 
 void append_durably(const std::filesystem::path& path, std::string_view text) {
-  const Descriptor file(open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
-  if (!file.is_open()) refuse_study_file(path, errno);
-  const off_t size = lseek(file.get(), 0, SEEK_END);
-  // Writing past this limit would end the process with a signal.
-  if (rlimit limit{}; getrlimit(RLIMIT_FSIZE, &limit) == 0 && size + text.size() > limit.rlim_cur)
-    refuse_study_file(path, EFBIG);
-  if (write_all(file, text) && (fsync(file.get()) == 0 || errno == EINVAL)) return;
-  const int code = errno;
-  // Half a line that stays is dropped when the study goes on.
-  [[maybe_unused]] const int status = ftruncate(file.get(), size);
-  refuse_study_file(path, code);
+  if (const int code = append_whole(path, text); code != 0) refuse_study_file(path, code);
 }
 
 }  // namespace quince::detail

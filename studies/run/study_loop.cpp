@@ -1,6 +1,6 @@
 #include "studies/run/study_loop.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <quince/geometry/domain_table.hpp>
 #include <quince/geometry/domain_text.hpp>

@@ -1,6 +1,6 @@
 #include "studies/run/study_page.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 
@@ -70,8 +70,8 @@ void add_front(Page& page, const StudyView& view) {
   const Matrix& y = view.standing.judged;
   std::vector<std::string> plots;
   if (!best.empty()) {
-    const Matrix costs = view.goals.costs(y(feasible, Eigen::all));
-    const Matrix front = view.goals.costs(y(best, Eigen::all));
+    const Matrix costs = view.goals.costs(y(feasible, Eigen::indexing::all));
+    const Matrix front = view.goals.costs(y(best, Eigen::indexing::all));
     const Vector reference = 1.1 * front.colwise().maxCoeff() - 0.1 * front.colwise().minCoeff();
     // Its cost grows steeply with the objectives.
     const Index steps =

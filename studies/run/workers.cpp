@@ -1,6 +1,6 @@
 #include "studies/run/workers.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <utility>

@@ -28,7 +28,7 @@ Matrix thinned_front(const Matrix& front) {
   if (front.rows() <= most) return front;
   std::vector<Index> rows(most);
   for (Index k = 0; k < most; ++k) rows[k] = k * (front.rows() - 1) / (most - 1);
-  return front(rows, Eigen::all);
+  return front(rows, Eigen::indexing::all);
 }
 
 /// Beyond the front's worst costs, by enough that extending its ends is a gain too.
@@ -75,7 +75,7 @@ void Acquisition::set_front(const Points& points, const Matrix& y, const Points&
     return;
   }
   leaders_ = rows_at(points, best);
-  const Matrix front = thinned_front(goals_.costs(y(best, Eigen::all)));
+  const Matrix front = thinned_front(goals_.costs(y(best, Eigen::indexing::all)));
   const Vector reference =
       best.empty() ? Vector(goals_.costs(believed_values(batch_, goals_, sample)).colwise().mean())
                    : reference_point(front, goals_.costs(y));

@@ -28,13 +28,15 @@ Batch::Batch(const Model& model, const SearchSpace& space, const SuccessChance& 
       space_(space),
       chance_(chance),
       is_bounded_(campaign.is_bounded),
+      may_repeat_(campaign.may_repeat),
       coding_(model.data(), space.domain()),
       ignored_(ignored_inputs(model)),
-      made_(places_of(stacked(campaign.failed, campaign.x))),
+      made_(places_of(
+          stacked(campaign.failed, campaign.x.topRows(may_repeat_ ? 0 : campaign.x.rows())))),
       running_(0, model.data().x.cols()) {
   const std::vector<Index> inside = rows_inside(campaign.x);
   inside_ = rows_at(campaign.x, inside);
-  values_inside_ = campaign.y(inside, Eigen::all);
+  values_inside_ = campaign.y(inside, Eigen::indexing::all);
   if (campaign.pending.rows() > 0) add(campaign.pending);
   if (campaign.candidates.rows() > 0) {
     listed_ = rows_at(campaign.candidates, rows_inside(campaign.candidates));
@@ -72,8 +74,8 @@ void Batch::add(const Points& point) {
   running_places_ = stacked(running_places_, places_of(point));
 }
 
-bool Batch::is_running(const Points& point) const {
-  return running_.rows() > 0 &&
+bool Batch::is_taken(const Points& point) const {
+  return !may_repeat_ && running_.rows() > 0 &&
          (running_places_.rowwise() - places_of(point).row(0)).rowwise().norm().minCoeff() <
              clearance;
 }
@@ -83,8 +85,9 @@ Batch::Candidates Batch::cleared(Candidates candidates) const {
   const Points places = places_of(candidates.inputs);
   for (Index i = 0; i < places.rows(); ++i) {
     candidates.is_free[i] =
-        candidates.is_free[i] && made_.nearest(places.row(i), clearance).row < 0 &&
-        (running_.rows() == 0 ||
+        candidates.is_free[i] &&
+        (made_.points().rows() == 0 || made_.nearest(places.row(i), clearance).row < 0) &&
+        (may_repeat_ || running_.rows() == 0 ||
          (running_places_.rowwise() - places.row(i)).rowwise().norm().minCoeff() >= clearance);
   }
   return candidates;
@@ -99,8 +102,13 @@ Batch::Candidates Batch::candidates_at(const Points& metric) const {
 
 Batch::Candidates Batch::sample(Index count, std::uint64_t seed) const {
   if (listed() == 0) {
-    const Points raw = space_.sample(count, seed);
-    return cleared({coding_.inputs(raw), std::vector<bool>(raw.rows(), true)});
+    Points inputs = coding_.inputs(space_.sample(count, seed));
+    if (may_repeat_) {
+      std::vector<Index> rows = Random(seed).permutation(inside_.rows());
+      rows.resize(std::min(count / 4, inside_.rows()));
+      inputs = stacked(rows_at(inside_, rows), inputs);
+    }
+    return cleared({inputs, std::vector<bool>(inputs.rows(), true)});
   }
   const Candidates all = cleared({listed_, std::vector<bool>(listed(), true)});
   std::vector<Index> rows = Random(seed).permutation(listed());

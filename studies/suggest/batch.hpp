@@ -19,6 +19,8 @@ struct Campaign {
   Points candidates;
   /// False if the domain only describes the inputs, and does not limit runs or candidates.
   bool is_bounded = true;
+  /// Whether a second run at a point can give another result, and so may be chosen.
+  bool may_repeat = false;
 };
 
 /// A batch of points as it grows. Unless they are called metric, points here have the model's
@@ -40,12 +42,13 @@ class Batch {
 
   struct Candidates {
     Points inputs;
-    /// Allowed, and clear of every run that was made, has failed or is running.
+    /// Allowed, and clear of the failed runs. Unless runs may be repeated, of all others too.
     std::vector<bool> is_free;
   };
   /// Allowed points at or near metric ones.
   Candidates candidates_at(const Points& metric) const;
-  /// Uniform allowed points; or that many of the campaign's candidates, the free ones first.
+  /// Uniform allowed points, and some runs if they may be repeated; or that many of the campaign's
+  /// candidates, the free ones first.
   Candidates sample(Index count, std::uint64_t seed) const;
   Index listed() const { return listed_.rows(); }
 
@@ -57,7 +60,8 @@ class Batch {
   /// Without regard to what is allowed, but for whole numbers and levels.
   Points inputs_at(const Points& metric) const;
 
-  bool is_running(const Points& point) const;
+  /// Whether it would be the same run as one that is running.
+  bool is_taken(const Points& point) const;
 
   /// The chance that each gives a result, and the least that is worth a run.
   Vector chances(const Points& points) const { return chance_(points); }
@@ -72,6 +76,7 @@ class Batch {
   const SearchSpace& space_;
   const SuccessChance& chance_;
   bool is_bounded_;
+  bool may_repeat_;
   InputCoding coding_;
   std::vector<int> ignored_;
   NeighborSearch made_;

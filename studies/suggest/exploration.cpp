@@ -4,7 +4,7 @@
 // disagreement, so runs go where they differ.
 #include "studies/suggest/exploration.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/memory.hpp"
 #include "core/option_name.hpp"
@@ -23,12 +23,11 @@ struct JointDoubt {
 JointDoubt joint_doubt(const Predictor& output, const Points& points, double spread) {
   const std::vector<LatentMember> members = output.latent_members();
   const Index size = points.rows();
-  const auto noise_of = [](const Predictor& process) {
-    return process.latent_noise() + 100 * variance_floor(process);
+  const auto noise_of = [&](const Predictor& process) -> Vector {
+    return process.latent_noise_at(points).array() + 100 * variance_floor(process);
   };
   if (members.size() == 1) {
-    return {members[0].process->latent_covariance(points),
-            Vector::Constant(size, noise_of(*members[0].process))};
+    return {members[0].process->latent_covariance(points), noise_of(*members[0].process)};
   }
   JointDoubt doubt{Matrix::Zero(size, size), Vector::Zero(size)};
   Matrix medians(size, members.size());
@@ -42,7 +41,7 @@ JointDoubt joint_doubt(const Predictor& output, const Points& points, double spr
         (map->inverse(mean + sd) - map->inverse(mean - sd)).cwiseQuotient(2 * spread * sd);
     for (Index j = 0; j < size; ++j)
       doubt.covariance.col(j) += weight * slopes[j] * latent.col(j).cwiseProduct(slopes);
-    doubt.noise += weight * noise_of(*process) * slopes.cwiseAbs2();
+    doubt.noise += weight * noise_of(*process).cwiseProduct(slopes.cwiseAbs2());
     medians.col(k) = map->inverse(mean) / spread;
     weights[k] = weight;
   }
@@ -93,7 +92,7 @@ Index explore(Batch& batch, Index count, const Exploration& exploration, Reporte
       if (!is_free[i]) gains[i] = unusable;
     }
     Index best = 0;
-    while (gains.maxCoeff(&best) > unusable && batch.is_running(candidates.row(best))) {
+    while (gains.maxCoeff(&best) > unusable && batch.is_taken(candidates.row(best))) {
       gains[best] = unusable;
       is_free[best] = false;
     }

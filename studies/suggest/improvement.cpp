@@ -6,6 +6,7 @@
 
 #include <numeric>
 
+#include "core/stacked.hpp"
 #include "designs/rows.hpp"
 #include "geometry/domains/range.hpp"
 #include "geometry/typed_metric.hpp"
@@ -18,17 +19,20 @@ namespace {
 /// Points here are in metric coordinates.
 class Improvement {
  public:
-  Improvement(const Batch& batch, const OutputGoals& goals, const Points& sample, Bounds region)
+  Improvement(const Batch& batch, const OutputGoals& goals, const Points& sample,
+              const ImprovementSearch& search)
       : batch_(batch),
         acquisition_(batch, goals, sample),
         typed_(batch.domain()),
-        region_(std::move(region)) {
-    const Points inside = rows_at(batch.running(), batch.rows_inside(batch.running()));
-    if (inside.rows() == 0) return;
-    running_ = typed_.embedded(batch.metric_of(inside));
-    const auto runs = static_cast<double>(batch.runs_inside().rows() + running_.rows());
+        region_(search.region.value_or(batch.domain().bounds())) {
+    Points avoided = rows_at(batch.running(), batch.rows_inside(batch.running()));
+    const auto runs = static_cast<double>(batch.runs_inside().rows() + avoided.rows());
+    if (search.leaves_runs) avoided = stacked(avoided, batch.runs_inside());
+    if (avoided.rows() == 0) return;
+    avoided_.emplace(typed_.embedded(batch.metric_of(avoided)));
     const auto d = static_cast<double>(std::max<Index>(batch.domain().intrinsic_dimension(), 1));
-    distance_ = 0.3 * std::pow(runs, -1 / d) * (region_.upper - region_.lower).mean();
+    distance_ = (search.leaves_runs ? 0.5 : 0.3) * std::pow(runs, -1 / d) *
+                (region_.upper - region_.lower).mean();
   }
 
   /// Whether a score is more than a sliver of what the running points promise.
@@ -43,9 +47,7 @@ class Improvement {
     for (Index i = 0; i < scores.size(); ++i) {
       // A model that is sure of a gain would outweigh any chance, so doubtful points come last.
       if (chances[i] < batch_.least_chance()) scores[i] = -1e200 * (2 - chances[i]);
-      const bool is_crowded =
-          running_.rows() > 0 &&
-          (running_.rowwise() - places.row(i)).rowwise().norm().minCoeff() < distance_;
+      const bool is_crowded = avoided_ && avoided_->nearest(places.row(i), distance_).row >= 0;
       if (is_crowded || !candidates.is_free[i] || std::isnan(scores[i])) scores[i] = unusable;
     }
     return scores;
@@ -133,8 +135,8 @@ class Improvement {
   Acquisition acquisition_;
   TypedMetric typed_;
   Bounds region_;
-  Points running_;  ///< Those in the domain.
-  /// From a running point: a share of the runs' spacing, within which a second run adds little.
+  std::optional<NeighborSearch> avoided_;
+  /// From those points: a share of the runs' spacing, within which a second run adds little.
   double distance_ = 0;
 };
 
@@ -145,7 +147,7 @@ bool improve(Batch& batch, const OutputGoals& goals, const ImprovementSearch& se
   const Bounds& whole = batch.domain().bounds();
   const Batch::Candidates sample =
       batch.sample(std::max(search.samples, batch.listed()), random.bits());
-  const Improvement improvement(batch, goals, sample.inputs, search.region.value_or(whole));
+  const Improvement improvement(batch, goals, sample.inputs, search);
   std::pair<Points, double> best;
   if (batch.listed() > 0) {
     Index row = 0;

@@ -10,6 +10,8 @@ struct ImprovementSearch {
   Index samples = 2000;
   /// A trust region: a part of the domain's bounds, in metric coordinates.
   std::optional<Bounds> region;
+  /// Keeps away from the finished runs too, and not only from the running ones.
+  bool leaves_runs = false;
 };
 
 /// Adds the point of greatest expected improvement. Returns false, and adds nothing, if none

@@ -18,7 +18,7 @@ Points at_most(Index count, const Points& rows) {
   if (rows.rows() <= count) return rows;
   std::vector<Index> chosen = Random(0).permutation(rows.rows());
   chosen.resize(count);
-  return rows(chosen, Eigen::all);
+  return rows(chosen, Eigen::indexing::all);
 }
 
 GaussianProcess fit_labels(const Model& model, const Points& succeeded, const Points& failed,
@@ -45,7 +45,7 @@ Points failures_in_reach(const Model& model, const Points& failed) {
   for (Index i = 0; i < failed.rows(); ++i) {
     if (scaled.row(i).allFinite()) rows.push_back(i);
   }
-  return failed(rows, Eigen::all);
+  return failed(rows, Eigen::indexing::all);
 }
 
 }  // namespace
@@ -69,13 +69,15 @@ SuccessChance::SuccessChance(const Model& model, const Points& succeeded, const 
 Vector SuccessChance::operator()(const PointsView& inputs) const {
   Vector chances = Vector::Ones(inputs.rows());
   if (!learnt_) return chances;
+  // One or two failures fit any input's pattern, and would close off a whole slab of the domain.
+  const double trust = std::min(std::pow((learnt_->failed.points().rows() - 1) / 3.0, 2), 1.0);
   const Moments label = predictor_of(learnt_->labels, 0).moments(inputs, Spread::observation);
   const Points scaled = scaled_inputs(learnt_->labels, inputs);
   for (Index i = 0; i < chances.size(); ++i) {
     const double sd = std::sqrt(std::max(label.variance[i], 1e-12));
     const double to_failure = learnt_->failed.nearest(scaled.row(i)).distance;
     const double to_success = learnt_->succeeded.nearest(scaled.row(i)).distance;
-    chances[i] = std::erfc(-label.mean[i] / (sd * std::numbers::sqrt2)) / 2;
+    chances[i] = std::lerp(1, std::erfc(-label.mean[i] / (sd * std::numbers::sqrt2)) / 2, trust);
     if (to_failure < to_success) chances[i] *= std::pow(to_failure / to_success, 2);
   }
   return chances;

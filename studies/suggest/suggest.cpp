@@ -1,12 +1,14 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
+#include <map>
 #include <quince/studies/suggest.hpp>
 
 #include "core/checks.hpp"
 #include "core/option_name.hpp"
 #include "studies/suggest/exploration.hpp"
 #include "studies/suggest/improvement.hpp"
+#include "studies/suggest/levels.hpp"
 
 namespace quince {
 namespace detail {
@@ -31,8 +33,45 @@ Points checked_inputs(const Model& model, const Points& points) {
   return inputs;
 }
 
-Points next_points(const Model& model, const Domain& domain, Index count,
-                   const SuggestOptions& options, bool is_bounded) {
+/// A fitted noise may be the roughness of a deterministic simulator. This cannot be.
+bool replicates_differ(const Dataset& data, const std::vector<Index>& outputs) {
+  std::map<std::vector<double>, Index> first_rows;
+  for (Index i = 0; i < data.x.rows(); ++i) {
+    const auto point = data.x.row(i);
+    const Index first = first_rows.try_emplace({point.begin(), point.end()}, i).first->second;
+    if (data.y(first, outputs) != data.y(i, outputs)) return true;
+  }
+  return false;
+}
+
+void check_costs(const Model& model, const std::vector<double>& costs, const OutputGoals& goals,
+                 const SuggestOptions& options) {
+  const std::string name = in_callers_terms({"--costs", "costs", "suggest_levels"});
+  const std::size_t levels = model.data().low_fidelity.size() + 1;
+  if (levels == 1) {
+    throw Error(name + " needs a model with levels of fidelity",
+                "Fit it with " +
+                    in_callers_terms({"--low-fidelity", "low_fidelity=", "Dataset::low_fidelity"}));
+  }
+  if (costs.size() != levels ||
+      !std::ranges::all_of(costs, [](double cost) { return cost > 0 && std::isfinite(cost); })) {
+    throw Error(fmt::format("The model has {} levels of fidelity", levels),
+                fmt::format("Give {} a positive cost for each, the cheapest first", name));
+  }
+  const char* other = model.options().curve        ? "a curve"
+                      : !goals.outputs().empty()   ? "objectives or bounds on outputs"
+                      : options.pending.rows() > 0 ? "pending runs"
+                                                   : nullptr;
+  if (other != nullptr) {
+    throw Error(fmt::format("{} is not offered with {}", name, other),
+                "Without costs, all points are for the dearest level");
+  }
+}
+
+/// Without `costs`, which may be null, it gives no levels.
+LevelledPoints next_points(const Model& model, const Domain& domain, Index count,
+                           const std::vector<double>* costs, const SuggestOptions& options,
+                           bool is_bounded) {
   constexpr Index most = 10000;
   if (count < 1 || count > most) {
     throw Error(fmt::format("{} points cannot be suggested", count),
@@ -40,12 +79,17 @@ Points next_points(const Model& model, const Domain& domain, Index count,
   }
   const Dataset& data = model.data();
   const OutputGoals goals = suggestion_goals(model, options);
+  if (costs != nullptr) check_costs(model, *costs, goals, options);
+  std::vector<Index> followed = goals.outputs();
+  if (goals.objectives.empty() && std::ranges::count(followed, options.output) == 0)
+    followed.push_back(options.output);
   Campaign campaign{data.x,
                     data.y,
                     data.failed,
                     checked_inputs(model, options.pending),
                     checked_inputs(model, options.candidates),
-                    is_bounded};
+                    is_bounded,
+                    replicates_differ(data, followed)};
   for (const Index output : goals.outputs())
     campaign.y.col(output) = central_values(predictor_of(model, output), data.x);
   const SearchSpace space(domain, options.goals.fix);
@@ -58,18 +102,28 @@ Points next_points(const Model& model, const Domain& domain, Index count,
   for (; !goals.objectives.empty() && made < count && improve(batch, goals, {}, random); ++made)
     reporter.advance();
   // Runs that could improve nothing are better spent on testing the model elsewhere.
-  Exploration exploration{
-      .outputs = goals.outputs(), .bounds = goals.bounds, .seed = random.bits()};
-  if (goals.objectives.empty() && std::ranges::count(exploration.outputs, options.output) == 0)
-    exploration.outputs.push_back(options.output);
-  if (made < count) made += explore(batch, count - made, exploration, reporter);
-  if (made == count) return batch.running().bottomRows(count);
+  const Exploration exploration{.outputs = followed, .bounds = goals.bounds, .seed = random.bits()};
+  std::vector<Index> levels;
+  if (costs != nullptr) {
+    levels = explore_levels(batch, count, *costs, exploration, reporter);
+    made = std::ssize(levels);
+  } else if (made < count) {
+    made += explore(batch, count - made, exploration, reporter);
+  }
+  if (made == count) return {batch.running().bottomRows(count), levels};
   if (batch.listed() > 0) {
     throw Error(fmt::format("Only {} of the candidates can be run and are new", made),
                 "Ask for fewer points, or give more candidates");
   }
   throw Error("No point of the domain is left that has not been run or suggested",
               "Ask for fewer points, or widen the domain");
+}
+
+LevelledPoints next_in_own_domain(const Model& model, Index count, const std::vector<double>* costs,
+                                  const SuggestOptions& options) {
+  // Candidates need not lie in the bounding box of the runs.
+  const bool is_bounded = model.options().domain || options.candidates.rows() == 0;
+  return next_points(model, *domain_of(model), count, costs, options, is_bounded);
 }
 
 }  // namespace
@@ -87,13 +141,21 @@ Goal parse_goal(std::string_view name) {
 
 Points suggest(const GaussianProcess& model, const Domain& domain, Index count,
                const SuggestOptions& options) {
-  return detail::next_points(model, domain, count, options, true);
+  return detail::next_points(model, domain, count, nullptr, options, true).points;
 }
 
 Points suggest(const GaussianProcess& model, Index count, const SuggestOptions& options) {
-  // Candidates need not lie in the bounding box of the runs.
-  const bool is_bounded = model.options().domain || options.candidates.rows() == 0;
-  return detail::next_points(model, *domain_of(model), count, options, is_bounded);
+  return detail::next_in_own_domain(model, count, nullptr, options).points;
+}
+
+LevelledPoints suggest_levels(const GaussianProcess& model, const Domain& domain, Index count,
+                              const std::vector<double>& costs, const SuggestOptions& options) {
+  return detail::next_points(model, domain, count, &costs, options, true);
+}
+
+LevelledPoints suggest_levels(const GaussianProcess& model, Index count,
+                              const std::vector<double>& costs, const SuggestOptions& options) {
+  return detail::next_in_own_domain(model, count, &costs, options);
 }
 
 }  // namespace quince

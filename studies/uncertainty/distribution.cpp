@@ -3,7 +3,7 @@
 // σ² = log(1 + s² / m²) and mean log m - σ² / 2.
 #include "studies/uncertainty/distribution.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <boost/math/special_functions/beta.hpp>
 #include <boost/math/special_functions/erf.hpp>

@@ -6,7 +6,7 @@
 // that it also holds the places where only the model's doubt makes the event possible.
 #include "studies/uncertainty/event_probability.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -104,7 +104,7 @@ Vector LesserSide::drawn_probabilities(const WeightedPool& pool, double probabil
   }
   if (rows.empty()) return {};
 
-  const Points x = pool.x(rows, Eigen::all);
+  const Points x = pool.x(rows, Eigen::indexing::all);
   const Vector weights = pool.weights(rows).cwiseQuotient(chances(rows));
   Matrix y(x.rows() * ModelDoubt::functions, std::ssize(event_.outputs()));
   for (Index k = 0; k < y.cols(); ++k) y.col(k) = doubt_.draw(event_.outputs()[k], x).reshaped();
@@ -162,7 +162,7 @@ SampledProbability counted_probability(const InputSample& sample, const Vector& 
   for (Index i = 0; i < holds.size() && rows.size() < 4096; ++i) {
     if (holds[i] > 0) rows.push_back(i);
   }
-  found.inside = sample.x(rows, Eigen::all);
+  found.inside = sample.x(rows, Eigen::indexing::all);
   if (!sample.is_random) return found;
   const double error = sampling_error(holds);
   found.figure.lower -= error;

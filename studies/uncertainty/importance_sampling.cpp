@@ -49,7 +49,8 @@ UnitNormalMixture fit_unit_mixture(const Points& points) {
           (points.rowwise() - points.row(starts.back())).rowwise().squaredNorm());
     }
     // Halfway to the origin, so that in many dimensions a start does not keep only its own point.
-    UnitNormalMixture mixture{points(starts, Eigen::all) / 2, Vector::Constant(size, 1.0 / size)};
+    UnitNormalMixture mixture{points(starts, Eigen::indexing::all) / 2,
+                              Vector::Constant(size, 1.0 / size)};
     double likelihood = 0;
     for (int step = 0; step < 12; ++step) likelihood = improve_mixture(mixture, points);
     const double score = likelihood / 5 - size * (points.cols() + 1.0);
@@ -70,8 +71,8 @@ RareEstimate importance_sampling(const ScoreMargin& margin, const RareEstimate& 
   constexpr double least_effective_points = 100;
   const Index d = first.inside.cols();
   const Index stride = first.inside.rows() / 1500 + 1;
-  const UnitNormalMixture mixture =
-      fit_unit_mixture(first.inside(Eigen::seq(0, Eigen::last, stride), Eigen::all));
+  const UnitNormalMixture mixture = fit_unit_mixture(
+      first.inside(Eigen::seq(0, Eigen::indexing::last, stride), Eigen::indexing::all));
   const double wide_variance = std::max(1.0, first.inside.squaredNorm() / first.inside.size());
 
   Points z(count, d);

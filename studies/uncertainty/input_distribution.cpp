@@ -3,7 +3,7 @@
 // copula viewpoint").
 #include "studies/uncertainty/input_distribution.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "core/checks.hpp"
 #include "core/option_name.hpp"
@@ -274,10 +274,10 @@ Points InputDistribution::sample(Index count, std::uint64_t seed) const {
       for (std::size_t v = 0; v < types_.size(); ++v) {
         if (sources_[v] != Source::domain) continue;
         const auto own = Eigen::seqN(variables()[v].first_input, input_width(variables()[v]));
-        part(Eigen::all, own) = uniform(Eigen::all, own);
+        part(Eigen::indexing::all, own) = uniform(Eigen::indexing::all, own);
       }
     }
-    x(Eigen::seqN(set, size, sample_sets), Eigen::all) = part;
+    x(Eigen::seqN(set, size, sample_sets), Eigen::indexing::all) = part;
   }
   if (rows == 0) return x;
   const std::vector<Index> order = random.permutation(count);

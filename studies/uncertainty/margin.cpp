@@ -2,7 +2,7 @@
 // parallel and series systems (Ditlevsen and Madsen, "Structural Reliability Methods", chapter 14).
 #include "studies/uncertainty/margin.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -78,7 +78,7 @@ Matrix drawn_shifts(const ModelDoubt& doubt, Index output, const Points& x, cons
   std::vector<Index> rows = strata.ranks;
   for (Index& row : rows) row = order[row];
   const double window = std::ssize(rows) == x.rows() ? 1e-3 : 0.5;
-  const Matrix values = doubt.draw(output, x(rows, Eigen::all));
+  const Matrix values = doubt.draw(output, x(rows, Eigen::indexing::all));
   const Vector own = weighted_figures(sorted(strata.ranks), strata.shares, levels, window);
   Matrix shifts(values.cols(), own.size());
   for (Index k = 0; k < values.cols(); ++k)

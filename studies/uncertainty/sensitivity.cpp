@@ -1,6 +1,6 @@
 // Sobol indices, Sᵢ = Var E[y | xᵢ] / Var y and Tᵢ = 1 - Var E[y | all but xᵢ] / Var y (Sobol,
 // "Global sensitivity indices for nonlinear mathematical models and their Monte Carlo estimates").
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -38,10 +38,10 @@ Points pick_freeze_points(const InputDistribution& inputs, Index n, std::uint64_
   points.middleRows(n, n) = b;
   for (Index j = 0; j < d; ++j) {
     const auto own = own_columns(inputs, j);
-    points(Eigen::seqN(n * (2 + j), n), own) = b(Eigen::all, own);
+    points(Eigen::seqN(n * (2 + j), n), own) = b(Eigen::indexing::all, own);
     if (!pairs) continue;
     points.middleRows(n * (2 + d + j), n) = b;
-    points(Eigen::seqN(n * (2 + d + j), n), own) = a(Eigen::all, own);
+    points(Eigen::seqN(n * (2 + d + j), n), own) = a(Eigen::indexing::all, own);
   }
   return points;
 }
@@ -79,20 +79,51 @@ Vector row_variances(const Matrix& estimates) {
          (estimates.cols() - 1);
 }
 
+/// Estimates of some indices, one column a replication: for each output, and last for all together,
+/// weighted by their variances (Lamboni, Monod and Makowski, "Multivariate sensitivity analysis to
+/// measure global contribution of input factors in dynamic models").
+class Estimates {
+ public:
+  Estimates(Index outputs, Index indices, Index replications)
+      : each_(outputs + 1, Matrix::Zero(indices, replications)),
+        variances_(Vector::Zero(replications)) {}
+
+  /// Leaves those of a constant output at 0.
+  void add(Index output, Index replication, const Vector& values,
+           const std::function<Vector(const Vector&)>& estimate) {
+    if (values.maxCoeff() == values.minCoeff()) return;
+    const Vector indices = each_[output].col(replication) = estimate(values);
+    const double variance = (values.array() - values.mean()).square().mean();
+    auto whole = each_.back().col(replication);
+    whole += variance / (variances_[replication] += variance) * (indices - whole);
+  }
+  Vector mean(Index output) const { return each_[output].rowwise().mean(); }
+  Vector variance(Index output) const { return row_variances(each_[output]); }
+
+ private:
+  std::vector<Matrix> each_;
+  Vector variances_;
+};
+
 /// How the indices, or those of `pairs`, vary between functions drawn from the GP, all at one small
 /// set of points.
-Vector surrogate_variances(const Model& model, const InputDistribution& inputs, Index output,
-                           std::uint64_t seed, bool pairs) {
+Estimates drawn_estimates(const Model& model, const InputDistribution& inputs, std::uint64_t seed,
+                          bool pairs) {
   constexpr Index draws = 64;
   const Index d = std::ssize(inputs.variables());
   const Index n = std::clamp<Index>(2048 / ((pairs ? 2 * d : d) + 2), 8, 256);
   const Points points = pick_freeze_points(inputs, n, seed, pairs);
-  const Matrix values =
-      GaussianProcess(model).sample(points, draws, seed, {.output = output}).values;
-  Matrix estimates(pairs ? d * (d - 1) / 2 : 2 * d, draws);
-  for (Index k = 0; k < draws; ++k)
-    estimates.col(k) = (pairs ? estimate_pairs : estimate_indices)(values.col(k), d);
-  return row_variances(estimates);
+  const Index outputs = model.data().y.cols();
+  Estimates estimates(outputs, pairs ? d * (d - 1) / 2 : 2 * d, draws);
+  const auto estimate = [&](const Vector& values) {
+    return (pairs ? estimate_pairs : estimate_indices)(values, d);
+  };
+  for (Index output = 0; output < outputs; ++output) {
+    const Matrix values =
+        GaussianProcess(model).sample(points, draws, seed, {.output = output}).values;
+    for (Index k = 0; k < draws; ++k) estimates.add(output, k, values.col(k), estimate);
+  }
+  return estimates;
 }
 
 /// At each level of a category, or at some order statistics of the input in `sample`.
@@ -102,8 +133,9 @@ MainEffect main_effect(const Model& model, const InputDistribution& inputs, cons
   constexpr Index averaged = 128;
   const auto own = own_columns(inputs, variable);
   const Index levels = inputs.variables()[variable].levels;
-  Vector all = sample(Eigen::all, own).col(0);
-  if (levels > 0) all = sample(Eigen::all, own) * Vector::LinSpaced(levels, 0, levels - 1);
+  Vector all = sample(Eigen::indexing::all, own).col(0);
+  if (levels > 0)
+    all = sample(Eigen::indexing::all, own) * Vector::LinSpaced(levels, 0, levels - 1);
   std::sort(all.begin(), all.end());
   std::vector<double> values(all.begin(), all.end());
   if (levels == 0) {
@@ -156,45 +188,62 @@ Sensitivity sensitivity(const Model& model, const Domain& domain,
   const Points sample = inputs.at_uniform(
       design(Box::cube(inputs.dimension()), 4096, {.method = "sobol", .seed = options.seed}));
   if (!options.vary.empty()) result.warnings = inputs.warnings(sample);
-  for (Index output = 0; output < std::ssize(summary.outputs); ++output) {
-    const OutputSummary& fitted = summary.outputs[output];
-    Matrix estimates(2 * d + pairs, scrambles);
-    for (Index k = 0; k < scrambles; ++k, reporter.advance()) {
-      const Points points = pick_freeze_points(inputs, n, options.seed * scrambles + k, pairs > 0);
+  const Index outputs = std::ssize(summary.outputs);
+  Estimates estimates(outputs, 2 * d + pairs, scrambles);
+  const auto estimate = [&](const Vector& values) {
+    Vector indices(2 * d + pairs);
+    indices.head(2 * d) = estimate_indices(values.head(n * (d + 2)), d);
+    if (pairs > 0) indices.tail(pairs) = estimate_pairs(values, d);
+    return indices;
+  };
+  std::vector<bool> is_constant(outputs + 1, true);
+  for (Index k = 0; k < scrambles; ++k) {
+    const Points points = pick_freeze_points(inputs, n, options.seed * scrambles + k, pairs > 0);
+    for (Index output = 0; output < outputs; ++output, reporter.advance()) {
       const Prediction prediction = model.predict(points, {.output = output, .sd = false});
-      if (prediction.mean.maxCoeff() == prediction.mean.minCoeff()) {
-        throw Error(fmt::format("The model of '{}' is constant in the domain", fitted.name),
-                    "Give the ranges that the data covers, or fit an output that varies");
-      }
-      estimates.col(k).head(2 * d) = estimate_indices(prediction.mean.head(n * (d + 2)), d);
-      if (pairs > 0) estimates.col(k).tail(pairs) = estimate_pairs(prediction.mean, d);
+      if (prediction.mean.maxCoeff() > prediction.mean.minCoeff())
+        is_constant[output] = is_constant[outputs] = false;
+      estimates.add(output, k, prediction.mean, estimate);
       if (output == 0 && k == 0 && options.vary.empty() && !prediction.warnings.empty()) {
         result.warnings.emplace_back(
             "The domain reaches beyond the data, where the model extrapolates. Narrow it, or add "
             "runs.");
       }
     }
-    const Vector mean = estimates.rowwise().mean();
-    Vector variance = row_variances(estimates) / scrambles;
-    if (detail::is_gaussian_process(model)) {
-      variance.head(2 * d) += surrogate_variances(model, inputs, output, options.seed, false);
-      if (pairs > 0)
-        variance.tail(pairs) += surrogate_variances(model, inputs, output, options.seed, true);
+  }
+  std::optional<Estimates> drawn;
+  std::optional<Estimates> drawn_pairs;
+  if (detail::is_gaussian_process(model)) {
+    drawn = drawn_estimates(model, inputs, options.seed, false);
+    if (pairs > 0) drawn_pairs = drawn_estimates(model, inputs, options.seed, true);
+  }
+  for (Index output = 0; output < outputs + (summary.curve ? 1 : 0); ++output) {
+    const bool is_whole = output == outputs;
+    const OutputSummary& fitted = is_whole ? *summary.curve : summary.outputs[output];
+    const bool is_judged = is_whole || !summary.curve;
+    if (is_judged && is_constant[output]) {
+      throw Error(fmt::format("The model of '{}' is constant in the domain", fitted.name),
+                  "Give the ranges that the data covers, or fit an output that varies");
     }
+    const Vector mean = estimates.mean(output);
+    Vector variance = estimates.variance(output) / scrambles;
+    if (drawn) variance.head(2 * d) += drawn->variance(output);
+    if (drawn_pairs) variance.tail(pairs) += drawn_pairs->variance(output);
     const Vector sd = variance.cwiseSqrt();
     for (Index j = 0, at = 2 * d; j < d; ++j) {
       const std::string& name = inputs.variables()[j].name;
-      result.indices.push_back({fitted.name, name, mean[j], sd[j], mean[d + j], sd[d + j]});
-      result.effects.push_back(main_effect(model, inputs, sample, j, output));
+      (is_whole ? result.curve : result.indices)
+          .push_back({fitted.name, name, mean[j], sd[j], mean[d + j], sd[d + j]});
+      if (!summary.curve) result.effects.push_back(main_effect(model, inputs, sample, j, output));
       for (Index other = j + 1; pairs > 0 && other < d; ++other, ++at)
         result.pairs.push_back(
             {fitted.name, name, inputs.variables()[other].name, mean[at], sd[at]});
     }
-    if (fitted.loo.q2 < 0.9) {
-      result.warnings.push_back(fmt::format(
-          "The model of '{}' has a leave-one-out Q² of only {:.2g}, so its indices may not be the "
-          "function's. Add runs.",
-          fitted.name, fitted.loo.q2));
+    if (const double q2 = fitted.refitted.value_or(fitted.loo).q2; is_judged && q2 < 0.9) {
+      result.warnings.push_back(
+          fmt::format("The model of '{}' has a {} Q² of only {:.2g}, so its indices may not be the "
+                      "function's. Add runs.",
+                      fitted.name, fitted.refitted ? "cross-validated" : "leave-one-out", q2));
     }
   }
   return result;
@@ -205,16 +254,19 @@ Sensitivity sensitivity(const Model& model, const SensitivityOptions& options) {
 }
 
 std::string to_json(const Sensitivity& sensitivity) {
-  detail::Json indices = detail::Json::array();
-  for (const SobolIndex& index : sensitivity.indices) {
-    indices.push_back({{"output", index.output},
-                       {"input", index.input},
-                       {"first_order", index.first_order},
-                       {"first_order_sd", index.first_order_sd},
-                       {"total", index.total},
-                       {"total_sd", index.total_sd}});
-  }
-  detail::Json all{{"indices", indices}};
+  detail::Json all{{"indices", detail::Json::array()}};
+  const auto add = [&](const char* key, const std::vector<SobolIndex>& indices) {
+    for (const SobolIndex& index : indices) {
+      all[key].push_back({{"output", index.output},
+                          {"input", index.input},
+                          {"first_order", index.first_order},
+                          {"first_order_sd", index.first_order_sd},
+                          {"total", index.total},
+                          {"total_sd", index.total_sd}});
+    }
+  };
+  add("indices", sensitivity.indices);
+  add("curve", sensitivity.curve);
   for (const PairIndex& pair : sensitivity.pairs) {
     all["pairs"].push_back({{"output", pair.output},
                             {"input", pair.input},

@@ -29,8 +29,8 @@ Points SubsetLevels::descend() {
   if (kept.empty() || probability_ < 2e-15) return {};
 
   const Index chains = std::ssize(kept);
-  Points behind = points_(left, Eigen::all);
-  points_.topRows(chains) = Points(points_(kept, Eigen::all));
+  Points behind = points_(left, Eigen::indexing::all);
+  points_.topRows(chains) = Points(points_(kept, Eigen::indexing::all));
   margins_.head(chains) = Vector(margins_(kept));
   const std::vector<Index> earlier = ancestors_;
   for (Index i = 0; i < size; ++i) ancestors_[i] = earlier[kept[i % chains]];
@@ -64,7 +64,7 @@ RareEstimate SubsetLevels::estimate() const {
   if (inside.empty()) return {};
   const double variance = (descendants / descendants.sum()).squaredNorm() - 1.0 / points_.rows();
   return {probability_ * share_inside(), std::sqrt(std::max(variance, 0.0)),
-          points_(inside, Eigen::all)};
+          points_(inside, Eigen::indexing::all)};
 }
 
 }  // namespace quince::detail

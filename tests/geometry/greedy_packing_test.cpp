@@ -149,7 +149,7 @@ TEST(GreedyPaper, Theorem_3_8_CandidatesActAsARelaxation) {
   for_cubes_and_norms([](const Box& cube, Norm norm, std::uint64_t seed) {
     const Points candidates = cube.sample(3000, seed);
     const auto order = detail::farthest_point_order(candidates, 27, {.norm = norm});
-    const Points design = candidates(order.rows, Eigen::all);
+    const Points design = candidates(order.rows, Eigen::indexing::all);
     const double alpha = 1 - covering_of(candidates, cube, norm) / covering_of(design, cube, norm);
     ASSERT_GT(alpha, 0.3);
     expect_near_optimal(design, cube, norm, alpha);

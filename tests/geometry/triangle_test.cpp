@@ -121,7 +121,7 @@ TEST(TrianglePaper, Proposition_3_5_RatioBoundsTheDelaunayAngles) {
     for (Index code = 0; code < count * count * count; ++code) {
       const std::array rows = {code % count, code / count % count, code / count / count};
       if (rows[0] >= rows[1] || rows[1] >= rows[2]) continue;
-      const Points three = design(rows, Eigen::all);
+      const Points three = design(rows, Eigen::indexing::all);
       if (!meet_at_voronoi_vertex(three, design, triangle)) continue;
       ++vertices;
       EXPECT_GE(sine_of_smallest_angle(three), 1 / ratio - 1e-9);

@@ -53,7 +53,9 @@ def test_templates_keep_other_braces_and_take_formats(quince):
     points = "x1,x10,n\n0.1,0.30000000000000004,7\n"
     evaluate(quince, "echo 1", "--template", "deck", points=points)
     folder = quince.folder / "work" / "run-0001"
-    assert (folder / "deck").read_text() == "0.1 0.30000000000000004 {0.1}    0.100 7 007 {a: 1} 1 {"
+    assert (
+        folder / "deck"
+    ).read_text() == "0.1 0.30000000000000004 {0.1}    0.100 7 007 {a: 1} 1 {"
     assert json.loads((folder / "inputs.json").read_text()) == {"x1": 0.1, "x10": 0.1 + 0.2, "n": 7}
 
 
@@ -61,7 +63,9 @@ def test_a_value_arrives_as_one_argument_and_no_shell_sees_it(quince):
     levels = ["a b; touch hit", "$(touch hit)", "`touch hit` 'q'", "{run}"]
     (quince.folder / "points.csv").write_text("m\n" + "".join(f'"{m}"\n' for m in levels))
     (quince.folder / "args.sh").write_text('printf %s "$1" > got; echo $#')
-    result = quince.run("evaluate", "points.csv", "--command", "sh {here}/args.sh {m}", "--dir", "w")
+    result = quince.run(
+        "evaluate", "points.csv", "--command", "sh {here}/args.sh {m}", "--dir", "w"
+    )
     assert [row["y"] for row in rows_of(result.stdout)] == ["1"] * 4
     assert [path.read_text() for path in sorted(quince.folder.glob("w/*/got"))] == levels
     assert not list(quince.folder.rglob("hit"))
@@ -70,7 +74,11 @@ def test_a_value_arrives_as_one_argument_and_no_shell_sees_it(quince):
 @pytest.mark.parametrize(
     ("printed", "options", "expected"),
     [
-        ("a = 9\nmax_a = 8\na: 1.5D+2 V\nb=-2, c=3", ["--result=a", "--result=b"], {"a": 150, "b": -2}),
+        (
+            "a = 9\nmax_a = 8\na: 1.5D+2 V\nb=-2, c=3",
+            ["--result=a", "--result=b"],
+            {"a": 150, "b": -2},
+        ),
         ('{"r": {"a": 2}, "a": 1}', ["--result=a", "--result=r.a"], {"a": 1, "r.a": 2}),
         ("t,a\n0,5\n1,6\n", ["--result=a"], {"a": 6}),
         (" t  a\n -- --\n 0  5\n 1  7\nall done", ["--result=a"], {"a": 7}),
@@ -127,7 +135,9 @@ def test_a_retry_starts_in_an_empty_folder(quince):
 
 def test_jobs_run_at_once_and_rows_keep_their_order(quince):
     script = "touch ../up{x}; until [ -e ../up1 -a -e ../up2 -a -e ../up3 ]; do sleep 0.01; done\n"
-    result = evaluate(quince, script + "sleep 0.$((4 - {x})); echo {x}", "--jobs", 3, "--timeout", 30)
+    result = evaluate(
+        quince, script + "sleep 0.$((4 - {x})); echo {x}", "--jobs", 3, "--timeout", 30
+    )
     assert [row["y"] for row in rows_of(result.stdout)] == ["1", "2", "3"]
 
 

@@ -38,7 +38,9 @@ def lines(path):
 
 
 def test_a_minimum_is_found_and_the_folder_tells_of_it(quince):
-    result = quince.run("run", "--function", "branin", "-n", 36, "--minimize", "y", "--dir", "study")
+    result = quince.run(
+        "run", "--function", "branin", "-n", 36, "--minimize", "y", "--dir", "study"
+    )
     runs, best = table(quince), table(quince, "best.csv")
     assert len(runs) == 36 and best.values.tolist() == [runs.loc[runs.y.idxmin()].tolist()]
     assert best.y[0] < 0.397887 + 1e-3
@@ -115,7 +117,15 @@ def test_later_runs_keep_away_from_failures(quince):
 
 def test_a_first_design_that_fails_alike_stops_once(quince):
     fails = "awk 'BEGIN { exit ({a} - 0.93)^2 + ({b} - 0.07)^2 > 0.015 }' || { echo too stiff; exit 1; }"  # fmt: skip # noqa: E501
-    options = ["run", *SQUARE, "-n", 30, *simulator(quince, fails, y="a"), "--minimize=y", "--jobs=2"]
+    options = [
+        "run",
+        *SQUARE,
+        "-n",
+        30,
+        *simulator(quince, fails, y="a"),
+        "--minimize=y",
+        "--jobs=2",
+    ]
     assert "| too stiff" in quince.refusal(*options)
     assert len(table(quince)) == len(lines(quince.folder / "calls")) < 10
     quince.run(*options)
@@ -182,8 +192,12 @@ def test_a_changed_study_is_refused_with_what_differs(quince):
     quince.run("run", *SQUARE, "-n", 3, *options)
     message = quince.refusal("run", "--domain", "box:a=0..2,b=0..1", "-n", 4, *options)
     assert "a=0..1" in message and "a=0..2" in message
-    assert "'sh sim.sh'" in quince.refusal("run", *SQUARE, "-n", 4, *options[2:], "--command=sh sim.sh 1")
-    assert "sim.sh has changed" in quince.refusal("run", *SQUARE, "-n", 4, *simulator(quince, y="a"))
+    assert "'sh sim.sh'" in quince.refusal(
+        "run", *SQUARE, "-n", 4, *options[2:], "--command=sh sim.sh 1"
+    )
+    assert "sim.sh has changed" in quince.refusal(
+        "run", *SQUARE, "-n", 4, *simulator(quince, y="a")
+    )
     assert len(table(quince)) == 3
 
 
@@ -192,7 +206,12 @@ def test_earlier_runs_count_once(quince):
     options = ["run", *SQUARE, "-n", 9, *simulator(quince, y=BOWL), "--runs", "old.csv"]
     quince.run(*options)
     quince.run(*options)
-    assert lines(quince.folder / "study/runs.csv")[:4] == ["a,b,y", "0,0,0.45", "1,1,NaN", "2,0,3.25"]
+    assert lines(quince.folder / "study/runs.csv")[:4] == [
+        "a,b,y",
+        "0,0,0.45",
+        "1,1,NaN",
+        "2,0,3.25",
+    ]
     assert (len(table(quince)), len(lines(quince.folder / "calls"))) == (9, 6)
 
 

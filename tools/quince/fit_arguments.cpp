@@ -1,6 +1,7 @@
 #include "fit_arguments.hpp"
 
 #include <cmath>
+#include <cstdlib>
 #include <memory>
 #include <quince/models/option_table.hpp>
 
@@ -9,12 +10,20 @@
 namespace quince::tool {
 namespace {
 
+double number_of(const std::string& flag, const std::string& word) {
+  char* end = nullptr;
+  const double number = std::strtod(word.c_str(), &end);
+  if (!word.empty() && *end == '\0') return number;
+  throw UsageError(flag + " cannot be '" + word + "'. Give a number" +
+                   (flag == "--noise" ? ", or varying." : "."));
+}
+
 // Each declares the flags of one type of option, and returns what sets the option if any was given.
 
 auto declare_option(Arguments& arguments, const std::string& flag, const std::string& help,
                     const Parameter& /*usual*/) {
   struct Given {
-    std::vector<double> fixed;
+    std::vector<std::string> fixed;
     std::vector<double> start;
     std::vector<double> bounds;
   };
@@ -29,7 +38,10 @@ auto declare_option(Arguments& arguments, const std::string& flag, const std::st
   return [given, flag](Parameter& parameter) {
     const auto& [fixed, start, bounds] = *given;
     if (fixed.empty() && start.empty() && bounds.empty()) return;
-    parameter = {fixed, start};
+    const bool varies = fixed == std::vector<std::string>{"varying"};
+    parameter = {.start = start, .varying = varies};
+    for (std::size_t k = 0; !varies && k < fixed.size(); ++k)
+      parameter.fixed.push_back(number_of(flag, fixed[k]));
     if (bounds.empty()) return;
     if (bounds.size() != 2) throw UsageError(flag + "-bounds takes two numbers, as in 0.1,10.");
     parameter.lower = bounds[0];
@@ -80,7 +92,9 @@ void declare_columns(Arguments& arguments, ColumnChoice& columns) {
       .add("--inputs", columns.inputs,
            "Input columns, by name or position (default: those before the first output)")
       .value_name("A,B");
-  arguments.add("--outputs", columns.outputs, "Output columns (default: the last)")
+  arguments
+      .add("--outputs", columns.outputs,
+           "Output columns, a pattern like 'T_*', or first..last (default: the last)")
       .value_name("Y,Z");
   arguments
       .add("--categories", columns.categories,

@@ -1,6 +1,6 @@
 #include "fit_report.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <utility>
@@ -50,12 +50,14 @@ void add_process_lines(const FitSummary& summary, const OutputSummary& output, L
     lines.push_back({"log likelihood", rounded(output.log_likelihood, 7)});
   }
   lines.push_back({"search", output.search.stopped});
+  if (!output.structure.empty()) lines.push_back({"found", output.structure});
 }
 
-void add_mixture_lines(const OutputSummary& output, Lines& lines) {
+void add_mixture_lines(const OutputSummary& output, bool is_curve, Lines& lines) {
   lines.push_back({"found", output.structure});
   std::string label = "members";
   for (const MemberSummary& member : output.members) {
+    if (is_curve) break;
     lines.push_back({std::exchange(label, ""),
                      fmt::format("{:3.0f}% {}", 100 * member.weight, member.description)});
   }
@@ -64,15 +66,15 @@ void add_mixture_lines(const OutputSummary& output, Lines& lines) {
 
 void add_output_lines(const FitSummary& summary, const OutputSummary& output, Lines& lines) {
   lines.push_back({});
-  lines.push_back({"output", output.name});
+  lines.push_back({summary.curve ? "curve" : "output", output.name});
   if (output.members.empty()) {
     add_process_lines(summary, output, lines);
   } else {
-    add_mixture_lines(output, lines);
+    add_mixture_lines(output, summary.curve.has_value(), lines);
   }
   lines.push_back({"condition number", rounded(output.condition_number, 3)});
   lines.push_back({"leave-one-out", scores_line(output.loo)});
-  if (output.refitted) lines.push_back({"  parameters refitted", scores_line(*output.refitted)});
+  if (output.refitted) lines.push_back({"cross-validation", scores_line(*output.refitted)});
   if (!output.approximation.empty()) lines.push_back({"approximation", output.approximation});
   if (output.test) lines.push_back({"test", scores_line(*output.test)});
 }
@@ -99,7 +101,8 @@ void print_summary(const FitSummary& summary, bool json) {
   lines.push_back(
       {"covering radius", bracket(design.covering_radius.lower, design.covering_radius.upper)});
   lines.push_back({"mesh ratio", bracket(design.mesh_ratio.lower, design.mesh_ratio.upper)});
-  for (const OutputSummary& output : summary.outputs) add_output_lines(summary, output, lines);
+  for (const OutputSummary& output : summary.curve ? std::vector{*summary.curve} : summary.outputs)
+    add_output_lines(summary, output, lines);
   for (const std::string& verdict : verdicts(summary)) print_aligned({{verdict}});
   print("\n");
   print_aligned(lines);

@@ -1,6 +1,6 @@
 #include "simulator_arguments.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "console.hpp"
 #include "ranks.hpp"

@@ -1,6 +1,6 @@
 #include "table_arguments.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <strings.h>
 #include <sys/stat.h>
 

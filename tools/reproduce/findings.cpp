@@ -1,6 +1,6 @@
 #include "findings.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

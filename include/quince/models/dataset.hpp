@@ -41,11 +41,15 @@ struct Dataset {
   std::map<std::string, TimeFormat> times;   ///< The inputs that are times, in days.
   std::map<std::string, std::string> units;  ///< Those that were taken off a column's cells.
 
-  /// The same data, cut down to these rows in this order, and without failed runs.
+  /// Cheaper runs with the same columns, at any points: one set a level, the cheapest first. A
+  /// model predicts the level of `y`.
+  std::vector<Dataset> low_fidelity;
+
+  /// The same data, cut down to these rows in this order, without failed runs and cheaper levels.
   QUINCE_API Dataset select_rows(const std::vector<Index>& rows) const;
 };
 
-/// Columns by name, or by position from 1.
+/// Columns by name, or by position from 1. Outputs may also be a pattern, "T_*", or "first..last".
 struct ColumnChoice {
   /// By default the columns before the first output, or all the others if none is before it.
   std::vector<std::string> inputs;
@@ -72,6 +76,10 @@ QUINCE_API Dataset select_like(const Table& table, const Dataset& like);
 
 /// The same for the inputs alone: queries. A missing value is refused.
 QUINCE_API Points select_inputs(const Table& table, const Dataset& like);
+
+/// Appends a level to `data.low_fidelity`. Where a category has levels in only some of the sets,
+/// all get an input for each.
+QUINCE_API void add_low_fidelity(Dataset& data, Dataset cheap);
 
 /// `columns`, with the inputs, outputs, categories and noise of `like` where it names none.
 QUINCE_API ColumnChoice columns_like(const Dataset& like, ColumnChoice columns = {});

@@ -38,7 +38,9 @@ void for_each_fit_option(const Declare& declare) {
   declare(&FitOptions::length_scale,
           Info{"length_scale", "Fix the length scale: one value, or a comma list for the inputs"});
   declare(&FitOptions::variance, Info{"variance", "Fix a GP's variance"});
-  declare(&FitOptions::noise, Info{"noise", "Fix the noise variance; for an RBF, the smoothing"});
+  declare(&FitOptions::noise, Info{"noise",
+                                   "Fix the noise variance (for an RBF, the smoothing), or let it "
+                                   "vary with the inputs: varying"});
   declare(&FitOptions::isotropic, Info{"isotropic", "One length scale, on raw distances"});
   declare(&FitOptions::log_output, Info{"log_output", "Fit the logarithm of the outputs"});
   declare(&FitOptions::objective,
@@ -58,6 +60,8 @@ void for_each_fit_option(const Declare& declare) {
       &FitOptions::domain,
       Info{"domain", "Take the inputs and their types from this domain, and keep it with the model",
            false});
+  declare(&FitOptions::curve,
+          Info{"curve", "The outputs are one curve or field: fit them together", false});
 }
 
 /// In the order of their enumerations.

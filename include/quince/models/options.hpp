@@ -24,6 +24,8 @@ struct Parameter {
   std::vector<double> start;    ///< Fits it, from these values.
   std::optional<double> lower;  ///< Fits it, within these bounds.
   std::optional<double> upper;
+  /// Only for the noise: fits it as a smooth function of the inputs. Excludes the rest.
+  bool varying = false;
 
   bool operator==(const Parameter&) const = default;
 };
@@ -86,6 +88,8 @@ struct FitOptions {
   /// Gives the inputs, in its order, and their types. The model keeps it, for the studies that need
   /// a domain, and also takes a design's array with the indices of levels.
   std::shared_ptr<const Domain> domain;
+  /// The outputs are one curve or field, and are fitted together on a basis that the data chooses.
+  bool curve = false;
 };
 
 /// From the words of the command line: "linear" or "1"; "reml"; "auto".

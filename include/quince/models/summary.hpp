@@ -71,11 +71,12 @@ struct OutputSummary {
   std::string approximation;
   Scores loo;  ///< Leave-one-out, with the kernel's parameters held and the trend refitted.
   std::optional<Scores> test;
-  /// Cross-validation that also refits the parameters, where holding them would flatter the model.
+  /// Cross-validation that refits the parameters, or leaves replicates out together, where
+  /// leave-one-out would flatter the model.
   std::optional<Scores> refitted;
   Verdict verdict;
-  std::vector<MemberSummary> members;  ///< Of the automatic model, the heaviest first.
-  std::string structure;               ///< What that model found, in words.
+  std::vector<MemberSummary> members;  ///< Of a mixture, the heaviest first.
+  std::string structure;               ///< What the fit found, in words.
 };
 
 struct FitSummary {
@@ -88,6 +89,9 @@ struct FitSummary {
   double condition_number = 0;        ///< The largest of the outputs'.
   std::vector<OutputSummary> outputs;
   std::vector<std::string> warnings;
+  /// Of a curve: all its outputs together. Its members are the components of the basis, and their
+  /// weights the shares of the variance that they hold.
+  std::optional<OutputSummary> curve;
 };
 
 /// The paragraphs that open a report: one for each verdict, which names the outputs that share it.

@@ -48,7 +48,10 @@ struct Sensitivity {
   std::vector<SobolIndex> indices;  ///< For each output, each input.
   std::vector<std::string> warnings;
   std::vector<PairIndex> pairs;     ///< If they were asked for.
-  std::vector<MainEffect> effects;  ///< One for each of `indices`.
+  std::vector<MainEffect> effects;  ///< One for each of `indices`, but for a curve.
+  /// Of a curve, for each input: its share of the summed variance of all outputs. There a constant
+  /// output has indices of 0.
+  std::vector<SobolIndex> curve;
 };
 
 /// Sobol indices of the model's mean, for independent inputs that are uniform in the ranges of a

@@ -29,13 +29,28 @@ struct SuggestOptions {
 };
 
 /// The next `count` points to run, with the model's inputs as columns. Each allows for those
-/// before it, and none lies on a row of the data, a failed run or a pending one. The domain's
-/// coordinates are matched to the inputs by name, or in order if either has only default names.
+/// before it, and none lies on a failed run. Nor does any lie on a row of the data or a pending
+/// run, unless replicates in the data differ. The domain's coordinates
+/// are matched to the inputs by name, or in order if either has only default names.
 QUINCE_API Points suggest(const GaussianProcess& model, const Domain& domain, Index count,
                           const SuggestOptions& options = {});
 
 /// The same in the model's own domain: see domain_of().
 QUINCE_API Points suggest(const GaussianProcess& model, Index count,
                           const SuggestOptions& options = {});
+
+struct LevelledPoints {
+  Points points;
+  std::vector<Index> fidelity;  ///< Each point's level, from 1 for the cheapest.
+};
+
+/// For a model with levels of fidelity: the points and levels that teach most about the dearest
+/// level for their cost. `costs` has that of a run at each level, the cheapest first.
+QUINCE_API LevelledPoints suggest_levels(const GaussianProcess& model, const Domain& domain,
+                                         Index count, const std::vector<double>& costs,
+                                         const SuggestOptions& options = {});
+QUINCE_API LevelledPoints suggest_levels(const GaussianProcess& model, Index count,
+                                         const std::vector<double>& costs,
+                                         const SuggestOptions& options = {});
 
 }  // namespace quince

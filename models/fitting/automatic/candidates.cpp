@@ -20,10 +20,14 @@ Minimum descend_from(MemberObjective& objective, const Vector& start, const Matr
 }
 
 /// Sets the candidate's predictions, and returns their root mean squared error.
-double predict_left_out(Candidate& candidate, const Vector& y, const LatentLeftOut& left_out) {
-  const Vector truth = y(candidate.objective->rows());
+double predict_left_out(Candidate& candidate, const LatentLeftOut& left_out) {
+  const Vector truth = candidate.objective->outputs();
   const OutputMap map = candidate.objective->output_map(candidate.minimum.point);
-  candidate.mean = map.moments({map.forward(truth) - left_out.residuals, left_out.variances}).mean;
+  Moments moments =
+      map.moments({candidate.objective->values(candidate.minimum.point) - left_out.residuals,
+                   left_out.variances});
+  candidate.mean = std::move(moments.mean);
+  candidate.variance = std::move(moments.variance);
   candidate.normal_scores = left_out.residuals.cwiseQuotient(left_out.variances.cwiseSqrt());
   const double error = Vector(truth - candidate.mean).stableNorm();
   return std::isfinite(error) && candidate.normal_scores.allFinite() ? error : HUGE_VAL;
@@ -47,7 +51,7 @@ std::vector<Candidate> fit_candidates(const ModelSpec& spec, Index output, Index
     MemberObjective& objective = *candidate.objective;
     candidate.minimum = descend_from(objective, objective.start(), {}, 2e-2, 100, reporter);
     if (objective(candidate.minimum.point))
-      errors[k] = predict_left_out(candidate, y, objective.left_out());
+      errors[k] = predict_left_out(candidate, objective.left_out());
     reporter.advance();
   });
 
@@ -61,14 +65,14 @@ std::vector<Candidate> fit_candidates(const ModelSpec& spec, Index output, Index
     if (errors[k] < HUGE_VAL && errors[k] <= hopeless) {
       Refitted refitted = refitted_left_out(*candidate.objective, candidate.minimum);
       candidate.hessian = std::move(refitted.hessian);
-      if (predict_left_out(candidate, y, refitted.left_out) < HUGE_VAL) candidate.weight = 1;
+      if (predict_left_out(candidate, refitted.left_out) < HUGE_VAL) candidate.weight = 1;
     }
     reporter.advance(0.5);
   });
   std::erase_if(candidates, [](const Candidate& candidate) { return candidate.weight == 0; });
   if (candidates.empty()) return candidates;
 
-  const Vector truth = y(candidates[0].objective->rows());
+  const Vector truth = candidates[0].objective->outputs();
   const double unit = OutputMap::of({}, y, true).scale;
   Matrix left_out(truth.size(), std::ssize(candidates));
   for (Index k = 0; k < left_out.cols(); ++k) left_out.col(k) = (truth - candidates[k].mean) / unit;

@@ -11,9 +11,10 @@ struct Candidate {
   std::unique_ptr<MemberObjective> objective;
   Minimum minimum;
   Matrix hessian;
-  /// The objective's rows, each from the others with the hyperparameters refitted: the mean in the
-  /// output's units, and the latent error over its sd.
+  /// The objective's rows, each from the others with the hyperparameters refitted: the mean and
+  /// variance in the output's units, and the latent error over its sd.
   Vector mean;
+  Vector variance;
   Vector normal_scores;
   double weight = 0;
 };

@@ -42,6 +42,10 @@ std::vector<Member> all_members() {
       {"one-direction", "matern52", warped_output, logarithms, 1},
       {"embedding", "gaussian", warped_output, plain, 1},
       {"embedding", "matern52", as_given, plain, 1},
+      {"embedding", "matern52", as_given, plain, 1, 1, 0, 0, true},
+      {"embedding", "matern52", warped_output, logarithms, 1, 0.5, 0, 0, true},
+      {"embedding", "matern52", as_given, plain, 1.7, 0, 0, 0, true},
+      {"embedding", "gaussian", warped_output, plain, 1, 0, 0, 0, true},
       {"radial", "matern52", as_given},
       {"radial", "matern52", as_given, plain, 1.7, 1.5},
       {"radial", "matern52", warped_output, warped},
@@ -85,7 +89,7 @@ Member adapted(Member member, const ModelSpec& spec) {
   const bool has_fixed_noise = !noise.empty() && noise[0] > 0;
   // A warp would change the noise and the derivatives that were given, step by step.
   const bool holds_output = has_gradients || spec.data->noise.size() > 0;
-  if (spec.options.log_output || has_fixed_noise ||
+  if (spec.options.log_output || has_fixed_noise || spec.noise_shape ||
       (holds_output && member.output == warped_output))
     member.output = as_given;
 
@@ -107,13 +111,22 @@ bool suits(const Member& member, const ModelSpec& spec, Index output, Index runs
       std::ranges::any_of(groups, [](const InputGroup& group) { return group.size > 2; });
   if (!has_levels && (member.level_spread > 0 || member.covariance == "embedding")) return false;
   if (member.output == log_output && !(spec.data->y.col(output).minCoeff() > 0)) return false;
+  if (spec.role == ModelSpec::Role::minor_part &&
+      (member.covariance != "radial" || member.output != as_given || member.warps_inputs()))
+    return false;
   if (spec.data->gradients.size() > 0 && member.covariance != "radial") return false;
   const Index features = spec.inputs.features();
-  if (member.trend > 0) return !has_levels && 1.6 * monomial_count(features, member.trend) <= runs;
-  if (!member.has_directions()) return true;
-  // With fewer runs, a direction fits their chance, by more than refitting to first order reveals.
-  const Index loadings = features * (member.covariance == "one-direction" ? 1 : 2);
-  return features > 1 && 2 * (loadings + std::ssize(groups) + 2) < runs;
+  if (member.trend > 0)
+    return (!has_levels || member.trend == 1) &&
+           1.6 * monomial_count(features, member.trend) <= runs;
+  if (!member.has_loadings() || member.by_effects) return true;
+  // With fewer runs, loadings fit their chance, by more than refitting to first order reveals. That
+  // of a level rests on its own few rows.
+  Index loadings = features * (member.covariance == "one-direction" ? 1 : 2);
+  for (const InputGroup& group : groups) {
+    if (member.covariance == "embedding" && group.size <= 2) loadings -= 2 * Index{group.size};
+  }
+  return features > 1 && (has_levels ? 5 : 2) * (loadings + std::ssize(groups) + 2) < runs;
 }
 
 }  // namespace
@@ -126,7 +139,7 @@ std::vector<Member> members_for(const ModelSpec& spec, Index output, Index runs)
     return {};
   const auto key = [](const Member& member) {
     return std::tuple(member.covariance, member.kernel, member.output, member.inputs,
-                      member.level_spread, member.trend);
+                      member.level_spread, member.trend, member.by_effects);
   };
   std::vector<Member> members;
   for (const Member& listed : all_members()) {

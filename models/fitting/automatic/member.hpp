@@ -19,6 +19,8 @@ struct Member {
   int trend = 0;  ///< Above 0 only without warps of the inputs.
   /// Added to the log length scales of the start. Above 0, the start also has almost no noise.
   double start_shift = 0;
+  /// An embedding that places each level at its main effect, and fits only how much that counts.
+  bool by_effects = false;
 
   bool warps_inputs() const {
     return inputs == Inputs::warped || inputs == Inputs::warped_logarithms;

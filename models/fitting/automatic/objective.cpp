@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "models/fitting/replicates.hpp"
 #include "models/solvers/dense/dense.hpp"
 
 namespace quince::detail {
@@ -62,7 +63,7 @@ MemberObjective::MemberObjective(const ModelSpec& spec, Index output, const Memb
   runs.resize(std::min(std::ssize(runs), most_runs));
   for (const Index run : runs) rows_.push_back(scaled_.rows[run]);
   unwarped_ = last_problem_ = std::make_shared<const Problem>(scaled_.problem->select_runs(runs));
-  y_ = y(rows_);
+  y_ = y(scaled_.rows_of(runs));
 
   const std::vector<double>& noise = spec.options.noise.fixed;
   fixed_ = {std::vector(unwarped_->family.functions.size(),
@@ -110,21 +111,38 @@ void MemberObjective::declare_covariance(const Member& member) {
         with_prior(Role::length_scale, all, usual, 1.5, start + member.start_shift));
   }
 
-  Index entry = terms * (1 + problem.dimension());
-  std::optional<Vector> effects;
-  for (ParameterInfo info : problem.family.shape()) {
-    if (info.starts_at_effect_of) {
-      if (!effects) effects = linear_effects(problem);
-      info.start = info.start.value_or(0) + 0.3 * (*effects)[*info.starts_at_effect_of];
-    }
-    info.entries = {entry++};
-    parameters_.push_back(std::move(info));
-  }
+  declare_shape(member);
+  const Index entry = fixed_.flatten().size() - 2;
   if (spec_.fits_noise())
     parameters_.push_back(
         with_prior(Role::noise, {entry}, -12, 6, member.start_shift > 0 ? -10 : -5));
   if (problem.sites_per_run > 1 && (spec_.fits_noise() || !is_profiled_)) {
     parameters_.push_back(with_prior(Role::gradient_noise, {entry + 1}, -12, 6, -5));
+  }
+}
+
+void MemberObjective::declare_shape(const Member& member) {
+  const Problem& problem = *unwarped_;
+  const Index first = std::ssize(fixed_.terms) * (1 + problem.dimension());
+  std::vector<ParameterInfo> shape = problem.family.shape();
+  const Vector effects = member.has_loadings() ? linear_effects(problem) : Vector();
+  for (Index k = 0; k < std::ssize(shape); ++k) {
+    ParameterInfo& info = shape[k];
+    const std::optional<Index> feature = info.starts_at_effect_of;
+    if (!member.by_effects) {
+      if (feature) info.start = info.start.value_or(0) + 0.3 * effects[*feature];
+      info.entries = {first + k};
+      parameters_.push_back(std::move(info));
+    } else if (feature) {
+      if (std::ranges::count(problem.family.groups, *feature, &FeatureGroup::first) > 0) {
+        shape_factors_.push_back(size());
+        parameters_.push_back(with_prior(Role::shape, {}, -1.5, 1.5, -1.5));
+      }
+      parameters_.back().entries.push_back(first + k);
+      fixed_.shape[k] = effects[*feature];
+      // A row that is left out has had a part in the effects.
+      optimism_ += 0.7 / problem.runs();
+    }
   }
 }
 
@@ -149,7 +167,7 @@ Hyperparameters MemberObjective::hyperparameters(const Vector& point) const {
   Vector flat = fixed_.flatten();
   for (Index k = 0; k < first_warp_; ++k) {
     const ParameterInfo& info = parameters_[k];
-    if (info.role == Role::length_scale) {
+    if (info.role == Role::length_scale || std::ranges::count(shape_factors_, k) > 0) {
       flat(info.entries) *= std::exp(point[k]);
     } else {
       flat[info.entries[0]] = info.role == Role::shape ? point[k] : std::exp(point[k]);
@@ -174,6 +192,26 @@ OutputMap MemberObjective::output_map(const Vector& point) const {
   return map;
 }
 
+Vector MemberObjective::outputs() const { return site_means(*unwarped_, y_); }
+
+Vector MemberObjective::values(const Vector& point) const {
+  return site_means(*unwarped_, output_map(point).forward(y_));
+}
+
+Vector MemberObjective::by_rows(const Cost& cost, const Hyperparameters& at,
+                                const OutputMap& map) const {
+  const Problem& problem = *last_problem_;
+  if (problem.replicates.size() == 0) return cost.by_values;
+  const Vector diagonal = cost.scale * problem.diagonal(at);
+  Vector slopes = map.forward(y_);
+  for (Index run = 0, row = 0; run < problem.runs(); row += problem.replicates_of(run++)) {
+    auto own = slopes.segment(row, problem.replicates_of(run)).array();
+    own = (cost.by_values[run] + (own - problem.values[run]) / diagonal[run]) /
+          problem.replicates[run];
+  }
+  return slopes;
+}
+
 std::optional<Evaluation> MemberObjective::operator()(const Vector& point) {
   Evaluation result{0, Vector(size())};
   for (Index k = 0; k < size(); ++k) {
@@ -189,7 +227,7 @@ std::optional<Evaluation> MemberObjective::operator()(const Vector& point) {
   const bool warps_output = map.transform.form->parameter.has_value();
   if (first_warp_ < size()) {
     Problem warped = *unwarped_;
-    if (warps_output) warped.values = map.forward(y_);
+    if (warps_output) set_values(warped, map.forward(y_));
     if (!warped_inputs_.empty()) warped.sites.velocities.setZero(warped.runs(), warped.dimension());
     const std::vector<Transform> warps = input_warps(point);
     for (const int input : warped_inputs_) {
@@ -214,7 +252,9 @@ std::optional<Evaluation> MemberObjective::operator()(const Vector& point) {
           std::exp(point[k]) * slopes[slopes.size() - (info.role == Role::noise ? 2 : 1)];
       continue;
     }
-    result.gradient[k] += slopes(info.entries).sum();
+    result.gradient[k] += std::ranges::count(shape_factors_, k) > 0
+                              ? slopes(info.entries).dot(at.flatten()(info.entries))
+                              : slopes(info.entries).sum();
     if (info.role == Role::variance)
       result.gradient[k] += least_jitter * std::exp(point[k]) * slopes.tail(2).sum();
   }
@@ -224,8 +264,9 @@ std::optional<Evaluation> MemberObjective::operator()(const Vector& point) {
   }
   if (warps_output) {
     result.value -= map.transform.slope(y_).array().log().sum();
-    result.gradient[size() - 1] += cost->by_values.dot(map.transform.by_parameter(y_)) / map.scale -
-                                   map.transform.log_slope_by_parameter(y_).sum();
+    result.gradient[size() - 1] +=
+        by_rows(*cost, at, map).dot(map.transform.by_parameter(y_)) / map.scale -
+        map.transform.log_slope_by_parameter(y_).sum();
   }
   last_point_ = point;
   last_cost_ = std::move(*cost);
@@ -233,14 +274,14 @@ std::optional<Evaluation> MemberObjective::operator()(const Vector& point) {
 }
 
 LatentLeftOut MemberObjective::left_out() const {
-  const Vector log_slopes = output_map(last_point_).slope(y_).array().log();
+  const Vector log_slopes = site_means(*unwarped_, output_map(last_point_).slope(y_).array().log());
   if (unwarped_->sites_per_run > 1) {
     // A run is left out with its derivatives.
     const Inference inference = dense_solve(last_problem_, hyperparameters(last_point_), nullptr);
     return {inference.loo_residuals, last_cost_.scale * inference.loo_variances, log_slopes};
   }
   const Vector variances = last_cost_.scale * cost_->projected_diagonal().cwiseInverse();
-  return {last_cost_.by_values.cwiseProduct(variances), variances, log_slopes};
+  return {optimism_ * last_cost_.by_values.cwiseProduct(variances), variances, log_slopes};
 }
 
 MemberEstimate MemberObjective::estimate(const Vector& point, double scale) const {

@@ -33,8 +33,11 @@ class MemberObjective {
   MemberObjective(const ModelSpec& spec, Index output, const Member& member, Index most_runs);
 
   Index size() const { return std::ssize(parameters_); }
-  /// The row of the data behind each run.
+  /// The first row of the data behind each run.
   const std::vector<Index>& rows() const { return rows_; }
+  /// Each run's output, and its latent value: of replicates, the mean.
+  Vector outputs() const;
+  Vector values(const Vector& point) const;
   Vector start() const;
 
   std::optional<Evaluation> operator()(const Vector& point);
@@ -48,16 +51,19 @@ class MemberObjective {
 
  private:
   void declare_covariance(const Member& member);
+  void declare_shape(const Member& member);
   void declare_warps(const Member& member);
   Hyperparameters hyperparameters(const Vector& point) const;
   std::vector<Transform> input_warps(const Vector& point) const;
+  /// The derivative of the last problem's cost by the latent value of each of `y_`.
+  Vector by_rows(const Cost& cost, const Hyperparameters& at, const OutputMap& map) const;
 
   ModelSpec spec_;
   ScaledOutput scaled_;
   std::vector<Finding> warnings_;
   std::vector<Index> rows_;
   SharedProblem unwarped_;
-  Vector y_;
+  Vector y_;  ///< Of each run's replicates in turn.
   bool is_profiled_;
   std::optional<DenseCost> cost_;
 
@@ -67,6 +73,9 @@ class MemberObjective {
   Index first_warp_ = 0;
   std::vector<int> warped_inputs_;
   Hyperparameters fixed_;
+  /// The coordinates that are the logarithm of a factor on several fixed entries of the shape.
+  std::vector<Index> shape_factors_;
+  double optimism_ = 1;
 
   SharedProblem last_problem_;
   Vector last_point_;

@@ -37,7 +37,7 @@ std::optional<Cost> DenseCost::operator()(const Hyperparameters& parameters) {
   const DenseSystem::Fit fit = system_.solve(system_.problem().values);
   compute::invert_factor(system_.lower(), upper_);
   return leaves_one_out(settings_.criterion) ? loo(fit.solution.weights, parameters.jitter)
-                                             : likelihood(fit);
+                                             : likelihood(fit, {system_.problem(), parameters});
 }
 
 Vector DenseCost::projected_diagonal() const {
@@ -46,13 +46,14 @@ Vector DenseCost::projected_diagonal() const {
 }
 
 /// 2W = K⁻¹ - α αᵀ / scale, with P in place of K⁻¹ if the likelihood is restricted.
-Cost DenseCost::likelihood(const DenseSystem::Fit& fit) const {
+Cost DenseCost::likelihood(const DenseSystem::Fit& fit, const WithinSites& within) const {
   const bool restricted = settings_.criterion == Criterion::restricted_likelihood;
   const Index terms = restricted ? system_.trend().size() : 0;
-  const double freedom = upper_.rows() - terms;
-  Cost cost{.scale = settings_.profiled ? fit.quadratic_form / freedom : 1};
-  cost.value = (freedom * std::log(cost.scale) + fit.quadratic_form / cost.scale +
-                compute::log_determinant(system_.lower()) +
+  const double freedom = upper_.rows() - terms + within.freedom;
+  const double quadratic_form = fit.quadratic_form + within.quadratic_form;
+  Cost cost{.scale = settings_.profiled ? quadratic_form / freedom : 1};
+  cost.value = (freedom * std::log(cost.scale) + quadratic_form / cost.scale +
+                within.log_determinant + compute::log_determinant(system_.lower()) +
                 (restricted ? system_.trend_log_determinant() : 0)) /
                2;
 
@@ -61,6 +62,7 @@ Cost DenseCost::likelihood(const DenseSystem::Fit& fit) const {
   if (restricted) columns.rightCols(terms) = system_.trend_part_of_inverse();
   const PanelMatrix low_rank = PanelMatrix::from(columns);
   cost.gradient = gradient(upper_, upper_, low_rank, low_rank) / 2;
+  cost.gradient[cost.gradient.size() - 2] += within.by_noise(cost.scale);
   cost.by_values = fit.solution.weights / cost.scale;
   return cost;
 }
@@ -108,7 +110,8 @@ Vector DenseCost::gradient(const PanelMatrix& a, const PanelMatrix& b, const Pan
     compute::subtract_product(w, left.at(i, 0), right.at(j, 0), left.columns());
     covariance.add_gradient(sums, w, system_.scaled_sites(), i, j);
     for (Index k = 0; i == j && k < a.rows_in(i); ++k) {
-      sums[noise + (sites.derivative(i * tile + k) == Sites::value ? 0 : 1)] += w[k * tile + k];
+      sums[noise + (sites.derivative(i * tile + k) == Sites::value ? 0 : 1)] +=
+          w[k * tile + k] * system_.problem().noise_share(i * tile + k);
     }
   });
 }

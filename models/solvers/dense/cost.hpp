@@ -21,7 +21,7 @@ class DenseCost {
   Vector projected_diagonal() const;
 
  private:
-  Cost likelihood(const DenseSystem::Fit& fit) const;
+  Cost likelihood(const DenseSystem::Fit& fit, const WithinSites& within) const;
   Cost loo(const Vector& weights, double jitter);
   Vector form_projected();
   Vector gradient(const compute::PanelMatrix& a, const compute::PanelMatrix& b,

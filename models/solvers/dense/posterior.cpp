@@ -1,6 +1,6 @@
 #include "models/solvers/dense/posterior.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "compute/pairs.hpp"
 #include "compute/products.hpp"

@@ -116,6 +116,7 @@ Inference dense_solve(SharedProblem problem, const Hyperparameters& parameters,
   inference.log_likelihood = -(weights.size() * std::log(2 * std::numbers::pi) +
                                fit.quadratic_form + compute::log_determinant(system.lower())) /
                              2;
+  inference.log_likelihood += WithinSites(*problem, used).log_likelihood();
   inference.misfit =
       used.jitter *
       weights(Eigen::seqN(0, problem->runs(), problem->sites_per_run)).cwiseAbs().maxCoeff();

@@ -25,8 +25,8 @@ Vector least_spreads(const Points& points, const Monomials& monomials) {
   constexpr double thinness = 0.05;
   constexpr double negligible = 1e-7;
   const Index sample = std::max<Index>(5000, 10 * monomials.size());
-  const Vector whole =
-      monomial_spreads(points(sampled_runs(points.rows(), sample), Eigen::all), monomials);
+  const Vector whole = monomial_spreads(
+      points(sampled_runs(points.rows(), sample), Eigen::indexing::all), monomials);
   const Vector shares = monomials.evaluate({Points::Constant(1, points.cols(), thinness)}).row(0);
   return (whole.array() > negligible).select(whole.cwiseProduct(shares), 0);
 }
@@ -44,7 +44,7 @@ std::vector<std::vector<Index>> rows_to_grow_by(const std::vector<std::vector<In
   const auto judge = [&](Index p) {
     std::vector<Index> rows = patches[p];
     rows.insert(rows.end(), added[p].begin(), added[p].end());
-    const Vector spreads = monomial_spreads(points(rows, Eigen::all), monomials);
+    const Vector spreads = monomial_spreads(points(rows, Eigen::indexing::all), monomials);
     is_determined[p] = static_cast<char>((spreads.array() >= least.array()).all());
   };
   parallel_for(std::ssize(patches), judge);
@@ -52,7 +52,7 @@ std::vector<std::vector<Index>> rows_to_grow_by(const std::vector<std::vector<In
   count = std::max(count, 3 * monomials.size());
   for (Index size = points.rows(); std::ranges::count(is_determined, 0) > 0; size /= 2) {
     const std::vector<Index> sample = sampled_runs(points.rows(), std::max(size, count));
-    const NeighborSearch search{Points(points(sample, Eigen::all))};
+    const NeighborSearch search{Points(points(sample, Eigen::indexing::all))};
     parallel_for(std::ssize(patches), [&](Index p) {
       if (is_determined[p] != 0) return;
       std::vector<Neighbor> found;

@@ -1,6 +1,6 @@
 #include "models/solvers/sparse/sparse.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/SparseCholesky>
 #include <cmath>

@@ -22,9 +22,10 @@ bool BlockBatch::factor(const Sets& sets) {
   blocks_->fill(lower_, problem_.sites.points, rows_);
   const bool known_noise = problem_.known_noise.size() > 0;
   for (Index i = 0; i < size_; ++i) {
-    lower_.col(triangle(i) + i) += parameters_.noise + parameters_.jitter;
     for (Index lane = 0; lane < batch; ++lane) {
       if (const Index row = rows_(lane, i); row >= 0) {
+        lower_(lane, triangle(i) + i) +=
+            (parameters_.noise + parameters_.jitter) * problem_.noise_share(row);
         if (known_noise) lower_(lane, triangle(i) + i) += problem_.known_noise[row];
         continue;
       }
@@ -44,6 +45,9 @@ void BlockBatch::multiply_derivative(LaneVector& result, Index parameter,
                                      const LaneVector& x) const {
   if (parameter < covariance_->gradient_size()) {
     blocks_->multiply_derivative(result, parameter, x);
+  } else if (problem_.noise_shares.size() > 0) {
+    gather(result, problem_.noise_shares.data());
+    result *= x;
   } else {
     result = x;  // The noise.
   }

@@ -111,15 +111,17 @@ std::optional<VecchiaLikelihood::Value> VecchiaLikelihood::evaluate(
   const Matrix covariance = spread.lazyProduct(spread.transpose());
   Vector residual = Vector::Ones(terms + 1);
   residual.head(terms) = -covariance * sums.products.col(terms).head(terms);
-  const double quadratic_form = residual.dot(sums.products * residual);
+  const WithinSites within(*problem_, parameters);
+  const double quadratic_form = residual.dot(sums.products * residual) + within.quadratic_form;
 
   const bool restricted = settings.criterion == Criterion::restricted_likelihood;
-  const double freedom = sets_.count() - (restricted ? terms : 0);
+  const double freedom = sets_.count() - (restricted ? terms : 0) + within.freedom;
   Cost cost{.gradient = Vector::Zero(derivatives + 1),
             .scale = settings.profiled ? quadratic_form / freedom : 1};
-  cost.value =
-      (freedom * std::log(cost.scale) + quadratic_form / cost.scale + sums.log_determinant) / 2 -
-      (restricted ? spread.diagonal().array().log().sum() : 0);
+  cost.value = (freedom * std::log(cost.scale) + quadratic_form / cost.scale +
+                sums.log_determinant + within.log_determinant) /
+                   2 -
+               (restricted ? spread.diagonal().array().log().sum() : 0);
   for (Index k = 0; k < derivatives; ++k) {
     const Matrix slopes = sums.product_slopes.middleCols(k * (terms + 1), terms + 1);
     cost.gradient[k] =
@@ -127,6 +129,7 @@ std::optional<VecchiaLikelihood::Value> VecchiaLikelihood::evaluate(
          (restricted ? covariance.cwiseProduct(slopes.topLeftCorner(terms, terms)).sum() : 0)) /
         2;
   }
+  if (with_gradient) cost.gradient[derivatives - 1] += within.by_noise(cost.scale);
   Value value{std::move(cost), -to_monomials_ * residual.head(terms),
               Matrix::Zero(to_monomials_.rows(), to_monomials_.rows())};
   value.trend_spread.leftCols(terms) = to_monomials_.lazyProduct(spread);

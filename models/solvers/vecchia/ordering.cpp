@@ -31,7 +31,7 @@ ConditioningSets::ConditioningSets(const Points& points, const std::vector<Index
   for (Index end = points.rows(); end > 0;) {
     const Index begin = end > 4 * size_ ? end - end / 4 : 0;
     const NeighborSearch search(
-        points(std::vector(order.begin(), order.begin() + end), Eigen::all));
+        points(std::vector(order.begin(), order.begin() + end), Eigen::indexing::all));
     std::vector<Index> places = search.spatial_order();
     std::erase_if(places, [&](Index place) { return place < begin; });
 

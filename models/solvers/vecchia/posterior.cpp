@@ -28,7 +28,7 @@ VecchiaPosterior::VecchiaPosterior(SharedProblem problem, Hyperparameters parame
       monomials_(problem_->dimension(), problem_->trend),
       trend_columns_(monomials_.evaluate(problem_->sites)),
       residuals_(problem_->values - trend_columns_ * solution_.trend) {
-  const Points ordered = in_metric(problem_->sites.points(order, Eigen::all), metric_);
+  const Points ordered = in_metric(problem_->sites.points(order, Eigen::indexing::all), metric_);
   for (Index count = ordered.rows(); count > 0 && std::ssize(levels_) <= coarse_levels;
        count /= level_ratio) {
     levels_.emplace_back(ordered.topRows(count));
@@ -119,7 +119,7 @@ Moments VecchiaPosterior::predict(const Sites& sites, bool with_variance) const 
 }
 
 Moments VecchiaPosterior::leave_out(const std::vector<Index>& rows, Index factor) const {
-  return predict_from({problem_->sites.points(rows, Eigen::all)},
+  return predict_from({problem_->sites.points(rows, Eigen::indexing::all)},
                       factor * vecchia_neighbors(*problem_), rows);
 }
 

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numbers>
@@ -78,7 +78,9 @@ Inference vecchia_solve(SharedProblem problem, const Hyperparameters& parameters
   constexpr Index sampled_blocks = 100;
   Inference inference{
       .jitter = used.jitter,
-      .log_likelihood = -value->cost.value - problem->runs() * std::log(2 * std::numbers::pi) / 2,
+      .log_likelihood =
+          -value->cost.value - (problem->runs() + WithinSites(*problem, used).freedom) *
+                                   std::log(2 * std::numbers::pi) / 2,
       .condition_number = worst_condition_number(*problem, used, likelihood.sets(), sampled_blocks),
       .dropped_terms = likelihood.dropped_terms()};
   const auto posterior = std::make_shared<VecchiaPosterior>(

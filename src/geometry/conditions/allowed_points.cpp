@@ -119,7 +119,7 @@ class LevelSearch {
       low[k] = ranges_[continuous_[k]].low;
       widths[k] = ranges_[continuous_[k]].high - low[k];
     }
-    const Eigen::MatrixXd own = rows_(Eigen::all, continuous_);
+    const Eigen::MatrixXd own = rows_(Eigen::indexing::all, continuous_);
     const Eigen::MatrixXd identity = Eigen::MatrixXd::Identity(count, count);
     Eigen::MatrixXd normals(rows_.rows() + 2 * count, count);
     Eigen::VectorXd offsets(normals.rows());

@@ -1,6 +1,6 @@
 #include "geometry/conditions/conditions.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <quince/core/error.hpp>
 

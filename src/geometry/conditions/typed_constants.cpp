@@ -1,6 +1,6 @@
 #include "geometry/conditions/typed_constants.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <quince/core/error.hpp>
 

@@ -1,10 +1,10 @@
 #include "geometry/domains/forms.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <charconv>
 #include <cmath>
 #include <quince/core/error.hpp>
+#include "io/number.hpp"
 
 namespace quince::detail {
 
@@ -21,10 +21,8 @@ std::vector<std::string_view> split_trimmed(std::string_view text, std::string_v
 }
 
 double domain_number(std::string_view text, std::string_view what) {
-  const char* end = text.data() + text.size();
-  double value = 0;
-  const auto result = std::from_chars(text.data() + (text.starts_with('+') ? 1 : 0), end, value);
-  if (result.ec != std::errc() || result.ptr != end || !std::isfinite(value)) {
+  const double value = parse_plain(text.substr(text.starts_with('+') ? 1 : 0)).value_or(HUGE_VAL);
+  if (!std::isfinite(value)) {
     throw Error(fmt::format("'{}' in {} is not a finite number", text, what),
                 "Write numbers like 0.5 or 1e-4");
   }

@@ -1,6 +1,6 @@
 #include "geometry/domains/outlined.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <quince/core/error.hpp>
 

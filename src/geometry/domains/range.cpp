@@ -1,9 +1,8 @@
 #include "geometry/domains/range.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <quince/core/error.hpp>
 
@@ -20,10 +19,7 @@ namespace {
 }
 
 bool spells_number(std::string_view text) {
-  const char* end = text.data() + text.size();
-  double value = 0;
-  const auto result = std::from_chars(text.data() + (text.starts_with('+') ? 1 : 0), end, value);
-  return result.ec != std::errc::invalid_argument && result.ptr == end;
+  return parse_plain(text.substr(text.starts_with('+') ? 1 : 0)).has_value();
 }
 
 bool spells_time(std::string_view text) { return parse_time(text).has_value(); }

@@ -84,7 +84,7 @@ Polytope::Polytope(const Bounds& box, const std::vector<LinearRow>& rows,
     if (above > 0) bounds_.upper[j] -= above * widths[j];
     if (below > 0) bounds_.lower[j] += below * widths[j];
   }
-  find_hull(slopes(equations, Eigen::all), -offsets(equations), inner);
+  find_hull(slopes(equations, Eigen::indexing::all), -offsets(equations), inner);
 
   const Eigen::VectorXd per_width = (widths.array() > 0).select(widths.cwiseInverse(), 0);
   const Eigen::MatrixXd rates = slopes * per_width.asDiagonal() * basis_;
@@ -98,7 +98,7 @@ Polytope::Polytope(const Bounds& box, const std::vector<LinearRow>& rows,
     facets.push_back(i);
     is_boundary_.push_back(i < given || has_faces[(i - given) % d]);
   }
-  normals_ = rates(facets, Eigen::all);
+  normals_ = rates(facets, Eigen::indexing::all);
   depths_ = slacks(facets).cwiseQuotient(normals_.rowwise().norm());
   normals_.rowwise().normalize();
   move_to_analytic_centre();

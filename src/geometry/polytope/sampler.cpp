@@ -32,7 +32,7 @@ Enclosure enclosure_on(const Polytope& polytope, const std::vector<Index>& facet
   const Index k = polytope.dimension();
   Enclosure enclosure{.is_simplex = is_simplex};
   Eigen::VectorXd scale = reach(facets).cwiseInverse();
-  const Eigen::MatrixXd normals = polytope.normals()(facets, Eigen::all);
+  const Eigen::MatrixXd normals = polytope.normals()(facets, Eigen::indexing::all);
   const Eigen::VectorXd depths = polytope.depths()(facets);
   if (is_simplex) scale /= polytope.support(scale.transpose() * normals)[0] + scale.dot(depths);
   enclosure.inverse_edges = scale.asDiagonal() * normals;

@@ -1,7 +1,7 @@
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
-#include <charconv>
+#include <cstdlib>
 #include <memory>
 #include <quince/designs/design.hpp>
 #include <quince/geometry/domain_table.hpp>
@@ -35,9 +35,9 @@ struct DesignArguments {
 std::variant<double, BetaRule> beta_named(const std::string& text) {
   if (text == "dimension") return BetaRule::dimension;
   if (text == "size") return BetaRule::size;
-  double beta = 0;
-  const auto parsed = std::from_chars(text.data(), text.data() + text.size(), beta);
-  if (parsed.ec == std::errc() && parsed.ptr == text.data() + text.size()) return beta;
+  char* end = nullptr;
+  const double beta = std::strtod(text.c_str(), &end);
+  if (!text.empty() && *end == '\0') return beta;
   throw UsageError("--beta takes a number, dimension or size, not '" + text + "'.");
 }
 

@@ -19,6 +19,7 @@ struct FitCommandLine {
   std::string test;
   std::string gradients;
   std::string from;
+  std::vector<std::string> low_fidelity;
   std::optional<std::string> model;
   ColumnChoice columns;
   FitArguments settings;
@@ -44,12 +45,28 @@ Dataset read_data(const FitCommandLine& given, const std::optional<Model>& from,
   std::optional<Table> slopes;
   if (!given.gradients.empty()) slopes = given.table.read(given.gradients);
   const Table* gradients = slopes ? &*slopes : nullptr;
-  return domain != nullptr ? select_data(table, *domain, columns, gradients)
-                           : choose_data(table, columns, gradients);
+  Dataset data = domain != nullptr ? select_data(table, *domain, columns, gradients)
+                                   : choose_data(table, columns, gradients);
+  ColumnChoice same = columns_like(data);
+  same.noise.clear();
+  for (const std::string& file : given.low_fidelity) {
+    const Table cheap = given.table.read(file);
+    add_low_fidelity(
+        data, domain != nullptr ? select_data(cheap, *domain, same) : select_data(cheap, same));
+  }
+  if (from && given.low_fidelity.empty()) {
+    for (const Dataset& level : from->data().low_fidelity) add_low_fidelity(data, level);
+    if (!data.low_fidelity.empty()) {
+      data.warnings.push_back(fmt::format(
+          "The cheap runs are those of {}. To use others, give --low-fidelity.", given.from));
+    }
+  }
+  return data;
 }
 
 void run_fit(const FitCommandLine& given) {
-  const std::vector<std::string> inputs{given.data, given.test, given.gradients};
+  std::vector<std::string> inputs{given.data, given.test, given.gradients};
+  inputs.insert(inputs.end(), given.low_fidelity.begin(), given.low_fidelity.end());
   given.output.check(inputs);
   given.output.check_for_text();
   given.report.check(inputs, given.output);
@@ -89,6 +106,11 @@ std::function<void()> set_up_fit(Arguments& arguments) {
       .add("--gradients", given->gradients,
            "Observed derivatives in columns <y>_d_<x>, row for row with the data")
       .value_name("FILE");
+  arguments
+      .add("--low-fidelity", given->low_fidelity,
+           "Cheaper runs with the same columns; repeat it for more levels, the cheapest first")
+      .value_name("FILE")
+      .repeated();
   arguments
       .add("--from", given->from, "Take this model's settings, and its parameters as the start")
       .value_name("MODEL");

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <memory>
 #include <quince/models/model_file.hpp>
@@ -33,7 +33,9 @@ void run_sensitivity(const SensitivityCommandLine& given) {
   const auto share = [](double value) { return fmt::format("{:.4f}", value); };
   std::vector<std::vector<std::string>> lines{
       {"output", "input", "first order", "sd", "total", "sd"}};
-  for (const SobolIndex& index : result.indices) {
+  std::vector<SobolIndex> indices = result.curve;
+  indices.insert(indices.end(), result.indices.begin(), result.indices.end());
+  for (const SobolIndex& index : indices) {
     lines.push_back({index.output, index.input, share(index.first_order),
                      share(index.first_order_sd), share(index.total), share(index.total_sd)});
   }

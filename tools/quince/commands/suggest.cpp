@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <memory>
 #include <quince/core/error.hpp>
@@ -23,6 +23,7 @@ struct SuggestCommandLine {
   Goals goals;
   std::string pending;
   std::string candidates;
+  std::vector<double> costs;
   std::string output_name;
   std::uint64_t seed = 0;
   TableArguments table;
@@ -65,23 +66,33 @@ void run_suggest(const SuggestCommandLine& given) {
   if (!given.pending.empty())
     options.pending = select_inputs(given.table.read(given.pending), model.data());
   const std::shared_ptr<const Domain> domain = given.domain.domain();
-  const auto next = [&] {
-    return domain ? suggest(model, *domain, given.count, options)
-                  : suggest(model, given.count, options);
+  const auto write_next = [&](const std::function<Table(const Points&)>& table_of) {
+    if (given.costs.empty()) {
+      return given.output.write(table_of(domain ? suggest(model, *domain, given.count, options)
+                                                : suggest(model, given.count, options)));
+    }
+    const auto [points, levels] =
+        domain ? suggest_levels(model, *domain, given.count, given.costs, options)
+               : suggest_levels(model, given.count, given.costs, options);
+    Table table = table_of(points);
+    table.append("fidelity",
+                 Eigen::VectorX<Index>::Map(levels.data(), points.rows()).cast<double>());
+    given.output.write(table);
   };
   if (!given.candidates.empty()) {
     const Table table = given.table.read(given.candidates);
     if (table.rows() == 0)
       throw Error(table.source() + " has no candidates", "Give it a row for each");
     options.candidates = select_inputs(table, model.data());
-    return given.output.write(chosen_candidates(table, options.candidates, next()));
+    return write_next(
+        [&](const Points& chosen) { return chosen_candidates(table, options.candidates, chosen); });
   }
   if (!domain && !model.options().domain) {
     warn(
         {"The model was fitted without a domain, so the points lie in the bounding box of its "
          "runs. Give another with --domain."});
   }
-  given.output.write(to_table(next(), model));
+  write_next([&](const Points& chosen) { return to_table(chosen, model); });
 }
 
 std::function<void()> set_up_suggest(Arguments& arguments) {
@@ -93,6 +104,10 @@ std::function<void()> set_up_suggest(Arguments& arguments) {
   declare_goals(arguments, given->goals);
   arguments.add("--candidates", given->candidates, "Choose among the rows of this table")
       .value_name("FILE");
+  arguments
+      .add("--costs", given->costs,
+           "Of a run at each level of fidelity, the cheapest first; also chooses the level")
+      .value_name("C,...");
   arguments.add("--pending", given->pending, "Points that are still running").value_name("FILE");
   arguments.add("--outputs", given->output_name, "The output to follow, if the model has several")
       .value_name("Y");

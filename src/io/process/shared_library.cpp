@@ -1,7 +1,7 @@
-#include "studies/export/shared_library.hpp"
+#include "io/process/shared_library.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>

@@ -1,0 +1,101 @@
+#include "models/fitting/automatic/objective.hpp"
+#include "models/fitting/automatic/weights.hpp"
+#include "models/fixtures.hpp"
+
+namespace quince::testing {
+namespace {
+
+/// Two positive numbers and a category of three levels, twice each if it is `replicated`.
+Dataset data_for_every_member(bool replicated) {
+  constexpr Index sites = 45;
+  const Points numbers = uniform_points(sites, 2, 3).array() + 0.5;
+  Dataset data{Points::Zero(sites, 5), Matrix(sites, 1), {"a", "b", "c=u", "c=v", "c=w"}};
+  data.categories = {{"c", {"u", "v", "w"}}};
+  data.x.leftCols(2) = numbers;
+  for (Index i = 0; i < sites; ++i) {
+    data.x(i, 2 + i % 3) = 1;
+    data.y(i, 0) = std::exp(std::sin(3 * numbers(i, 0)) + numbers(i, 1) * (i % 3));
+  }
+  if (!replicated) return data;
+  data.x = Points(data.x.replicate(2, 1));
+  data.y = Matrix(data.y.replicate(2, 1).array() * normal_noise(2 * sites, 0.1).array().exp());
+  return data;
+}
+
+TEST(Automatic, EachMembersGradientMatchesFiniteDifferences) {
+  using namespace detail;
+  for (const bool replicated : {false, true}) {
+    const ModelSpec spec =
+        checked_spec(ModelKind::automatic, data_for_every_member(replicated), {});
+    const std::vector<Member> members = members_for(spec, 0, 450);
+    EXPECT_GE(members.size(), 20);
+    for (const Member& member : members) {
+      MemberObjective objective(spec, 0, member, 45);
+      const Vector point = objective.start() + normal_noise(objective.size(), 0.3, 1);
+      const Vector gradient = objective(point).value().gradient;
+      const Vector differences = Vector::NullaryExpr(point.size(), [&](Index k) {
+        const Vector step = 1e-4 * Vector::Unit(point.size(), k);
+        return (objective(point + step).value().value - objective(point - step).value().value) /
+               2e-4;
+      });
+      EXPECT_LT(largest_gap(gradient, differences), 1e-4 * (1 + gradient.norm()))
+          << member.covariance << ' ' << member.kernel << ' ' << member.output;
+    }
+  }
+}
+
+TEST(Automatic, StackingFindsTheBestMixture) {
+  Matrix errors(400, 3);
+  errors << normal_noise(400, 1, 1), normal_noise(400, 2, 2), normal_noise(400, 1, 1) * 3;
+  const Vector weights = detail::stacking_weights(errors);
+  for (const double first : Vector(Vector::LinSpaced(101, 0, 1)))
+    EXPECT_LE((errors * weights).norm(), (errors * Vector{{first, 1 - first, 0}}).norm() + 1e-9);
+  EXPECT_NEAR(weights.sum(), 1, 1e-12);
+}
+
+TEST(Automatic, FindsAdditiveInputsAndHasLessError) {
+  const auto additive = [](const Points& x) -> Vector {
+    return (6 * x.array()).sin().rowwise().sum();
+  };
+  const Points x = uniform_points(50, 5);
+  const Points queries = uniform_points(500, 5, 1);
+  const GaussianProcess model = fit_auto(x, additive(x));
+  const auto error = [&](const Model& of) {
+    return (of.predict(queries).mean - additive(queries)).norm();
+  };
+  EXPECT_LT(error(model), 0.05 * error(fit_gp(x, additive(x))));
+  EXPECT_THAT(model.summary().outputs[0].structure,
+              ::testing::HasSubstr("act additively: x1, x2, x3, x4, x5"));
+}
+
+TEST(Automatic, UsesObservedGradientsAndKnownNoise) {
+  const Dataset test = smooth_values(200, 2, 8);
+  const auto error = [&](const Dataset& data) {
+    return (fit_auto(data).predict(test.x).mean - test.y).norm();
+  };
+  EXPECT_LT(error(smooth_data(12, 2)), 0.2 * error(smooth_values(12, 2)));
+
+  Dataset spoilt = smooth_values(50, 2);
+  spoilt.y.topRows(20) += normal_noise(20, 1);
+  const double blind = error(spoilt);
+  spoilt.noise = Matrix::Zero(50, 1);
+  spoilt.noise.topRows(20).setOnes();
+  EXPECT_LT(error(spoilt), 0.2 * blind);
+}
+
+TEST(Automatic, WithManyRowsIsNoWorseThanAPlainFit) {
+  Dataset data = smooth_values(600, 3);
+  data.y += normal_noise(600, 0.05);
+  EXPECT_LE(fit_auto(data).summary().outputs[0].loo.rmse,
+            1.002 * fit_gp(data).summary().outputs[0].loo.rmse);
+}
+
+TEST(Automatic, CanBeCancelledAndRefusesAKernel) {
+  const Dataset data = smooth_values(40, 2);
+  EXPECT_THROW(fit_auto(data, {.progress = [](std::string_view, double) { return false; }}),
+               Cancelled);
+  EXPECT_THROW(fit_auto(data, {.kernel = Kernel::gaussian()}), Error);
+}
+
+}  // namespace
+}  // namespace quince::testing
