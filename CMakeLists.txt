@@ -22,7 +22,14 @@ include(GNUInstallDirs)
 include(cmake/settings.cmake)
 include(cmake/component.cmake)
 
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+if(SKBUILD)
+  include(cmake/missing.cmake)
+endif()
+# Asked for 3.4, CMake would pass over Eigen 5, and take another than Ceres has.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "Quince needs Eigen 3.4 or later, and found ${Eigen3_VERSION}.")
+endif()
 find_package(fmt REQUIRED)
 
 add_library(quince SHARED)

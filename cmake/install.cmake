@@ -17,9 +17,25 @@ endif()
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/quince)
 install(DIRECTORY include/quince TYPE INCLUDE)
 set(doc_dir ${CMAKE_INSTALL_DATAROOTDIR}/doc/quince)
-install(FILES LICENSE NOTICE DESTINATION ${doc_dir})
+install(FILES CHANGELOG.md LICENSE NOTICE DESTINATION ${doc_dir})
 quince_install_notices(${doc_dir})
 install(EXPORT quince-targets NAMESPACE quince:: DESTINATION ${package_dir})
 write_basic_package_version_file(quince-config-version.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/quince-config.cmake ${PROJECT_BINARY_DIR}/quince-config-version.cmake
+configure_file(cmake/quince-config.cmake.in quince-config.cmake @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/quince-config.cmake
+              ${PROJECT_BINARY_DIR}/quince-config-version.cmake
         DESTINATION ${package_dir})
+
+if(QUINCE_BUILD_TOOLS)
+  install(FILES tools/quince/completion.bash RENAME quince
+          DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/bash-completion/completions)
+endif()
+if(QUINCE_BUILD_TOOLS AND NOT CMAKE_CROSSCOMPILING)
+  set(man_page ${PROJECT_BINARY_DIR}/quince.1)
+  set(man_script ${PROJECT_SOURCE_DIR}/cmake/man-page.cmake)
+  add_custom_command(OUTPUT ${man_page} DEPENDS quince_tool ${man_script}
+                     COMMAND ${CMAKE_COMMAND} -DPROGRAM=$<TARGET_FILE:quince_tool>
+                             -DVERSION=${PROJECT_VERSION} -DPAGE=${man_page} -P ${man_script})
+  add_custom_target(quince_man_page ALL DEPENDS ${man_page})
+  install(FILES ${man_page} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+endif()

@@ -1,28 +1,30 @@
 #!/usr/bin/env python3
-"""Builds a wheel that holds its shared libraries and their licences, into dist/.
+"""Builds a manylinux wheel into dist/, for glibc 2.28 and later, with no GPL code in it.
 
-It runs on Debian and its kin, whose package records say where each library came from.
+It needs micromamba. The compiler, an old C library and the header-only libraries come from
+conda-forge, and tools/build-libraries builds the others. All of that is kept in build/wheel.
 """
 
+import argparse
+import json
 import os
-import re
+import platform
+import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 SOURCE = Path(__file__).resolve().parents[1]
-TOOLS = ["auditwheel>=6", "patchelf", "wheel"]
-GPL_LIBRARIES = ("libcholmod", "libspqr")
-GPL_WARNING = """\
-**This wheel holds parts of SuiteSparse that are under the GPL, version 2 or later.** Whoever passes
-it on must meet the terms of the GPL, version 3 or later, for all of it. See NOTICE.
-
-"""
-
-
-def output_of(*command: str | Path) -> str:
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+WORK = SOURCE / "build" / "wheel"
+PLATFORM = f"manylinux_2_28_{platform.machine()}"
+TOOLS = "gcc_linux-64=13 gxx_linux-64=13 sysroot_linux-64=2.28 cmake ninja patchelf pip".split()
+COMPILED_IN = (
+    "eigen=3.4 nanoflann libboost-devel cli11 nlohmann_json fast_float howardhinnant_date "
+    "tomlplusplus"
+).split()
+# GCC's runtime libraries are under the GPL with an exception that frees the programs they serve.
+GCC_RUNTIME = ("libgomp", "libstdcxx", "libgcc")
 
 
 def only(folder: Path, pattern: str) -> Path:
@@ -30,70 +32,73 @@ def only(folder: Path, pattern: str) -> Path:
     return found
 
 
-def origin(library: Path) -> tuple[str, str]:
-    """The Debian package that a bundled library is a copy of, and its source and version."""
-    name = re.sub(r"-[0-9a-f]{8}(?=\.so)", "", library.name)  # auditwheel adds a digest.
-    try:
-        owner = output_of("dpkg-query", "--search", f"*/{name}").partition(": ")[0]
-    except (FileNotFoundError, subprocess.CalledProcessError):
-        sys.exit(f"No Debian package holds {name}, so its licence is unknown. Link it statically.")
-    source = output_of("dpkg-query", "--show", "-f", "${source:Package}=${source:Version}", owner)
-    return owner.partition(":")[0], source
-
-
-def add_notices(folder: Path, libraries: list[Path]) -> None:
-    """Each library's notice, the licence texts that the notices cite, and a list of sources."""
-    folder.mkdir(parents=True, exist_ok=True)
-    lines = ["Bundled library, its Debian package, and what `apt-get source` takes for its source:"]
-    for library in libraries:
-        package, source = origin(library)
-        notice = Path("/usr/share/doc", package, "copyright")
-        (folder / f"{package}.txt").write_bytes(notice.read_bytes())
-        lines.append(f"{library.name}  {package}  {source}")
-    notices = "".join(path.read_text(errors="replace") for path in folder.iterdir())
-    for licence in Path("/usr/share/common-licenses").iterdir():
-        if str(licence) in notices:
-            (folder / licence.name).write_bytes(licence.read_bytes())
-    (folder / "SOURCES.txt").write_text("\n".join(lines) + "\n")
-
-
-def declare_licences(info: Path, libraries: list[Path]) -> None:
-    """Makes the metadata speak for the whole wheel, and not for Quince's own code alone."""
+def add_notices(info: Path, tools: Path, libraries: Path) -> None:
+    """The licence of each library that the wheel holds code of."""
+    folder = info / "licenses" / "third-party"
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    names = {name.partition("=")[0] for name in COMPILED_IN} | {*GCC_RUNTIME, "pybind11"}
+    for record in (json.loads(path.read_text()) for path in tools.glob("conda-meta/*.json")):
+        if record["name"] in names:
+            package = Path(record["extracted_package_dir"])
+            texts = [*package.glob("info/licenses/**/*"), *package.glob("share/licenses/**/*")]
+            parts = [f"{record['name']} {record['version']} is under {record['license']}."]
+            parts += [path.read_text(errors="replace") for path in texts if path.is_file()]
+            (folder / f"{record['name']}.txt").write_text("\n\n".join(parts))
+    for mark in libraries.glob("src/*/.installed"):
+        notice = sorted(mark.parent.glob("[Ll][Ii][Cc][Ee][Nn][Ss][Ee]*"))[0]
+        shutil.copy(notice, folder / f"{mark.parent.name}.txt")
     fields, _, description = (info / "METADATA").read_text().partition("\n\n")
-    licences = "Apache-2.0 AND LicenseRef-third-party"
-    if any(library.name.startswith(GPL_LIBRARIES) for library in libraries):
-        licences += " AND GPL-2.0-or-later AND LGPL-2.1-or-later"
-        description = GPL_WARNING + description
     lines = [line for line in fields.splitlines() if not line.startswith("License-Expression:")]
-    lines.append(f"License-Expression: {licences}")
-    for notice in sorted((info / "licenses" / "third-party").iterdir()):
-        lines.append(f"License-File: third-party/{notice.name}")
+    lines.append("License-Expression: Apache-2.0 AND LicenseRef-third-party")
+    lines += [f"License-File: third-party/{path.name}" for path in sorted(folder.iterdir())]
     (info / "METADATA").write_text("\n".join(lines) + "\n\n" + description)
 
 
-def build(scratch: Path, destination: Path) -> None:
-    tools = scratch / "tools" / "bin"
-    os.environ["PATH"] = f"{tools}{os.pathsep}{os.environ['PATH']}"
-    output_of(sys.executable, "-m", "venv", tools.parent)
-    output_of("pip", "install", *TOOLS)
-    # A bundled MPI would not be the one that the user's launcher belongs to.
-    without_mpi = "--config-settings=cmake.define.QUINCE_WITH_MPI=OFF"
-    output_of("pip", "wheel", "--no-deps", without_mpi, "-w", scratch / "plain", SOURCE)
-    output_of("auditwheel", "repair", "-w", scratch / "whole", only(scratch, "plain/*.whl"))
-    output_of("wheel", "unpack", "-d", scratch / "open", only(scratch, "whole/*.whl"))
+def build(python: str, scratch: Path) -> None:
+    tools, libraries = WORK / f"python-{python}", WORK / "libraries"
 
+    def run(*words: object) -> None:
+        command = ["micromamba", "run", "--prefix", tools, *words]
+        subprocess.run(list(map(str, command)), check=True)
+
+    if not tools.exists():
+        packages = [*TOOLS, *COMPILED_IN, "zlib", "pybind11", "scikit-build-core"]
+        create = ["micromamba", "create", "-qy", "--override-channels", "-c", "conda-forge"]
+        subprocess.run([*create, "-p", str(tools), f"python={python}", *packages], check=True)
+    run("pip", "install", "--quiet", "auditwheel>=6", "wheel")
+    # The environment's own flags would tune the code for it, and tie the wheel to its folder.
+    linking = "-static-libstdc++ -Wl,--exclude-libs,ALL"
+    plain = ["env", "CFLAGS=", "CXXFLAGS=", "CPPFLAGS=", f"LDFLAGS={linking}", "CMAKE_ARGS="]
+    plain.append(f"CMAKE_PREFIX_PATH={libraries}:{tools}")
+    run(*plain, SOURCE / "tools" / "build-libraries", libraries)
+    settings = [
+        f"build-dir={WORK / f'quince-{python}'}",
+        "cmake.define.QUINCE_HEADER_ONLY_TOML=ON",
+        # A bundled MPI would not be the one that the user's launcher belongs to.
+        "cmake.define.QUINCE_WITH_MPI=OFF",
+    ]
+    pip = ["pip", "wheel", "--no-deps", "--no-build-isolation", *(f"-C{s}" for s in settings)]
+    run(*plain, *pip, "-w", scratch / "plain", SOURCE)
+    repair = ["auditwheel", "repair", "--plat", PLATFORM, "--only-plat", "-w", scratch / "whole"]
+    run("env", f"LD_LIBRARY_PATH={tools}/lib", *repair, only(scratch, "plain/*.whl"))
+    run("python", SOURCE / "python" / "check_wheel.py", only(scratch, "whole/*.whl"))
+    run("wheel", "unpack", "-d", scratch / "open", only(scratch, "whole/*.whl"))
     contents = only(scratch, "open/*")
-    info = only(contents, "*.dist-info")
-    libraries = sorted(contents.glob("quince.libs/*"))
-    add_notices(info / "licenses" / "third-party", libraries)
-    declare_licences(info, libraries)
-    destination.mkdir(exist_ok=True)
-    print(output_of("wheel", "pack", "-d", destination, contents), end="")
+    add_notices(only(contents, "*.dist-info"), tools, libraries)
+    (SOURCE / "dist").mkdir(exist_ok=True)
+    run("wheel", "pack", "-d", SOURCE / "dist", contents)
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--python", default="{}.{}".format(*sys.version_info), help="like 3.12")
+    version = parser.parse_args().python
+    if not shutil.which("micromamba"):
+        sys.exit("Building the wheel needs micromamba. Install it, and put it on your PATH.")
+    os.environ["CMAKE_BUILD_PARALLEL_LEVEL"] = str(os.cpu_count())
     with tempfile.TemporaryDirectory() as temporary:
         try:
-            build(Path(temporary), SOURCE / "dist")
-        except subprocess.CalledProcessError as failure:
-            sys.exit(f"{failure.stdout}{failure.cmd[0]} failed. Its messages above say why.")
+            build(version, Path(temporary))
+        except subprocess.CalledProcessError:
+            sys.exit("The wheel was not built. The messages above say why.")

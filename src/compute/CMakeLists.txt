@@ -1,6 +1,7 @@
 find_package(hwy 1.0 REQUIRED CONFIG GLOBAL)
-find_package(spectra REQUIRED CONFIG GLOBAL)
-quince_component(compute LAYERS core LIBRARIES hwy::hwy Spectra::Spectra)
+include(${PROJECT_SOURCE_DIR}/cmake/spectra.cmake)
+quince_component(compute LAYERS core LIBRARIES hwy::hwy)
+target_include_directories(quince_compute SYSTEM PRIVATE ${spectra_view})
 
 # Highway compiles a file once for each instruction set by including it again.
 set_target_properties(quince_compute PROPERTIES UNITY_BUILD OFF)

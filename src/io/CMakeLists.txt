@@ -13,4 +13,11 @@ quince_component(io LAYERS core
                            ZLIB::ZLIB pugixml::pugixml ${QUINCE_ZIP_LIBRARY})
 target_include_directories(quince_io SYSTEM PRIVATE ${QUINCE_ZIP_INCLUDE_DIR})
 target_link_libraries(quince_io PUBLIC nlohmann_json::nlohmann_json)
-include(shapes.cmake OPTIONAL)
+
+# Builds differ in their precision. Quince reads the coordinates itself, so either will do.
+find_package(tinyobjloader REQUIRED GLOBAL)
+if(TARGET tinyobjloader::tinyobjloader_double)
+  target_link_libraries(quince_io PRIVATE tinyobjloader::tinyobjloader_double)
+else()
+  target_link_libraries(quince_io PRIVATE tinyobjloader::tinyobjloader)
+endif()

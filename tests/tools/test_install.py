@@ -6,6 +6,8 @@ import os
 import re
 import shutil
 import subprocess
+import sys
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -97,3 +99,39 @@ def test_fetch_content_adds_only_the_library_and_leaves_the_callers_flags(tmp_pa
     assert [word for word in own if word.startswith(("-O", "-W", "-f", "-D", "-m", "-g"))] == []
     assert {path.parts[0] for path in commands} == {"src", "models", "designs", "studies"}
     assert "Total Tests: 0" in output_of("ctest", "--test-dir", tmp_path, "--show-only")
+
+
+def test_the_man_page_and_the_completion_know_every_command_and_flag(prefix):
+    page = (prefix / "share/man/man1/quince.1").read_text().replace("\\-", "-")
+    script = prefix / "share/bash-completion/completions/quince"
+
+    def completions(*words):
+        program = f'source "$1"; COMP_WORDS=("${{@:2}}"); COMP_CWORD={len(words)}; _quince "$2"'
+        arguments = [script, prefix / "bin" / "quince", *words]
+        return output_of(
+            "bash", "-c", program + '; echo "${COMPREPLY[@]}"', "-", *arguments
+        ).split()
+
+    assert completions("s") == ["suggest", "sensitivity", "stencils"]
+    for line in Path(__file__).with_name("surface.txt").read_text().splitlines():
+        command, *names = line.split()
+        flags = {name for name in names if name.startswith("--")}
+        assert flags <= set(completions(command, "--"))
+        section = page.split(f".SH QUINCE {command.upper()}\n")[1].split(".SH")[0]
+        assert all(flag in section for flag in flags)
+
+
+@pytest.mark.parametrize(
+    "name, content, fault",
+    [
+        ("quince_surrogates.libs/libgomp-1a2b.so.1", b"GOMP_parallel", ""),
+        ("quince_surrogates.libs/libreadline-1a2b.so.8", b"", "unknown licence"),
+        ("quince/lib/libquince.so", b"cholmod_factorize", "SuiteSparse"),
+    ],
+)
+def test_a_wheel_with_code_under_the_gpl_is_refused(tmp_path, name, content, fault):
+    with zipfile.ZipFile(tmp_path / "a.whl", "w") as wheel:
+        wheel.writestr(name, b"\x7fELF" + content)
+    check = [sys.executable, SOURCE / "python" / "check_wheel.py", tmp_path / "a.whl"]
+    result = subprocess.run(check, capture_output=True, text=True)
+    assert result.returncode == bool(fault) and fault in result.stderr

@@ -1,0 +1,20 @@
+# Writes the man page from the command's own help. It takes PROGRAM, VERSION and PAGE.
+function(append_help title)
+  execute_process(COMMAND ${PROGRAM} ${ARGN} --help OUTPUT_VARIABLE help COMMAND_ERROR_IS_FATAL ANY)
+  string(REPLACE "${PROGRAM}" "quince" help "${help}")
+  set(help "${help}" PARENT_SCOPE)
+  string(REPLACE "\\" "\\e" help "${help}")
+  string(REPLACE "-" "\\-" help "${help}")
+  string(REPLACE "\n" "\n\\&" help "${help}")
+  file(APPEND ${PAGE} ".SH ${title}\n.nf\n${help}\n.fi\n")
+endfunction()
+
+file(WRITE ${PAGE} ".TH QUINCE 1 \"\" \"Quince ${VERSION}\"\n.SH NAME\n"
+                   "quince \\- design computer experiments, run simulators and fit surrogates\n")
+append_help(DESCRIPTION)
+string(REGEX MATCHALL "\n  [a-z]+  " commands "${help}")
+foreach(command ${commands})
+  string(STRIP ${command} command)
+  string(TOUPPER ${command} title)
+  append_help("QUINCE ${title}" ${command})
+endforeach()

@@ -1,2 +1,0 @@
-find_package(tinyobjloader REQUIRED GLOBAL)
-target_link_libraries(quince_io PRIVATE tinyobjloader::tinyobjloader_double)
