@@ -1,4 +1,4 @@
-"""Noisy simulators, levels of fidelity and curves. Every fifth row is the test, unless a set has one."""
+"""Noise, levels of fidelity and curves. Every fifth row is the test, unless a set has its own."""
 
 import time
 import warnings
@@ -161,11 +161,21 @@ def _park(x: Array) -> Any:
     return a / 2 * (np.sqrt(1 + (b + c**2) * d / a**2) - 1) + (a + 3 * d) * np.exp(1 + np.sin(c))
 
 
+def _borehole(x: Array, factor: float, offset: float) -> Any:
+    low, high = np.transpose(SEEN["borehole"].ranges)
+    rw, r, tu, hu, tl, hl, length, kw = (low + x * (high - low)).T
+    log = np.log(r / rw)
+    return (
+        factor * tu * (hu - hl) / (log * (offset + 2 * length * tu / (log * rw**2 * kw) + tu / tl))
+    )
+
+
 CORNERS = 0.05 * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
 Level = Callable[[Array], Any]
 TWO_LEVELS: dict[str, tuple[int, Level, Level]] = {
     "Forrester": (1, lambda x: _forrester(x) / 2 + 10 * x[:, 0] - 10, _forrester),
     "Currin": (2, lambda x: sum(_currin(x + step) for step in CORNERS) / 4, _currin),
+    "Borehole": (8, lambda x: _borehole(x, 5, 1.5), lambda x: _borehole(x, 2 * np.pi, 1)),
     "Park": (
         4,
         lambda x: (1 + np.sin(x[:, 0]) / 10) * _park(x)

@@ -170,9 +170,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=f"any of: {', '.join(GROUPS)}")
     parser.add_argument("--seeds", type=int, default=5)
+    for unused in ("--build", "--data"):  # benchmarks/run gives every script the same options.
+        parser.add_argument(unused, help=argparse.SUPPRESS)
     parser.add_argument("--optimisers", default=",".join(OPTIMISERS))
     parser.add_argument("--keep", type=Path, help="a file of results, to which new ones are added")
-    given = parser.parse_known_args()[0]
+    given = parser.parse_args()
     warnings.simplefilter("ignore")
     optimisers = given.optimisers.split(",")
     lines = given.keep.read_text().splitlines() if given.keep and given.keep.exists() else []

@@ -150,13 +150,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=f"any of: {', '.join(cases)}")
     parser.add_argument("--build", type=Path, default=Path("build/check"))
+    parser.add_argument("--data", help=argparse.SUPPRESS)  # benchmarks/run gives it to all.
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--most-inputs", type=int, default=20)
     parser.add_argument(
         "--most-factor", type=float, default=4, help="of Sobol runs for the automatic model"
     )
     parser.add_argument("--long-runs", type=int, default=2000)
-    given = parser.parse_known_args()[0]
+    given = parser.parse_args()
     warnings.simplefilter("ignore")
     for name in given.cases or cases:
         cases[name](given)

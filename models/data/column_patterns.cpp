@@ -27,8 +27,10 @@ std::vector<Index> columns_like_pattern(const Table& table, const std::string& w
 
 std::vector<Index> columns_of_word(const Table& table, const std::string& word) {
   if (table.find(word)) return {table.column(word)};
-  if (word.find_first_of("*?") != std::string::npos) return columns_like_pattern(table, word);
   const std::size_t dots = word.find("..");
+  const bool is_range = dots != std::string::npos && table.find(word.substr(0, dots));
+  if (!is_range && word.find_first_of("*?") != std::string::npos)
+    return columns_like_pattern(table, word);
   if (dots == std::string::npos) return table.columns({word});
   const Index first = table.column(word.substr(0, dots));
   const Index last = table.column(word.substr(dots + 2));

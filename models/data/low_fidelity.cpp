@@ -1,7 +1,13 @@
 // Cheaper runs, whose categories may have other levels than the dear ones.
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <quince/core/error.hpp>
 #include <quince/models/dataset.hpp>
 
+#include "models/data/low_fidelity.hpp"
+
+#include "core/stacked.hpp"
 #include "models/data/columns.hpp"
 
 namespace quince {
@@ -44,7 +50,20 @@ std::optional<std::vector<Index>> places_of(const std::vector<std::string>& want
 
 }  // namespace
 
+Points detail::runs_of_all_levels(const Dataset& data) {
+  Points x = data.x;
+  for (const Dataset& level : data.low_fidelity) x = stacked(x, level.x);
+  return x;
+}
+
 void add_low_fidelity(Dataset& data, Dataset cheap) {
+  for (const auto& [column, unit] : cheap.units) {
+    const auto own = data.units.find(column);
+    if (own == data.units.end() || own->second == unit) continue;
+    throw Error(fmt::format("Column '{}' of {} is in {}, and the dear runs have it in {}", column,
+                            cheap.source, unit, own->second),
+                "Convert it to " + own->second);
+  }
   add_levels_of(cheap, data);
   for (Dataset& earlier : data.low_fidelity) add_levels_of(cheap, earlier);
   add_levels_of(data, cheap);

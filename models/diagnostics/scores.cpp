@@ -11,10 +11,15 @@ Scores score(const Vector& truth, const HeldOut& predicted, bool has_error_bars)
 
   const Vector values = truth(predicted.rows);
   const Vector& normal = predicted.normal_scores;
-  const double coverage =
-      !has_error_bars ? unknown : (normal.array().abs() <= quantile_975).cast<double>().mean();
   const Vector errors = (values - predicted.mean).cwiseAbs();
   const double spread = Vector(values.array() - values.mean()).stableNorm();
+  // No error bar accounts for rounding, and nobody needs it to.
+  const double rounding = 1e-9 * spread / std::sqrt(errors.size());
+  const double coverage = !has_error_bars
+                              ? unknown
+                              : (normal.array().abs() <= quantile_975 || errors.array() < rounding)
+                                    .cast<double>()
+                                    .mean();
   const double unexplained = errors.stableNorm() / spread;
   const bool varies = values.maxCoeff() > values.minCoeff();
   return {.rmse = errors.stableNorm() / std::sqrt(errors.size()),

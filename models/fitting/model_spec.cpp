@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "core/stacked.hpp"
 #include "models/data/check_data.hpp"
+#include "models/data/low_fidelity.hpp"
 #include "models/options/check_options.hpp"
 
 namespace quince::detail {
@@ -29,10 +29,8 @@ ModelSpec checked_spec(ModelKind kind, Dataset data, const FitOptions& options) 
   check_combination(kind, options, *spec.data);
   // The cheap runs show the model their part of the domain too.
   std::optional<Dataset> pooled;
-  for (const Dataset& level : spec.data->low_fidelity) {
-    if (!pooled) pooled = *spec.data;
-    pooled->x = stacked(pooled->x, level.x);
-  }
+  if (!spec.data->low_fidelity.empty())
+    pooled.emplace(*spec.data).x = runs_of_all_levels(*spec.data);
   const Dataset& seen = pooled ? *pooled : *spec.data;
   spec.inputs = InputMap::of(seen, options);
   const Points x = spec.inputs.transformed(seen.x);

@@ -4,9 +4,11 @@
 
 #include <numeric>
 #include <quince/core/error.hpp>
+#include <quince/geometry/domain_text.hpp>
 
 #include "core/checks.hpp"
 #include "core/stacked.hpp"
+#include "geometry/conditions/conditions.hpp"
 #include "geometry/domains/forms.hpp"
 #include "geometry/domains/range.hpp"
 #include "geometry/region.hpp"
@@ -14,6 +16,7 @@
 #include "io/number.hpp"
 #include "io/table_access.hpp"
 #include "models/data/columns.hpp"
+#include "models/data/low_fidelity.hpp"
 
 namespace quince {
 namespace detail {
@@ -218,7 +221,7 @@ Points InputCoding::coordinates(const PointsView& inputs) const {
 
 Box box_of_runs(const Model& model) {
   const Dataset& data = model.data();
-  const Points runs = stacked(data.failed, data.x);
+  const Points runs = stacked(data.failed, runs_of_all_levels(data));
   std::vector<Range> ranges;
   Index input = 0;
   const Dataset names = names_with_coded_categories(data);
@@ -264,6 +267,15 @@ Dataset as_inputs(const Model& model, Dataset rows) {
 std::shared_ptr<const Domain> domain_of(const Model& model) {
   if (model.options().domain) return model.options().domain;
   return std::make_shared<Box>(detail::box_of_runs(model));
+}
+
+std::shared_ptr<const Domain> domain_of(const Model& model, const std::vector<std::string>& where) {
+  std::shared_ptr<const Domain> whole = domain_of(model);
+  if (where.empty()) return whole;
+  std::optional<DomainText> own = to_text(*whole);
+  if (!own) return restrict_domain(whole, where);
+  own->options.where.insert(own->options.where.end(), where.begin(), where.end());
+  return parse_domain(own->text, own->options);
 }
 
 Table to_table(const PointsView& inputs, const Model& model) {

@@ -2,6 +2,7 @@
 #include <fmt/ranges.h>
 
 #include <quince/core/error.hpp>
+#include <quince/geometry/domain_text.hpp>
 
 #include "core/checks.hpp"
 #include "core/option_name.hpp"
@@ -191,6 +192,26 @@ void choose_domain_columns(const Table& table, const Domain& domain, ColumnChoic
   }
 }
 
+/// A simplex whose parts are only numbered takes the inputs' names, so that options can use them.
+std::shared_ptr<const Domain> with_names_of_parts(const std::shared_ptr<const Domain>& domain,
+                                                  const std::vector<std::string>& names) {
+  if (domain->unrestricted().kind() != "simplex" || !are_default_names(domain->names()) ||
+      names == domain->names())
+    return domain;
+  const std::optional<DomainText> own = to_text(*domain);
+  // A name like x2 in another place would change what the conditions mean.
+  const auto is_numbered = [&](const std::string& name) {
+    return std::ranges::count(domain->names(), lower_case(name)) > 0;
+  };
+  if (!own || std::ranges::any_of(names, is_numbered)) return domain;
+  try {
+    auto named = parse_domain(fmt::format("simplex:{}", fmt::join(names, ",")), own->options);
+    return named->names() == names ? named : domain;
+  } catch (const Error&) {
+    return domain;  // A domain's text cannot hold such names.
+  }
+}
+
 }  // namespace
 
 Dataset data_in_domain(Dataset data, const Domain& domain) {
@@ -233,6 +254,7 @@ Dataset data_in_domain(Dataset data, const Domain& domain) {
 }
 
 FitOptions with_domain_types(FitOptions options, const Dataset& data) {
+  if (options.domain) options.domain = with_names_of_parts(options.domain, data.inputs);
   const Box* box = options.domain ? box_behind(*options.domain) : nullptr;
   const std::vector<InputSource> sources = input_sources(data);
   for (std::size_t j = 0; box != nullptr && j < std::min(sources.size(), box->ranges().size());

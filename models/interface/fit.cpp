@@ -5,6 +5,7 @@
 #include <quince/geometry/box.hpp>
 
 #include "core/stacked.hpp"
+#include "geometry/domains/range.hpp"
 #include "models/data/failed_runs.hpp"
 #include "models/diagnostics/curve_summary.hpp"
 #include "models/diagnostics/scores.hpp"
@@ -101,12 +102,33 @@ Points with_new_rows(const PointsView& top, const PointsView& bottom, std::strin
   return stacked(top, bottom);
 }
 
+/// Whether every row is well beyond the domain's bounds.
+bool lies_outside(const Dataset& data, const Domain& domain) {
+  if (data.x.rows() == 0 || std::ssize(data.inputs) != data.x.cols()) return false;
+  const Points raw = InputCoding(data, domain).coordinates(data.x);
+  const Box* box = box_behind(domain);
+  Eigen::ArrayX<bool> is_outside = Eigen::ArrayX<bool>::Zero(raw.rows());
+  for (Index j = 0; j < raw.cols(); ++j) {
+    if (box != nullptr && box->ranges()[j].periodic) continue;
+    const double low = box != nullptr ? box->ranges()[j].low : domain.bounds().lower[j];
+    const double high = box != nullptr ? box->ranges()[j].high : domain.bounds().upper[j];
+    is_outside = is_outside || (raw.col(j).array() - (low + high) / 2).abs() > 0.6 * (high - low);
+  }
+  return is_outside.all();
+}
+
 ModelSpec spec_in_domain(ModelKind kind, const Dataset& data, const FitOptions& options) {
   if (!options.domain) return checked_spec(kind, data, options);
   Dataset typed = data_in_domain(data, *options.domain);
   typed.low_fidelity.clear();
   for (const Dataset& level : data.low_fidelity)
     typed.low_fidelity.push_back(data_in_domain(level, *options.domain));
+  if (lies_outside(typed, *options.domain)) {
+    typed.warnings.emplace_back(
+        "All rows lie outside the domain, so the model extrapolates wherever it is used there. "
+        "Check "
+        "that both have the same units, such as fractions or percentages.");
+  }
   return checked_spec(kind, typed, with_domain_types(options, typed));
 }
 

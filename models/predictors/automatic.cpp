@@ -57,8 +57,8 @@ AutomaticFit mix_candidates(const SharedSpec& spec, Index output,
   parallel_for(std::ssize(candidates), [&](Index k) {
     const Candidate& candidate = candidates[k];
     const double allowance = calibration(candidate);
-    MemberEstimate found = candidate.objective->estimate(candidate.minimum.point,
-                                                         allowance * candidate.minimum.at.scale);
+    MemberEstimate found = candidate.objective->estimate(
+        candidate.minimum.point, allowance * candidate.minimum.at.scale, candidate.reach());
     components[k] = {candidate.weight,
                      Process::infer(found.spec, std::move(found.estimate), nullptr)};
     refitted[k] = {candidate.objective->rows(), candidate.mean,
@@ -103,7 +103,8 @@ AutomaticFit mix_on_all_rows(const SharedSpec& spec, Index output,
       components.push_back({0, Process::infer(found.spec, std::move(found.estimate), nullptr)});
     } else if (candidate.member.covariance == "radial") {
       // The local solver keeps the warps of the subset.
-      const MemberEstimate found = candidate.objective->estimate(candidate.minimum.point, 1);
+      const MemberEstimate found =
+          candidate.objective->estimate(candidate.minimum.point, 1, candidate.reach());
       const Estimate estimate = estimate_output(
           *found.spec, output, {.progress = progress, .map = found.estimate.scaled.map});
       components.push_back({0, Process::infer(found.spec, estimate, nullptr)});

@@ -1,4 +1,5 @@
 #include <quince/core/error.hpp>
+#include <quince/models/model_domain.hpp>
 #include <quince/models/model_file.hpp>
 
 #include "bindings.hpp"
@@ -82,6 +83,10 @@ void bind_models(py::module_& core) {
       .def("settings", [](const Model& model) { return keywords_of(model.options()); })
       .def("columns", [](const Model& model) { return columns_like(model.data()).inputs; })
       .def("has_domain", [](const Model& model) { return model.options().domain != nullptr; })
+      .def("domain",
+           [](const Model& model, const std::vector<std::string>& where) {
+             return std::const_pointer_cast<Domain>(domain_of(model, where));
+           })
       .def("predict", predict_at)
       .def("covariance", covariance_at)
       .def("sample", sample_at)

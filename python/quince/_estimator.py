@@ -4,12 +4,13 @@ import copy
 import inspect
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._errors import Error
+from ._frames import column_names
 from ._inputs import Array, as_columns, as_numbers
 
 
@@ -53,6 +54,9 @@ class Regressor(ABC):
 
     def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
         """R² of the predictions at X, averaged over the outputs."""
+        names = [output.name for output in vars(self).get("summary_", {}).get("outputs", [])]
+        if len(names) > 1 and set(names) <= set(column_names(y)):
+            y = cast(Any, y)[names]
         truth, predicted = as_columns(y, "y"), as_columns(self.predict(X), "the prediction")
         if truth.shape != predicted.shape:
             raise Error(

@@ -1,5 +1,6 @@
 """Turns what callers pass into the arrays and domains that the library reads."""
 
+import datetime
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -14,6 +15,12 @@ Array: TypeAlias = NDArray[np.float64]
 Words: TypeAlias = str | Sequence[str]
 
 
+def _plain_cell(cell: object) -> object:
+    if is_missing(cell):
+        return np.nan
+    return cell.total_seconds() / 86_400 if isinstance(cell, datetime.timedelta) else cell
+
+
 def as_numbers(values: Any, what: str) -> Array:
     """C-ordered doubles: the caller's own memory if it is that already."""
     if hasattr(values, "toarray"):
@@ -26,7 +33,7 @@ def as_numbers(values: Any, what: str) -> Array:
     if array.dtype.kind in "Mm":
         array = days(array)
     if array.dtype.kind == "O":
-        array = np.where(np.vectorize(is_missing, [bool])(array), np.nan, array)
+        array = np.vectorize(_plain_cell, [object])(array)
     try:
         return np.asarray(array, dtype=np.float64, order="C")
     except ValueError as error:
@@ -90,6 +97,13 @@ def optional_domain(
     if text is None and where:
         raise Error("where cuts a domain, and there is none", "Give a domain too")
     return None if text is None else as_domain(text, where, isotropic)
+
+
+def model_domain(model: _core.Model, text: str | None, where: Words) -> _core.Domain | None:
+    """None stands for the model's own, which conditions alone cut."""
+    if text is None and where:
+        return model.domain(as_words(where))
+    return optional_domain(text, where)
 
 
 def points_in_domain(

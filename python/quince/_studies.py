@@ -12,10 +12,10 @@ from ._data import dataset
 from ._errors import Error, warn, writing
 from ._frames import column_names, records_to_frame, to_frame
 from ._goals import Fixed, goal_keywords
-from ._inputs import Array, Words, as_domain, as_words, optional_domain
+from ._inputs import Array, Words, as_domain, as_words, model_domain, optional_domain
 from ._models import GaussianProcess
 from ._record import parsed
-from ._surrogate import Surrogate
+from ._surrogate import Surrogate, in_words
 
 
 def compare(
@@ -65,6 +65,7 @@ def compare(
     """
     for name in settings.keys() - (GaussianProcess().get_params().keys() - {"kernel"}):
         raise TypeError(f"compare() got an unexpected keyword argument {name!r}")
+    settings = in_words(settings)
     isotropic = settings.get("isotropic", False)
     settings.update(
         designs=designs,
@@ -188,16 +189,17 @@ def suggest(
     listed = None if candidates is None else model._queries(candidates, "candidates")
     if listed is not None and len(listed) == 0:
         raise Error("There are no candidates", "Give a row for each")
-    if domain is None and not where and listed is None and not fitted.has_domain():
+    if domain is None and listed is None and not fitted.has_domain():
         cause = "The model has no domain, so the points lie in the bounding box of its runs."
         warn([f"{cause} Give another with domain=."])
+    follows_all = minimize or maximize or ("curve" in model.summary_ and goal == "explore")
     points, levels = _core.suggest(
         fitted,
-        optional_domain(domain, where),
+        model_domain(fitted, domain, where),
         n=n,
         goal=goal,
         pending=None if pending is None else model._queries(pending, "pending"),
-        output=0 if minimize or maximize else _output_index(model, output),
+        output=0 if follows_all else _output_index(model, output),
         seed=seed,
         candidates=listed,
         costs=None if costs is None else list(costs),

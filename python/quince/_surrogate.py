@@ -1,7 +1,7 @@
 """What Gaussian processes and RBF interpolants have in common."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, Self, TypeAlias
 
@@ -13,6 +13,7 @@ from ._data import dataset
 from ._errors import Error, warn, writing
 from ._estimator import Regressor, not_fitted
 from ._frames import as_table, column_names, frame_columns, is_frame, to_frame
+from ._goals import assignments
 from ._inputs import Array, Words, as_rows, as_words, optional_domain
 from ._notebook import embedded
 from ._record import parsed
@@ -24,6 +25,16 @@ Bounds: TypeAlias = tuple[float, float] | None
 def numbered(model: _core.Model) -> list[str]:
     """The names that its inputs have if it was fitted to an array."""
     return [f"x{j + 1}" for j in range(len(model.columns()))]
+
+
+def in_words(settings: dict[str, Any]) -> dict[str, Any]:
+    """With those settings as text that Python would rather give as a pair or a dictionary."""
+    settings = settings.copy()
+    if isinstance(settings.get("periodic"), Mapping):
+        settings["periodic"] = assignments(settings["periodic"])
+    if isinstance(ends := settings.get("output_bounds"), tuple | list):
+        settings["output_bounds"] = "..".join("" if end is None else str(end) for end in ends)
+    return settings
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -47,8 +58,8 @@ class Surrogate(Regressor):
     starts: int | None = None
     seed: int = 0
     log_inputs: Words | None = None
-    periodic: Words | None = None
-    output_bounds: str | None = None
+    periodic: Words | Mapping[str, float] | None = None
+    output_bounds: str | tuple[float | None, float | None] | None = None
     categories: Words | None = None
     domain: str | None = None
     where: Words | None = None
@@ -80,7 +91,7 @@ class Surrogate(Regressor):
             if not (isinstance(level, tuple | list) and len(level) == 2):
                 raise Error("low_fidelity is not a list of pairs", "Give [(X_cheap, y_cheap)]")
             data.add_low_fidelity(dataset(*level, domain=domain, categories=categories))
-        model = _core.fit(self._kind, data, **self.get_params() | {"domain": domain})
+        model = _core.fit(self._kind, data, **in_words(self.get_params()) | {"domain": domain})
         named = bool(column_names(X)) or (domain is not None and model.columns() != numbered(model))
         self._adopt(model, model.columns(), named=named, flat=np.asarray(y).ndim == 1)
         warn(self.summary_.warnings)

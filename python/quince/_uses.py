@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._errors import warn, writing
 from ._frames import as_table, column_names, frame_columns, is_frame, records_to_frame, to_frame
-from ._goals import Fixed, goal_words
-from ._inputs import Words, as_words, optional_domain
+from ._goals import Fixed, assignments, goal_words
+from ._inputs import Words, as_words, model_domain, optional_domain
 from ._models import RBF, GaussianProcess
 from ._record import Record, reported
 from ._studies import _fitted
@@ -21,7 +21,7 @@ Distributions: TypeAlias = Mapping[str, object] | Words
 
 def _vary_words(vary: Distributions) -> list[str]:
     if isinstance(vary, Mapping):
-        return [f"{name}={value}" for name, value in vary.items()]
+        return assignments(vary)
     return as_words(vary)
 
 
@@ -145,7 +145,7 @@ def propagate(
         ]
     text, page = _core.propagate(
         fitted,
-        optional_domain(domain, where),
+        model_domain(_fitted(model), domain, where),
         None if draws is None else _draws_table(model, draws),
         vary=_vary_words(vary),
         event=event,
@@ -194,7 +194,7 @@ def optimize(
     """
     found = _core.optimize(
         _fitted(model),
-        optional_domain(domain, where),
+        model_domain(_fitted(model), domain, where),
         goal_words(minimize, maximize, subject_to, fix),
         n=n,
         seed=seed,
@@ -231,5 +231,5 @@ def export_model(
             bounding box of its runs.
         where: Conditions on that domain, which the page names.
     """
-    region = optional_domain(domain, where)
+    region = model_domain(_fitted(model), domain, where)
     warn(_core.export_model(_fitted(model), os.fsencode(path), region, sd))

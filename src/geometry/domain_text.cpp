@@ -5,6 +5,7 @@
 #include <quince/geometry/domain_text.hpp>
 #include <quince/geometry/triangle.hpp>
 
+#include "core/checks.hpp"
 #include "geometry/conditions/conditions.hpp"
 #include "geometry/domains/outlined.hpp"
 #include "geometry/domains/range.hpp"
@@ -84,6 +85,8 @@ std::optional<std::string> shape_text(const Domain& domain) {
     const double* corners = triangle->vertices().data();
     return fmt::format("triangle:{}", fmt::join(corners, corners + 6, ","));
   }
+  if (kind == "simplex" && domain.names() != numbered_names(domain.dimension()))
+    return fmt::format("simplex:{}", fmt::join(domain.names(), ","));
   if (kind == "simplex" || kind == "ball" || kind == "sphere" || kind == "shell") {
     const double outer = domain.bounds().upper[0];
     if (kind != "shell" && outer == 1) return fmt::format("{}:{}", kind, domain.dimension());

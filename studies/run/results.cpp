@@ -18,6 +18,11 @@ namespace {
 
 constexpr std::string_view result_blanks = " \t\r\n";
 
+/// A number that goes on after a blank, like 1 234.5 or 1.5 x 10^3. Its first word is not its
+/// value.
+constexpr std::string_view split_number =
+    R"re([-+]?[1-9]\d?\d? \d\d\d\b\S*|[-+]?[\d.]+ +(?:[eEdD][-+]?\d+\b|(?:[xX*]|\xC3\x97) *10\S*))re";
+
 std::string_view without_blanks(std::string_view text) {
   text.remove_prefix(std::min(text.find_first_not_of(result_blanks), text.size()));
   return text.substr(0, text.find_last_not_of(result_blanks) + 1);
@@ -147,8 +152,9 @@ ResultReader::ResultReader(const std::vector<std::string>& results) {
     const bool is_by_name = equals == std::string_view::npos;
     const std::string pattern =
         is_by_name
-            ? fmt::format(R"re((?:^|[^\w./-]){}["']?[ \t]*[=:][ \t]*"?((?:[^\s,;")\]}}]|,\d)*))re",
-                          RE2::QuoteMeta(name))
+            ? fmt::format(
+                  R"re((?:^|[^\w./-]){}["']?[ \t]*[=:][ \t]*"?({}|(?:[^\s,;")\]}}]|,\d)*))re",
+                  RE2::QuoteMeta(name), split_number)
             : std::string(result.substr(equals + 1));
     names_.push_back(name);
     finders_.push_back({std::make_shared<const RE2>("(?m)" + pattern, options), is_by_name});

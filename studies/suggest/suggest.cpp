@@ -44,6 +44,25 @@ bool replicates_differ(const Dataset& data, const std::vector<Index>& outputs) {
   return false;
 }
 
+/// Those of the goals, and without an objective also the chosen one, or a few along a curve.
+std::vector<Index> followed_outputs(const Model& model, const OutputGoals& goals, Index chosen) {
+  constexpr std::size_t most_of_a_curve = 8;
+  std::vector<Index> followed = goals.outputs();
+  if (!goals.objectives.empty()) return followed;
+  std::vector<Index> varying;
+  const Matrix& y = model.data().y;
+  for (Index k = 0; model.options().curve && k < y.cols(); ++k) {
+    if (y.col(k).minCoeff() < y.col(k).maxCoeff()) varying.push_back(k);
+  }
+  if (varying.empty()) varying = {chosen};
+  const std::size_t count = std::min(varying.size(), most_of_a_curve);
+  for (std::size_t k = 0; k < count; ++k) {
+    const Index output = varying[(2 * k + 1) * varying.size() / (2 * count)];
+    if (std::ranges::count(followed, output) == 0) followed.push_back(output);
+  }
+  return followed;
+}
+
 void check_costs(const Model& model, const std::vector<double>& costs, const OutputGoals& goals,
                  const SuggestOptions& options) {
   const std::string name = in_callers_terms({"--costs", "costs", "suggest_levels"});
@@ -80,9 +99,7 @@ LevelledPoints next_points(const Model& model, const Domain& domain, Index count
   const Dataset& data = model.data();
   const OutputGoals goals = suggestion_goals(model, options);
   if (costs != nullptr) check_costs(model, *costs, goals, options);
-  std::vector<Index> followed = goals.outputs();
-  if (goals.objectives.empty() && std::ranges::count(followed, options.output) == 0)
-    followed.push_back(options.output);
+  const std::vector<Index> followed = followed_outputs(model, goals, options.output);
   Campaign campaign{data.x,
                     data.y,
                     data.failed,

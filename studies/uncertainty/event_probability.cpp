@@ -206,6 +206,21 @@ double share_beyond_runs(const Model& model, const Points& x) {
   return beyond / std::max<Index>(x.rows(), 1);
 }
 
+/// A smooth model passes to both sides of a value on which many runs lie, such as a saturation.
+std::optional<std::string> plateau_warning(const ModelEvent& event, const Dataset& data) {
+  if (!event.threshold() || event.outputs().size() != 1) return std::nullopt;
+  const auto y = data.y.col(event.outputs()[0]).array();
+  Index nearest = 0;
+  const double gap = (y - *event.threshold()).abs().minCoeff(&nearest);
+  const Index count = (y == y[nearest]).count();
+  if (gap > 0.01 * (y.maxCoeff() - y.minCoeff()) || count < std::max<Index>(3, y.size() / 20))
+    return std::nullopt;
+  return fmt::format(
+      "In {} runs '{}' is exactly {:g}. The model passes to both sides of such a plateau, so the "
+      "probability of '{}' may lie outside its interval. Ask for a limit some way from that value.",
+      count, data.outputs[event.outputs()[0]], y[nearest], event.text());
+}
+
 }  // namespace
 
 EventProbability event_probability(const ModelEvent& event, const ModelDoubt& doubt,
@@ -240,6 +255,8 @@ EventProbability event_probability(const ModelEvent& event, const ModelDoubt& do
         "draws, or give every input a distribution with {}, so that rare events are searched for.",
         event.text(), verb, holds.sum(), holds.size(), option_name("PropagateOptions::vary")));
   }
+  if (const auto plateau = plateau_warning(event, doubt.model().data()))
+    warnings.push_back(*plateau);
   const double beyond = share_beyond_runs(doubt.model(), found.inside);
   if (beyond > 0.1 && !event.outputs().empty()) {
     warnings.push_back(fmt::format(

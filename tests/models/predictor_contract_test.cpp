@@ -11,7 +11,7 @@ struct Composite {
   std::string name;
   std::string model;
   FitOptions options;
-  double noise = 0;  ///< Its sd at the far end of the first input.
+  double noise = 0;  ///< Its sd over the square of the first input, which reaches 1.2.
   Index replicates = 1;
   Index outputs = 1;
   Index levels = 0;
@@ -51,7 +51,7 @@ class CompositeContract : public ::testing::TestWithParam<Composite> {
 TEST_P(CompositeContract, AnswersAgreeWithEachOther) {
   const GaussianProcess model = fitted(with_levels(data()));
   const Prediction all = model.predict(queries(), {.gradient = true, .interval = 0.8});
-  EXPECT_LT(largest_gap(all.mean, composite_truth(queries(), 1)), 0.03 + GetParam().noise);
+  EXPECT_LT(largest_gap(all.mean, composite_truth(queries(), 1)), 0.03 + 1.44 * GetParam().noise);
   EXPECT_LT(largest_gap(all.gradient, difference_gradient(model, queries(), 1e-3)), 2e-3);
   EXPECT_NEAR(model.predict(queries().row(2)).mean[0], all.mean[2], 1e-7);
 

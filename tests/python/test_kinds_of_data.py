@@ -139,3 +139,38 @@ def test_what_is_not_offered_is_refused_by_name(model, given, named):
     x = np.random.default_rng(0).random((9, 2))
     with pytest.raises(quince.Error, match=named):
         model.fit(x, x**2, **given)
+
+
+def test_costs_choose_the_level_that_teaches_most():
+    dear, cheap = np.linspace(0, 1, 5)[:, None], np.linspace(0, 1, 8)[:, None]
+    levels = [(cheap, 0.5 * forrester(cheap) + 10 * cheap[:, 0])]
+    model = quince.GaussianProcess(domain="cube:1").fit(dear, forrester(dear), low_fidelity=levels)
+    assert set(quince.suggest(model, n=3, costs=[1, 1e4], as_frame=True).fidelity) == {1}
+    assert set(quince.suggest(model, n=3, costs=[1e4, 1])[:, 1]) == {2}
+    for wrong, message in [({"costs": [1]}, "2 levels"), ({"minimize": "y"}, "not offered")]:
+        with pytest.raises(quince.Error, match=message):
+            quince.suggest(model, **{"costs": [1, 20]} | wrong)
+
+
+def test_a_noisy_site_may_be_run_again_and_most_where_the_noise_is():
+    x = np.repeat(np.arange(1.0, 7), 12)[:, None]
+    sd = np.where(x[:, 0] > 3, 1, 0.03)
+    y = 3 * np.sin(2 * x[:, 0]) + sd * np.random.default_rng(0).normal(size=len(x))
+    model = quince.GaussianProcess(noise="varying", domain="box:k=1..6:int")
+    again = quince.suggest(model.fit(x, y), n=10)
+    assert (again > 3).mean() >= 0.9
+    exact = quince.GaussianProcess(domain="box:k=1..6:int").fit(x[::12], np.sin(x[::12, 0]))
+    with pytest.raises(quince.Error, match="No point of the domain is left"):
+        quince.suggest(exact)
+
+
+def test_the_indices_of_a_curve_follow_it_and_sum_over_it():
+    x, t = np.random.default_rng(0).random((30, 2)), np.linspace(0, 1, 9)
+    y = np.c_[np.outer(x[:, 0], t) + np.outer(x[:, 1], 2 - 2 * t), np.ones(30)]
+    model = quince.GaussianProcess(curve=True, domain="cube:2").fit(x, y)
+    result = quince.sensitivity(model, samples=4096)
+    first, both = t**2, t**2 + (2 - 2 * t) ** 2
+    along = [index.first_order for index in result.indices[::2]]
+    assert along == pytest.approx([*(first / both), 0], abs=0.01)
+    assert result.curve[0].total == pytest.approx(first.sum() / both.sum(), abs=0.01)
+    assert quince.suggest(model, n=2).shape == (2, 2)

@@ -112,7 +112,7 @@ def test_the_man_page_and_the_completion_know_every_command_and_flag(prefix):
             "bash", "-c", program + '; echo "${COMPREPLY[@]}"', "-", *arguments
         ).split()
 
-    assert completions("s") == ["suggest", "sensitivity", "stencils"]
+    assert sorted(completions("s")) == ["sensitivity", "stencils", "suggest"]
     for line in Path(__file__).with_name("surface.txt").read_text().splitlines():
         command, *names = line.split()
         flags = {name for name in names if name.startswith("--")}

@@ -173,7 +173,7 @@ def test_it_goes_on_after_a_full_disk_a_torn_line_an_edit_and_with_more_runs(qui
         cwd=quince.folder,
         capture_output=True,
         text=True,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (800, 800)),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1600, 1600)),
     )
     assert full.returncode == 1 and "cannot be written" in full.stderr
     kept = lines(path)

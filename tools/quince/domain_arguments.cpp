@@ -29,4 +29,8 @@ std::shared_ptr<const Domain> DomainArguments::domain() const {
   return nullptr;
 }
 
+std::shared_ptr<const Domain> DomainArguments::domain(const Model& model) const {
+  return given() || options_.where.empty() ? domain() : domain_of(model, options_.where);
+}
+
 }  // namespace quince::tool

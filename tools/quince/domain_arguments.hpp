@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <quince/geometry/domain.hpp>
+#include <quince/models/model_domain.hpp>
 #include <string>
 
 #include "command.hpp"
@@ -26,6 +27,8 @@ class DomainArguments {
 
   /// The domain, or null if none was given; --where without one is then wrong usage.
   std::shared_ptr<const Domain> domain() const;
+  /// The same, but --where without one cuts the model's.
+  std::shared_ptr<const Domain> domain(const Model& model) const;
 
  private:
   std::string text_;

@@ -13,6 +13,9 @@ QUINCE_API Dataset select_data(const Table& table, const Domain& domain, ColumnC
 
 /// The domain that a model was fitted with, or else the bounding box of its runs, with their types.
 QUINCE_API std::shared_ptr<const Domain> domain_of(const Model& model);
+/// The part of that domain in which these conditions hold too.
+QUINCE_API std::shared_ptr<const Domain> domain_of(const Model& model,
+                                                   const std::vector<std::string>& where);
 
 /// A model's array, such as suggest() returns, as a table with one column for each category.
 QUINCE_API Table to_table(const PointsView& inputs, const Model& model);

@@ -35,6 +35,13 @@ double predict_left_out(Candidate& candidate, const LatentLeftOut& left_out) {
 
 }  // namespace
 
+double Candidate::reach() const {
+  const Vector truth = objective->outputs();
+  const double explained =
+      Vector(truth.array() - truth.mean()).stableNorm() / Vector(truth - mean).stableNorm();
+  return std::exp(std::min(std::pow(0.003 * explained, 2), 9.0));
+}
+
 std::vector<Candidate> fit_candidates(const ModelSpec& spec, Index output, Index most_runs,
                                       const Progress& progress) {
   const Vector y = spec.data->y.col(output);
@@ -94,9 +101,10 @@ MemberEstimate refine_candidate(const ModelSpec& spec, Index output, const Candi
       descend_from(objective, candidate.minimum.point,
                    candidate.hessian * std::sqrt(runs / candidate.objective->rows().size()),
                    5e-4 * runs, steps, reporter);
-  return objective.estimate(minimum.point, std::isfinite(minimum.at.value)
-                                               ? minimum.at.scale
-                                               : candidate.minimum.at.scale);
+  return objective.estimate(
+      minimum.point,
+      std::isfinite(minimum.at.value) ? minimum.at.scale : candidate.minimum.at.scale,
+      candidate.reach());
 }
 
 }  // namespace quince::detail

@@ -17,6 +17,10 @@ struct Candidate {
   Vector variance;
   Vector normal_scores;
   double weight = 0;
+
+  /// The factor by which its logarithms go farther beyond the data before they turn straight. A
+  /// member that has found the exact law has sds near 0, which a straight line would belie.
+  double reach() const;
 };
 
 /// Fits all members side by side to at most `most_runs` runs. It returns those that earn a weight,

@@ -284,12 +284,18 @@ LatentLeftOut MemberObjective::left_out() const {
   return {optimism_ * last_cost_.by_values.cwiseProduct(variances), variances, log_slopes};
 }
 
-MemberEstimate MemberObjective::estimate(const Vector& point, double scale) const {
+MemberEstimate MemberObjective::estimate(const Vector& point, double scale, double reach) const {
   const auto spec = std::make_shared<ModelSpec>(spec_);
   spec->inputs.warps = input_warps(point);
+  // All the data lies short of where the logarithms turn straight, so this changes no fit.
+  OutputMap map = output_map(point);
+  if (map.transform.is("tempered-log")) map.transform.high *= reach;
+  for (Transform& transform : spec->inputs.transforms) {
+    if (transform.is("extended-log")) transform.low /= reach;
+  }
   Estimate estimate{.parameters = hyperparameters(point)};
   estimate.scaled = scale_output(*spec, scaled_.index, scaled_.kernel,
-                                 {output_map(point), unwarped_->family.form}, estimate.warnings);
+                                 {map, unwarped_->family.form}, estimate.warnings);
   estimate.solver = &solver_for(Solver::dense, *estimate.scaled.problem);
 
   Hyperparameters& found = estimate.parameters;

@@ -45,8 +45,9 @@ class MemberObjective {
   LatentLeftOut left_out() const;
 
   OutputMap output_map(const Vector& point) const;
-  /// On all rows, with all variances times `scale` if they are profiled.
-  MemberEstimate estimate(const Vector& point, double scale) const;
+  /// On all rows, with all variances times `scale` if they are profiled. For `reach`, see
+  /// Candidate.
+  MemberEstimate estimate(const Vector& point, double scale, double reach) const;
   bool is_profiled() const { return is_profiled_; }
 
  private:

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "compute/spectrum.hpp"
 #include "core/stacked.hpp"
 #include "models/predictors/held_out.hpp"
 #include "models/predictors/levels/levels.hpp"
@@ -51,6 +52,35 @@ double fit_factor(const ModelSpec& spec, const Vector& y, const Vector& cheap) {
     if (std::abs(step) < 1e-3 * std::abs(factor)) break;
   }
   return factor;
+}
+
+struct LinearJoin {
+  double factor;
+  double mean_square;  ///< Of the rows left out, with the factor fitted anew.
+};
+
+/// y = ρ cheap + a linear function, by least squares. From few rows, a process takes a steep slope
+/// for short-range variation, and its ρ then stays far from this one.
+std::optional<LinearJoin> join_linearly(const ModelSpec& spec, const Vector& y,
+                                        const Vector& cheap) {
+  const Points features = spec.inputs.apply(spec.data->x);
+  const OutputMap standard = OutputMap::of({}, cheap, true);
+  Matrix terms(y.size(), features.cols() + 2);
+  if (terms.rows() <= terms.cols()) return std::nullopt;
+  terms << standard.forward(cheap), Vector::Ones(y.size()), features;
+  const auto [values, vectors] =
+      compute::symmetric_eigensystem(terms.transpose().lazyProduct(terms));
+  const Vector widths =
+      (values.array() > 1e-12 * values.maxCoeff()).select(values.array().rsqrt(), 0);
+  const Matrix whitening = vectors * widths.asDiagonal();
+  const Matrix basis = terms.lazyProduct(whitening);
+  const Vector along = basis.transpose() * y;
+  const Vector left_out = (y - basis * along).array() / (1 - basis.rowwise().squaredNorm().array());
+  if (!left_out.allFinite()) return std::nullopt;
+  // One or two spare rows can lie near the plane by chance.
+  const double doubt = 1 + 8 / std::pow(terms.rows() - terms.cols(), 2);
+  return LinearJoin{whitening.row(0).dot(along) / standard.scale,
+                    doubt * left_out.squaredNorm() / y.size()};
 }
 
 struct Trial {
@@ -123,6 +153,12 @@ FittedOutput fit_levels(const SharedSpec& spec, Index output, const FitPart& fit
   attempt(Way::shifted, 1, false);
   if (fits_factor && factor != 0) attempt(Way::scaled, factor, true);
   if (factor != 0) attempt(Way::pooled, factor, fits_factor);
+  const std::optional<LinearJoin> linear = join_linearly(*spec, y, cheap);
+  if (linear &&
+      linear->mean_square < std::ranges::min(trials, {}, &Trial::mean_square).mean_square) {
+    attempt(Way::scaled, linear->factor, true);
+    trials.back().mean_square = std::max(trials.back().mean_square, linear->mean_square);
+  }
 
   std::vector<Joining> joinings;
   std::vector<HeldOut> parts;

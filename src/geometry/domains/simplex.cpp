@@ -2,6 +2,7 @@
 #include "geometry/distance.hpp"
 #include "geometry/domains/forms.hpp"
 #include "geometry/region.hpp"
+#include "io/number.hpp"
 
 namespace quince::detail {
 namespace {
@@ -49,8 +50,8 @@ class SimplexRegion final : public Region {
 /// Mixtures: fractions that are not negative and sum to 1.
 class Simplex final : public Domain {
  public:
-  explicit Simplex(Index parts)
-      : Domain({Vector::Zero(parts), Vector::Ones(parts)}, numbered_names(parts)) {}
+  explicit Simplex(const std::vector<std::string>& parts)
+      : Domain({Vector::Zero(std::ssize(parts)), Vector::Ones(std::ssize(parts))}, parts) {}
 
   bool contains(const VectorView& point) const override {
     return point.size() == dimension() && point.minCoeff() >= 0 &&
@@ -101,7 +102,20 @@ class Simplex final : public Domain {
 }  // namespace
 
 DomainPointer parse_simplex(std::string_view text, const DomainOptions& /*options*/) {
-  return std::make_shared<Simplex>(domain_dimension(text, 2, "simplex:4"));
+  if (text.find(',') == std::string_view::npos)
+    return std::make_shared<Simplex>(numbered_names(domain_dimension(text, 2, "simplex:4")));
+  std::vector<std::string> names;
+  const std::vector<std::string_view> words = split_trimmed(text, ",");
+  require_dimension(static_cast<double>(words.size()), 2);
+  for (const std::string_view name : words) {
+    if (name.empty() || parse_plain(name) || name.find('=') != std::string_view::npos ||
+        std::ranges::count(names, name) > 0) {
+      throw Error("'" + std::string(name) + "' cannot name a part of the simplex",
+                  "Give each a name of its own, as in simplex:cement,sand,water");
+    }
+    names.emplace_back(name);
+  }
+  return std::make_shared<Simplex>(names);
 }
 
 }  // namespace quince::detail

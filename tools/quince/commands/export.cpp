@@ -20,8 +20,9 @@ struct ExportCommandLine {
 void run_export(const ExportCommandLine& given) {
   if (!given.output.is_file()) throw UsageError("-o needs a file, whose ending gives the format.");
   check_output(given.output.path(), {given.model, given.domain.text()});
-  warn(export_model(load(given.model), given.output.path(),
-                    {.sd = !given.no_sd, .domain = given.domain.domain()}));
+  const Model model = load(given.model);
+  warn(export_model(model, given.output.path(),
+                    {.sd = !given.no_sd, .domain = given.domain.domain(model)}));
 }
 
 std::function<void()> set_up_export(Arguments& arguments) {

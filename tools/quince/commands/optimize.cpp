@@ -25,7 +25,7 @@ void run_optimize(const OptimizeCommandLine& given) {
   given.output.check({given.model, given.domain.text()});
   given.report.check({given.model, given.domain.text()}, given.output);
   const Model model = load(given.model);
-  const auto domain = given.domain.domain();
+  const auto domain = given.domain.domain(model);
   OptimizeOptions options = given.options;
   options.progress = progress_bar();
   const Optimum optimum =

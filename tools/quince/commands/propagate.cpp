@@ -37,11 +37,14 @@ void print_propagation(const Propagation& result) {
   };
   lines = {{"output", "figure", "value", "95% from", "to"}};
   for (const OutputDistribution& output : result.outputs) {
-    add({output.name, "mean"}, output.mean, 6);
+    // Enough to show the spread, however large the mean is beside it.
+    const double ratio = std::abs(output.mean.value) / output.sd.value;
+    const int digits = ratio > 100 ? static_cast<int>(std::min(std::log10(ratio) + 5, 15.0)) : 6;
+    add({output.name, "mean"}, output.mean, digits);
     add({output.name, "sd"}, output.sd, 6);
     for (std::size_t k = 0; k < result.levels.size(); ++k)
       add({output.name, fmt::format("{:g}% quantile", 100 * result.levels[k])}, output.quantiles[k],
-          6);
+          digits);
   }
   print("\n");
   print_aligned(lines);
@@ -57,7 +60,7 @@ void print_propagation(const Propagation& result) {
 void run_propagate(const PropagateCommandLine& given) {
   given.report.check({given.model, given.draws, given.domain.text()}, {});
   const Model model = load(given.model);
-  const auto domain = given.domain.domain();
+  const auto domain = given.domain.domain(model);
   PropagateOptions options = given.options;
   if (!given.quantiles.empty()) options.quantiles = given.quantiles;
   if (!given.draws.empty()) options.draws = given.table.read(given.draws);

@@ -24,7 +24,7 @@ struct SensitivityCommandLine {
 void run_sensitivity(const SensitivityCommandLine& given) {
   given.report.check({given.model, given.domain.text()}, {});
   const Model model = load(given.model);
-  const auto domain = given.domain.domain();
+  const auto domain = given.domain.domain(model);
   SensitivityOptions options = given.options;
   options.progress = progress_bar();
   const Sensitivity result =

@@ -57,15 +57,17 @@ void run_suggest(const SuggestCommandLine& given) {
   const bool has_objective = !given.goals.minimize.empty() || !given.goals.maximize.empty();
   if (has_objective && !given.output_name.empty())
     throw UsageError("--minimize and --maximize name their own outputs. Leave out --outputs.");
-  SuggestOptions options{
-      .goal = parse_goal(given.goal),
-      .output = has_objective ? 0 : followed_output(model.data(), given.output_name),
-      .seed = given.seed,
-      .progress = progress_bar(),
-      .goals = given.goals};
+  const bool follows_curve = model.options().curve && given.goal == "explore";
+  SuggestOptions options{.goal = parse_goal(given.goal),
+                         .output = has_objective || follows_curve
+                                       ? 0
+                                       : followed_output(model.data(), given.output_name),
+                         .seed = given.seed,
+                         .progress = progress_bar(),
+                         .goals = given.goals};
   if (!given.pending.empty())
     options.pending = select_inputs(given.table.read(given.pending), model.data());
-  const std::shared_ptr<const Domain> domain = given.domain.domain();
+  const std::shared_ptr<const Domain> domain = given.domain.domain(model);
   const auto write_next = [&](const std::function<Table(const Points&)>& table_of) {
     if (given.costs.empty()) {
       return given.output.write(table_of(domain ? suggest(model, *domain, given.count, options)
@@ -87,7 +89,7 @@ void run_suggest(const SuggestCommandLine& given) {
     return write_next(
         [&](const Points& chosen) { return chosen_candidates(table, options.candidates, chosen); });
   }
-  if (!domain && !model.options().domain) {
+  if (!given.domain.given() && !model.options().domain) {
     warn(
         {"The model was fitted without a domain, so the points lie in the bounding box of its "
          "runs. Give another with --domain."});
