@@ -12,7 +12,9 @@ class QUINCE_API Error : public std::runtime_error {
   /// Each part is a sentence without its full stop.
   Error(const std::string& cause, const std::string& remedy);
 
+  /// What went wrong.
   std::string cause() const;
+  /// What to do about it.
   std::string remedy() const;
 
  private:

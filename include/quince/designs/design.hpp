@@ -37,7 +37,7 @@ struct DesignOptions {
   Points extend;
   /// Adds what takes a search to the summary: `uniformity`, and the bound for greedy candidates.
   bool assess = false;
-  Progress progress;
+  Progress progress;  ///< Follows the work, and may cancel it.
 
   /// greedy: each point lies at least this share, in (0, 1], of the covering radius from the rest.
   std::optional<double> relax;
@@ -65,17 +65,18 @@ struct DesignOptions {
 
 /// How a design was made.
 struct DesignSummary {
-  std::string method;
+  std::string method;  ///< Its name, as in DesignOptions::method.
   /// The construction, in a sentence.
   std::string description;
-  Index points = 0;
-  Index dimension = 0;
+  Index points = 0;     ///< The number of rows, the given ones included.
+  Index dimension = 0;  ///< The number of coordinates.
   /// A rank-1 lattice's vector z: its points are the fractional parts of i·z / n.
   std::vector<std::int64_t> generator;
   /// What the method knows about its points, by the names that they have in JSON.
   std::vector<std::pair<std::string, double>> figures;
   /// The measured radii and mesh ratio, if DesignOptions::assess asked for them.
   std::optional<Uniformity> uniformity;
+  /// What is doubtful about the points, and what to do about it.
   std::vector<std::string> warnings;
 };
 
@@ -85,7 +86,7 @@ struct Design {
   Points points;
   /// From candidates: the row, from 0, of each point after the given ones.
   std::vector<Index> rows;
-  DesignSummary summary;
+  DesignSummary summary;  ///< The method, its figures and its warnings.
 };
 
 /// n points in the domain, in raw units.
@@ -107,9 +108,10 @@ QUINCE_API Design pick_design(const PointsView& candidates, const Domain& domain
 QUINCE_API std::vector<Index> design_sizes(const Domain& domain, Index count,
                                            const DesignOptions& options = {});
 
+/// One way of placing points.
 struct DesignMethod {
-  std::string name;
-  std::string description;
+  std::string name;         ///< The value for DesignOptions::method, like "sobol".
+  std::string description;  ///< What it does, in a line.
 };
 
 /// Every method, the default first.

@@ -31,6 +31,7 @@ class QUINCE_API Spacing {
   Spacing(const std::string& formula, const std::vector<std::string>& names,
           const PointsView& points = Points());
 
+  /// The spacing at a point in raw units.
   double operator()(const VectorView& point) const { return function_(point); }
 
   /// The value, if it is known to be the same everywhere.
@@ -54,19 +55,20 @@ enum class NodeStart {
 /// Reads "lattice" or "riesz".
 QUINCE_API NodeStart parse_node_start(std::string_view name);
 
+/// The settings of nodes(). docs/nodes.md explains each.
 struct NodeOptions {
   /// Scales the spacing so that there are exactly this many nodes, the fixed ones included.
   std::optional<Index> count;
   /// Nodes of the domain that stay where they are. They come first in the result.
   Points fixed;
-  NodeStart start = NodeStart::riesz;
+  NodeStart start = NodeStart::riesz;  ///< The pattern from which the descent begins.
   /// The steps of descent. More of them narrow the spread of the spacing.
   Index iterations = 60;
   /// For a shell and a constant spacing: the spacing across the shell. The other one then holds
   /// along its inner face, and grows with the radius.
   std::optional<double> radial_spacing;
-  std::uint64_t seed = 0;
-  Progress progress;
+  std::uint64_t seed = 0;  ///< The same seed gives the same nodes.
+  Progress progress;       ///< Follows the work, and may cancel it.
   /// Fills NodeSet::normals.
   bool normals = false;
   /// Like "inlet: x < 1e-9"; a name alone holds everywhere. A boundary node is in the first group
@@ -83,10 +85,16 @@ struct NodeOptions {
 struct NodeStatistics {
   /// The mean, the extremes and four percentiles.
   struct Distribution {
-    double mean, min, p1, p5, p95, p99, max;
+    double mean,  ///< The average over the nodes.
+        min,      ///< The least value.
+        p1,       ///< 1% of the nodes lie below this.
+        p5,       ///< 5% do.
+        p95,      ///< 95% do.
+        p99,      ///< 99% do.
+        max;      ///< The greatest value.
   };
 
-  Index nodes = 0;
+  Index nodes = 0;                  ///< How many nodes the figures are taken over.
   Distribution spacing_ratio{};     ///< ρ / Δ1: asked for, over achieved.
   Distribution nearest_distance{};  ///< Δ1.
   Distribution hole_radius{};       ///< The radius of one empty ball beside each node, over ρ.
@@ -94,25 +102,28 @@ struct NodeStatistics {
   double neighbor_ratio_12_2 = 0;   ///< The mean of Δ12 / Δ2.
 };
 
+/// How well a set of nodes meets its spacing, as `quince nodes` reports it.
 struct NodeSummary {
-  Index dimension = 0;
-  Index fixed = 0;
+  Index dimension = 0;  ///< The number of coordinates.
+  Index fixed = 0;      ///< How many nodes were held in place, those on corners included.
   /// The factor by which NodeOptions::count changed the spacing.
   double spacing_scale = 1;
   /// With a radial spacing, these are taken where the shell is stretched to one resolution.
   NodeStatistics all;
-  NodeStatistics boundary;
+  NodeStatistics boundary;  ///< The same figures for the nodes on the boundary alone.
+  /// What is doubtful about the nodes, and what to do about it.
   std::vector<std::string> warnings;
   /// They come after the other nodes, and are in none of the figures above.
   Index ghosts = 0;
   std::map<std::string, Index> groups;  ///< The nodes in each.
 };
 
+/// Nodes, with what a solver needs for its boundary conditions.
 struct NodeSet {
-  Points points;
+  Points points;  ///< One row a node, in raw units: the fixed ones first, and any ghosts last.
   /// Whether each node lies on the boundary.
   std::vector<bool> boundary;
-  NodeSummary summary;
+  NodeSummary summary;  ///< How well they meet the spacing.
   /// If they were asked for: outward, of length 1 on the boundary and 0 elsewhere.
   Points normals;
   /// With groups or ghosts: each node's group, which off the boundary is "interior" or "ghost". The

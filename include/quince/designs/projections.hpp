@@ -11,7 +11,7 @@ namespace quince {
 struct Projection {
   /// The columns, from 0.
   std::vector<Index> inputs;
-  Index distinct_points = 0;
+  Index distinct_points = 0;  ///< How many different points are left in these columns.
   /// 0 if points coincide in it.
   double separation_radius = 0;
   /// An upper bound, tight to 1e-6 unless the design is huge. NaN unless the domain is a box.
@@ -20,7 +20,7 @@ struct Projection {
 
 /// The projections with the fewest distinct points and, among those, the smallest separation.
 struct WorstProjections {
-  Projection one_dimensional;
+  Projection one_dimensional;  ///< The worst single input.
   /// Nothing in one dimension.
   std::optional<Projection> two_dimensional;
 };

@@ -10,9 +10,9 @@ enum class InputType { number, log, whole, periodic, category, time };
 
 /// The values that one input takes, in raw units.
 struct Range {
-  std::string name;
-  double low = 0;
-  double high = 1;
+  std::string name;  ///< The input's column in tables, and its variable in conditions.
+  double low = 0;    ///< The lower end, which belongs to the range.
+  double high = 1;   ///< The upper end.
   /// Spreads points evenly in the logarithm.
   bool log = false;
   /// Allows whole numbers only.
@@ -37,6 +37,7 @@ struct Range {
   }
 };
 
+/// How a Box measures distances.
 struct BoxOptions {
   /// Takes distances in raw units, rather than after mapping each range to [0,1].
   bool isotropic = false;
@@ -47,6 +48,7 @@ struct BoxOptions {
 /// and any two levels of a category are 1 apart.
 class QUINCE_API Box final : public Domain {
  public:
+  /// One range for each input, in the order of a point's coordinates.
   explicit Box(std::vector<Range> ranges, BoxOptions options = {});
 
   /// [0,1]^dimension, with coordinates x1, x2, ...
@@ -56,7 +58,9 @@ class QUINCE_API Box final : public Domain {
   static Box around(const PointsView& points, std::vector<std::string> names = {},
                     BoxOptions options = {});
 
+  /// The ranges, in the order of a point's coordinates.
   const std::vector<Range>& ranges() const { return ranges_; }
+  /// Whether distances are taken in raw units: see BoxOptions.
   bool isotropic() const { return options_.isotropic; }
 
   /// Whether any range allows only whole numbers, listed levels, categories or times.
@@ -74,6 +78,7 @@ class QUINCE_API Box final : public Domain {
   bool contains_metric(const VectorView& point) const override;
   std::string kind() const override;
   Points to_metric(const PointsView& raw) const override;
+  /// Maps points from metric coordinates back to the units of the ranges.
   Points to_raw(const PointsView& metric) const override;
   Index intrinsic_dimension() const override;
   double volume() const override;

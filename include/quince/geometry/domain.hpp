@@ -18,8 +18,8 @@ struct Survey;
 
 /// The least and greatest value of each coordinate.
 struct Bounds {
-  Vector lower;
-  Vector upper;
+  Vector lower;  ///< The least value of each coordinate.
+  Vector upper;  ///< The greatest.
 };
 
 /// A compact set in which points are placed. It is immutable, and safe to share between threads.
@@ -37,8 +37,9 @@ class QUINCE_API Domain {
 
   virtual ~Domain();
 
-  /// The number of coordinates, and their names.
+  /// The number of coordinates.
   Index dimension() const { return bounds_.lower.size(); }
+  /// The coordinates' names, which head their columns in a table.
   const std::vector<std::string>& names() const { return names_; }
 
   /// A box that holds the domain.
@@ -53,8 +54,9 @@ class QUINCE_API Domain {
   /// A word for messages: "box", "triangle", "sphere", ...
   virtual std::string kind() const;
 
-  /// The maps between raw units and metric coordinates, row by row.
+  /// Maps points from raw units to metric coordinates, row by row.
   virtual Points to_metric(const PointsView& raw) const;
+  /// The inverse of to_metric().
   virtual Points to_raw(const PointsView& metric) const;
 
   /// The dimension of the set itself: one less than dimension() for a sphere or a simplex.
@@ -69,6 +71,7 @@ class QUINCE_API Domain {
   /// Maps a point of [0,1]^cube_dimension() into the domain so that uniform points stay uniform,
   /// or rejects it. By default it is scaled to the bounds, and rejected if it falls outside.
   virtual std::optional<Vector> from_cube(const VectorView& unit) const;
+  /// The number of coordinates that from_cube() takes.
   virtual Index cube_dimension() const;
 
   /// Independent uniform points. A longer sample from the same seed starts with the shorter one.
@@ -90,7 +93,9 @@ class QUINCE_API Domain {
  protected:
   /// Without `names` the coordinates are x, y, z, or x1, x2, ... beyond three dimensions.
   explicit Domain(Bounds bounds, std::vector<std::string> names = {});
+  /// Only a derived class may copy, so that no domain is sliced.
   Domain(const Domain&) = default;
+  /// As the copy constructor.
   Domain& operator=(const Domain&) = default;
 
  private:
@@ -108,6 +113,7 @@ class QUINCE_API Domain {
   std::shared_ptr<detail::Survey> survey_;
 };
 
+/// What parse_domain() takes besides the domain's text.
 struct DomainOptions {
   /// Conditions on the raw coordinates, like "x1 + x2 <= 1", that must all hold.
   std::vector<std::string> where;

@@ -6,8 +6,8 @@ namespace quince {
 
 /// The arguments of parse_domain().
 struct DomainText {
-  std::string text;
-  DomainOptions options;
+  std::string text;       ///< Like "box:t=300..400,p=1..5".
+  DomainOptions options;  ///< Its conditions, and how it measures distances.
 };
 
 /// What parse_domain() makes this domain from, without reading a file: a polygon's edges are in

@@ -11,21 +11,23 @@ namespace quince {
 
 /// How evenly points fill a domain. Distances are in the domain's metric coordinates.
 struct Uniformity {
+  /// Bounds on the covering radius h.
   struct CoveringRadius {
-    double lower = 0;
-    double upper = 0;
+    double lower = 0;  ///< A distance that is reached, at `witness`.
+    double upper = 0;  ///< No point of the domain is farther than this from its nearest point.
     /// Whether upper - lower <= tolerance * lower.
     bool tight = false;
     /// A point of the domain, in raw units, at distance `lower` from its nearest point.
     Vector witness;
   };
+  /// Bounds on the mesh ratio. Small values mean even points.
   struct MeshRatio {
-    double lower = 0;
-    double upper = 0;
+    double lower = 0;  ///< The covering radius's lower bound over the separation radius.
+    double upper = 0;  ///< Its upper bound over the separation radius.
   };
 
-  Index points = 0;
-  Index dimension = 0;
+  Index points = 0;     ///< The number of rows, duplicates included.
+  Index dimension = 0;  ///< The number of coordinates.
   /// The rows that repeat an earlier row.
   Index duplicates = 0;
   /// The rows that lie outside the domain by more than a millionth of its size. They still count.
@@ -38,6 +40,7 @@ struct Uniformity {
   MeshRatio mesh_ratio;
 };
 
+/// How closely measure() brackets the covering radius, and in which norm.
 struct MeasureOptions {
   /// A budget for a figure in passing: milliseconds for hundreds of points.
   static constexpr std::int64_t quick_steps = 100'000;
@@ -52,7 +55,7 @@ struct MeasureOptions {
   std::optional<double> time_limit;
   /// Norms other than Norm::two need a box.
   Norm norm = Norm::two;
-  Progress progress;
+  Progress progress;  ///< Follows the search, and may cancel it.
 };
 
 /// The separation radius, covering radius and mesh ratio of points in raw units. See

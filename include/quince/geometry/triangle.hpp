@@ -8,7 +8,7 @@ namespace quince {
 /// A triangle in the plane, with coordinates x and y.
 class QUINCE_API Triangle final : public Domain {
  public:
-  using Vertex = std::array<double, 2>;
+  using Vertex = std::array<double, 2>;  ///< A corner's x and y.
 
   /// The vertices may run either way round. A flat triangle is refused.
   Triangle(Vertex a, Vertex b, Vertex c);
@@ -16,6 +16,7 @@ class QUINCE_API Triangle final : public Domain {
   /// 3 × 2, in the order given.
   const Points& vertices() const { return vertices_; }
 
+  /// The sum of the three sides' lengths.
   double perimeter() const;
 
   /// 12√3 · area / perimeter²: 1 if equilateral, and near 0 if skinny.

@@ -19,7 +19,9 @@ class QUINCE_API Expression {
   /// unless a variable has that name. Wrong syntax and unknown names are refused here.
   Expression(const std::string& text, const std::vector<std::string>& variables);
 
+  /// The formula as it was given.
   const std::string& text() const;
+  /// The names of a point's coordinates, in order.
   const std::vector<std::string>& variables() const;
   /// The positions, from 0, of the variables that the formula really reads.
   const std::vector<Index>& used_variables() const;

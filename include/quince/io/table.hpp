@@ -27,10 +27,15 @@ class QUINCE_API Table {
   /// Without `names` the columns are x1, x2, ...
   explicit Table(const PointsView& values, const std::vector<std::string>& names = {});
 
+  /// The number of rows, without the header.
   Index rows() const { return rows_; }
+  /// The number of columns.
   Index cols() const { return static_cast<Index>(columns_.size()); }
+  /// The columns' names, in order.
   std::vector<std::string> names() const;
+  /// One column's name.
   const std::string& name(Index column) const;
+  /// Whether a column holds numbers, row names or categories.
   ColumnKind kind(Index column) const;
   /// If all of a column's values are dates or times: the finest of their formats. Such a column
   /// is text by its kind(), and numbers() gives its days.
@@ -62,16 +67,19 @@ class QUINCE_API Table {
   Points numbers(const std::vector<Index>& columns) const;
   /// One column's cells as text; a missing value is empty.
   std::vector<std::string> text(Index column) const;
-  /// The rows that miss no value (empty, NA, NaN, #DIV/0!) in these columns, and those that do.
+  /// The rows that miss no value (empty, NA, NaN, `#DIV/0!`) in these columns.
   std::vector<Index> complete_rows(const std::vector<Index>& columns) const;
+  /// The rows that miss a value in any of these columns.
   std::vector<Index> incomplete_rows(const std::vector<Index>& columns) const;
 
-  /// These rows, or columns, in this order. Rows keep their lines.
+  /// These rows, in this order. They keep their lines.
   Table select_rows(const std::vector<Index>& rows) const;
+  /// These columns, in this order.
   Table select_columns(const std::vector<Index>& columns) const;
 
-  /// Adds a last column, in which NaN or "" is a missing value. A name that is taken is refused.
+  /// Adds a last column, in which NaN is a missing value. A name that is taken is refused.
   void append(const std::string& name, const VectorView& values);
+  /// The same for text, in which "" is a missing value.
   void append(const std::string& name, std::vector<std::string> text);
   /// The same for times, in days, which become text in this format.
   void append(const std::string& name, const VectorView& days, const TimeFormat& format);
@@ -103,11 +111,12 @@ class QUINCE_API Table {
 
 /// Settles what a file leaves open. Whatever is not set is found from the file. See docs/files.md.
 struct TableOptions {
-  std::optional<char> separator;  ///< ',', ';', '\t', '|', or ' ' for runs of blanks.
-  std::optional<char> decimal;    ///< '.' or ','. The other one may then group thousands.
-  std::optional<bool> header;     ///< Whether the first row holds the columns' names.
-  std::string encoding;           ///< A name that iconv knows, like "windows-1250".
-  std::string sheet;              ///< Of a workbook: its name, or its position from 1.
+  /// A comma, semicolon, tab or bar, or a space for runs of blanks.
+  std::optional<char> separator;
+  std::optional<char> decimal;  ///< '.' or ','. The other one may then group thousands.
+  std::optional<bool> header;   ///< Whether the first row holds the columns' names.
+  std::string encoding;         ///< A name that iconv knows, like "windows-1250".
+  std::string sheet;            ///< Of a workbook: its name, or its position from 1.
 };
 
 /// Reads delimited text, a workbook (.xlsx) or a NumPy .npy file, gzipped or not. The path "-" is

@@ -31,17 +31,24 @@ class QUINCE_API Kernel {
  public:
   /// By name, as on the command line: "matern52", "phs:7", "matern12+gaussian", "auto".
   explicit Kernel(std::string_view name);
+  /// A kernel of your own. A model file holds only its name, so pass it to load() again.
   explicit Kernel(CustomKernel custom);
 
+  /// Matérn 1/2, exp(-r): for outputs that are continuous but rough.
   static Kernel matern12() { return Kernel("matern12"); }
+  /// Matérn 3/2: for outputs with one derivative.
   static Kernel matern32() { return Kernel("matern32"); }
+  /// Matérn 5/2: for outputs with two derivatives. It is the default of a fit.
   static Kernel matern52() { return Kernel("matern52"); }
+  /// Matérn 7/2: for outputs with three derivatives.
   static Kernel matern72() { return Kernel("matern72"); }
+  /// exp(-r²): for very smooth outputs.
   static Kernel gaussian() { return Kernel("gaussian"); }
 
   /// The name of every built-in kernel.
   static std::vector<std::string> names();
 
+  /// As on the command line, with "+" between the terms of a sum.
   std::string name() const;
 
   /// The sum, in which each term keeps length scales and a variance of its own.

@@ -11,8 +11,8 @@ namespace quince {
 
 /// A text column that is fitted as one 0/1 input for each level, named "<column>=<level>".
 struct Category {
-  std::string column;
-  std::vector<std::string> levels;
+  std::string column;               ///< The column's name in the table.
+  std::vector<std::string> levels;  ///< The texts that it may hold.
 };
 
 /// What a model is fitted to, in raw units. Only `x` and `y` are needed.
@@ -25,7 +25,7 @@ struct Dataset {
   Matrix noise;
   /// Observed derivatives: those of the first output by each input, then of the second, ...
   Points gradients;
-  std::vector<Category> categories;
+  std::vector<Category> categories;  ///< The text columns that some of the inputs stand for.
 
   // For reports.
   std::string source;                 ///< The file that the rows came from.

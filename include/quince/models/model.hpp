@@ -13,38 +13,41 @@ namespace detail {
 struct ModelState;
 }
 
+/// Which output Model::predict() gives, and what it computes besides the mean.
 struct PredictOptions {
   Index output = 0;         ///< Which output, from 0.
   bool sd = true;           ///< A GP's sd costs n² a query, and its mean n.
   bool with_noise = false;  ///< The spread of a new observation, not of the underlying function.
-  bool gradient = false;
-  bool power = false;  ///< An RBF's power function, at n² a query.
-  Progress progress;
+  bool gradient = false;    ///< Fills Prediction::gradient.
+  bool power = false;       ///< An RBF's power function, at n² a query.
+  Progress progress;        ///< Follows the work, and may cancel it.
   /// The probability, such as 0.95, of a central interval of a GP. 0 asks for none.
   double interval = 0;
 };
 
 /// One row a query. What was not asked for, or what the model does not have, is empty.
 struct Prediction {
-  Vector mean;
-  Vector sd;
+  Vector mean;      ///< The predicted value, in the output's units.
+  Vector sd;        ///< A GP's standard deviation: the likely size of the prediction's error.
   Points gradient;  ///< Of the mean, by each input.
   Vector power;     ///< |error| ≤ power · the function's norm in the kernel's native space.
-  std::vector<std::string> warnings;
-  Vector lower;  ///< The ends of the interval: quantiles of the predictive distribution.
-  Vector upper;
+  std::vector<std::string> warnings;  ///< Such as that some queries lie outside the data.
+  Vector lower;  ///< The lower end of PredictOptions::interval, a quantile of the prediction.
+  Vector upper;  ///< The upper end.
 };
 
 /// Functions drawn from a Gaussian process.
 struct Samples {
-  Matrix values;  ///< One row a query, one column a function.
-  std::vector<std::string> warnings;
+  Matrix values;                      ///< One row a query, one column a function.
+  std::vector<std::string> warnings;  ///< As in Prediction.
 };
 
 /// A fitted model of either kind. Immutable, cheap to copy, and safe to share between threads.
 class QUINCE_API Model {
  public:
+  /// The fitted parameters, the scores, the verdicts and the warnings.
   const FitSummary& summary() const;
+  /// The model's own copy of the data that it was fitted to, in raw units.
   const Dataset& data() const;
   /// The options that it was fitted with, to fit other data alike.
   const FitOptions& options() const;
@@ -60,6 +63,7 @@ class QUINCE_API Model {
 
  protected:
   friend struct detail::ModelState;
+  /// For the library's own use. Get a model from fit() or load().
   explicit Model(std::shared_ptr<const detail::ModelState> state) : state_(std::move(state)) {}
 
  private:

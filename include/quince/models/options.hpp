@@ -22,19 +22,23 @@ class Model;
 struct Parameter {
   std::vector<double> fixed;    ///< Holds it at these values. Excludes the rest.
   std::vector<double> start;    ///< Fits it, from these values.
-  std::optional<double> lower;  ///< Fits it, within these bounds.
-  std::optional<double> upper;
+  std::optional<double> lower;  ///< Fits it, no lower than this.
+  std::optional<double> upper;  ///< Fits it, no higher than this.
   /// Only for the noise: fits it as a smooth function of the inputs. Excludes the rest.
   bool varying = false;
 
+  /// Whether all the settings agree.
   bool operator==(const Parameter&) const = default;
 };
 
 /// The numbers between two ends, either of which may be infinite.
 struct Interval {
+  /// By default there is no lower end.
   double lower = -std::numeric_limits<double>::infinity();
+  /// By default there is no upper end.
   double upper = std::numeric_limits<double>::infinity();
 
+  /// Whether both ends agree.
   bool operator==(const Interval&) const = default;
 };
 
@@ -53,11 +57,12 @@ enum class Solver {
   local,      ///< Approximate, in time and memory that grow as n.
 };
 
-/// The settings of a fit. docs/models.md explains each.
+/// The settings of a fit. docs/fitting.md and docs/models.md explain each.
 struct FitOptions {
-  Kernel kernel = Kernel::matern52();
+  Kernel kernel = Kernel::matern52();  ///< How alike the outputs at two points are taken to be.
   /// The trend's degree, or no_trend. By default 0, or the least that the kernel needs.
   std::optional<int> trend;
+  /// How far each input must move to change the output, in its own units. Fitted by default.
   Parameter length_scale;
   /// An RBF has none.
   Parameter variance;
@@ -68,7 +73,8 @@ struct FitOptions {
   bool isotropic = false;
   /// Fits the logarithm of the outputs. Parameters are then in its units, predictions are not.
   bool log_output = false;
-  Objective objective = Objective::ml;
+  Objective objective = Objective::ml;  ///< What the search for a GP's parameters maximises.
+  /// By default it is chosen to suit the data and the memory.
   Solver solver = Solver::automatic;
   /// The rows that a local GP conditions on, that a patch of a local RBF holds, or that a fitted
   /// support of the sparse solver may hold. 0 takes the solver's default.
@@ -77,8 +83,8 @@ struct FitOptions {
   Index starts = 4;
   /// A fitted model whose parameters are the only start. It need only outlive the call.
   const Model* from = nullptr;
-  std::uint64_t seed = 0;
-  Progress progress;
+  std::uint64_t seed = 0;  ///< Affects only the starts beyond the fourth.
+  Progress progress;       ///< Follows the fit, and may cancel it.
   /// Inputs, by name, whose logarithms are fitted. Their length scales are in those units.
   std::vector<std::string> log_inputs;
   /// Inputs that wrap around, each with its period: "angle=360".

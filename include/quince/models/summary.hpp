@@ -13,27 +13,29 @@ namespace quince {
 
 /// How predictions compare with values that they did not see.
 struct Scores {
-  double rmse = 0;
-  double mae = 0;
-  double max_error = 0;
+  double rmse = 0;        ///< The root-mean-square error.
+  double mae = 0;         ///< The mean absolute error.
+  double max_error = 0;   ///< The largest absolute error.
   double q2 = 0;          ///< 1 - mean squared error / the values' variance.
   double coverage95 = 0;  ///< The fraction inside the 95% intervals, noise included.
 };
 
 /// One term of the kernel.
 struct KernelComponent {
-  std::string kernel;
+  std::string kernel;  ///< The term's name, like "matern52".
   /// One for each input (infinite if it is ignored), one if isotropic, none if polyharmonic.
   std::vector<double> length_scales;
-  double variance = 0;
+  double variance = 0;  ///< The factor on this term, in the output's units squared.
 };
 
+/// The polynomial that a model adds to its kernel part.
 struct TrendSummary {
   int degree = 0;  ///< -1 if there is none.
   /// Of 1, x1, ..., xd, x1², x1·x2, ..., xd², x1³, ... in raw inputs.
   std::vector<double> coefficients;
 };
 
+/// How the search for the parameters went.
 struct SearchSummary {
   std::string stopped;    ///< Why the optimiser stopped, in a phrase.
   Index evaluations = 0;  ///< Of the objective on all rows.
@@ -48,46 +50,50 @@ struct Verdict {
 
 /// One process of the automatic model's mixture.
 struct MemberSummary {
+  /// Its covariance and warps in words, like "gaussian, warped inputs".
   std::string description;
-  double weight = 0;
-  double condition_number = 0;
+  double weight = 0;            ///< Its share of the mixture, from 0 to 1.
+  double condition_number = 0;  ///< In the 2-norm, of the matrix that it solved.
 };
 
+/// The parameters and scores of one output's model.
 struct OutputSummary {
-  std::string name;
-  std::string kernel;
-  std::vector<double> length_scales;  ///< Empty for a sum of kernels: see `components`.
-  double variance = 0;                ///< Of all the components together.
-  std::vector<KernelComponent> components;
-  double noise = 0;
+  std::string name;                         ///< The output's name.
+  std::string kernel;                       ///< The kernel's name, or "auto" for a mixture.
+  std::vector<double> length_scales;        ///< Empty for a sum of kernels: see `components`.
+  double variance = 0;                      ///< Of all the components together.
+  std::vector<KernelComponent> components;  ///< One for each term of the kernel.
+  double noise = 0;  ///< The noise variance. If that varies, its mean over the data.
   /// The noise variance of the observed derivatives by each input, if there are any.
   std::vector<double> gradient_noise;
-  double jitter = 0;  ///< What was added to the diagonal, beyond the noise, so that it factors.
-  TrendSummary trend;
-  double log_likelihood = 0;
+  double jitter = 0;   ///< What was added to the diagonal, beyond the noise, so that it factors.
+  TrendSummary trend;  ///< The fitted polynomial.
+  double log_likelihood = 0;    ///< The plain one, whichever Objective was maximised.
   double condition_number = 0;  ///< In the 2-norm, of the matrix that was solved.
-  SearchSummary search;
+  SearchSummary search;         ///< Why the search for parameters ended, and what it took.
   /// What the solver approximated or sampled, and at what cost in accuracy. Empty if nothing.
   std::string approximation;
   Scores loo;  ///< Leave-one-out, with the kernel's parameters held and the trend refitted.
-  std::optional<Scores> test;
+  std::optional<Scores> test;  ///< On the rows that were given to Model::tested().
   /// Cross-validation that refits the parameters, or leaves replicates out together, where
   /// leave-one-out would flatter the model.
   std::optional<Scores> refitted;
-  Verdict verdict;
+  Verdict verdict;                     ///< The grade, and what to do next.
   std::vector<MemberSummary> members;  ///< Of a mixture, the heaviest first.
   std::string structure;               ///< What the fit found, in words.
 };
 
+/// What `quince fit` reports: the data's layout, and each output's parameters and scores.
 struct FitSummary {
-  std::string model;  ///< "gp", "rbf" or "auto".
-  std::string kernel;
-  std::string solver;
-  std::vector<std::string> inputs;
-  std::vector<std::string> left_out;  ///< The table's columns that are not used.
-  Uniformity design;                  ///< Of the inputs, in their bounding box.
-  double condition_number = 0;        ///< The largest of the outputs'.
-  std::vector<OutputSummary> outputs;
+  std::string model;   ///< "gp", "rbf" or "auto".
+  std::string kernel;  ///< The kernel's name. Each output has its own in `outputs`.
+  std::string solver;  ///< How the linear algebra was done: "dense", "sparse" or "local".
+  std::vector<std::string> inputs;     ///< Their names, in the order of a query's columns.
+  std::vector<std::string> left_out;   ///< The table's columns that are not used.
+  Uniformity design;                   ///< Of the inputs, in their bounding box.
+  double condition_number = 0;         ///< The largest of the outputs'.
+  std::vector<OutputSummary> outputs;  ///< In the order of the columns of Dataset::y.
+  /// Each names a cause and a remedy. docs/fitting.md lists them.
   std::vector<std::string> warnings;
   /// Of a curve: all its outputs together. Its members are the components of the basis, and their
   /// weights the shares of the variance that they hold.

@@ -16,6 +16,7 @@ struct CompareOptions {
   /// "gp", "rbf", "auto", or "nearest": the value at the nearest point. The last two have no
   /// kernel.
   std::vector<std::string> models{"gp"};
+  /// Each is tried with each model that has a kernel.
   std::vector<Kernel> kernels{Kernel::matern52()};
   /// The other settings of each fit. Those that an RBF does not have apply to the GPs alone.
   FitOptions fit;
@@ -24,8 +25,9 @@ struct CompareOptions {
   double noise_sd = 0;       ///< Of normal noise that is added to the values that are fitted.
   Index repeats = 1;         ///< Each with a seed of its own, for the design and the noise.
   Index test_points = 4096;  ///< Uniform points of the domain at which a function is tested.
+  /// Seeds the designs, the noise and the test points. Each repeat adds 1.
   std::uint64_t seed = 0;
-  Progress progress;
+  Progress progress;  ///< Follows the fits, and may cancel them.
   /// A file that keeps each fit's figures as it finishes. Those that it holds are not made again.
   /// A file from other settings, data or function values is refused.
   std::string resume;
@@ -35,23 +37,24 @@ struct CompareOptions {
 
 /// One cell of a comparison. Its figures are means over the repeats.
 struct CompareRow {
-  std::string design;
-  Index points = 0;
-  std::string model;
-  std::string kernel;
-  std::string error;  ///< Why the cell failed, in which case it has no figures.
+  std::string design;  ///< The method that placed the points.
+  Index points = 0;    ///< The number of runs that were fitted.
+  std::string model;   ///< One of CompareOptions::models.
+  std::string kernel;  ///< The kernel's name, if the model has one.
+  std::string error;   ///< Why the cell failed, in which case it has no figures.
 
-  Uniformity uniformity;  ///< With repeats it has no witness.
-  double condition_number = 0;
-  double jitter = 0;
-  double rmse = 0;
-  double rmse_sd = 0;  ///< Between the repeats; NaN if there is one.
-  double max_error = 0;
-  double seconds = 0;  ///< Of the fit.
+  Uniformity uniformity;        ///< With repeats it has no witness.
+  double condition_number = 0;  ///< Of the matrix that the fit solved, in the 2-norm.
+  double jitter = 0;            ///< What the fit added to the diagonal so that it factors.
+  double rmse = 0;       ///< The root-mean-square error at the test points, in the output's units.
+  double rmse_sd = 0;    ///< Between the repeats; NaN if there is one.
+  double max_error = 0;  ///< The largest absolute error at the test points.
+  double seconds = 0;    ///< Of the fit.
 };
 
+/// The result of compare().
 struct Comparison {
-  std::vector<CompareRow> rows;
+  std::vector<CompareRow> rows;  ///< One for each design, size, model and kernel.
 };
 
 /// Runs each design in the domain, fits the function's values, and tests the fit.

@@ -5,6 +5,7 @@
 
 namespace quince {
 
+/// What export_model() puts in the file.
 struct ExportOptions {
   /// A GP's sd takes n² / 2 numbers of the file. Without it, a far larger model can be exported.
   bool sd = true;

@@ -7,15 +7,16 @@
 // The best setting according to a model. docs/optimize.md describes the search.
 namespace quince {
 
+/// The settings of optimize(), apart from its Goals.
 struct OptimizeOptions {
-  Index points = 200;  ///< The most that a Pareto front gets.
-  std::uint64_t seed = 0;
-  Progress progress;
+  Index points = 200;      ///< The most that a Pareto front gets.
+  std::uint64_t seed = 0;  ///< Seeds the points from which the search starts.
+  Progress progress;       ///< Follows the search, and may cancel it.
 };
 
 /// One row for the best point, or one for each point of the front, from the best in the first goal.
 struct Optimum {
-  Goals goals;
+  Goals goals;    ///< What was asked for.
   Points points;  ///< With the model's inputs as columns.
   Matrix mean;    ///< One column for each of the model's outputs.
   Matrix sd;      ///< The same. Empty for an RBF.

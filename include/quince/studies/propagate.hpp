@@ -7,6 +7,7 @@
 // From uncertain inputs to uncertain outputs. docs/uncertainty.md describes the methods.
 namespace quince {
 
+/// The inputs' distributions, and the figures that propagate() is to find.
 struct PropagateOptions {
   /// An input's distribution, like "t=normal:350,5", or a constant, like "metal=steel". An input
   /// that is not named is uniform in the domain.
@@ -17,39 +18,42 @@ struct PropagateOptions {
   std::vector<std::string> correlation;
   /// Your own sample of some or all inputs, whose rows are equally likely.
   std::optional<Table> draws;
+  /// The probabilities at which each output's quantiles are wanted.
   std::vector<double> quantiles{0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99};
   /// Points at which the model is evaluated. A rare event takes about twice as many again.
   Index samples = 65536;
-  std::uint64_t seed = 0;
-  Progress progress;
+  std::uint64_t seed = 0;  ///< Seeds the sample of the inputs.
+  Progress progress;       ///< Follows the work, and may cancel it.
 };
 
 /// A figure of the model's mean, and a 95% interval for that of the true function. The interval
 /// counts a GP's doubt and the sampling error.
 struct Figure {
-  double value = 0;
-  double lower = 0;
-  double upper = 0;
+  double value = 0;  ///< The estimate.
+  double lower = 0;  ///< The interval's lower end.
+  double upper = 0;  ///< Its upper end.
 };
 
 /// Bins of equal width from `low` to `high`, and the probability of each.
 struct Histogram {
-  double low = 0;
-  double high = 0;
-  Vector shares;
+  double low = 0;   ///< The left edge of the first bin, in the output's units.
+  double high = 0;  ///< The right edge of the last.
+  Vector shares;    ///< One probability a bin, from left to right.
 };
 
+/// How one output varies under the uncertain inputs, in its own units.
 struct OutputDistribution {
-  std::string name;
-  Figure mean;
-  Figure sd;
+  std::string name;               ///< The output's name.
+  Figure mean;                    ///< Its expected value.
+  Figure sd;                      ///< Its standard deviation.
   std::vector<Figure> quantiles;  ///< One for each of Propagation::levels.
   Histogram histogram;            ///< Without the outermost 0.05% at either end.
 };
 
+/// The chance that one of PropagateOptions::event holds.
 struct EventProbability {
-  std::string event;
-  Figure probability;
+  std::string event;           ///< The condition, as text.
+  Figure probability;          ///< From 0 to 1. It is 0 if the search never met the event.
   std::string method;          ///< "sampling", "importance sampling" or "subset simulation".
   std::vector<Index> outputs;  ///< Those that the event reads, from 0.
   /// For each of those, the part of its histogram in which the event holds.
@@ -57,14 +61,15 @@ struct EventProbability {
   std::optional<double> threshold;  ///< If it compares one output with a number.
 };
 
+/// The result of propagate().
 struct Propagation {
   /// Each input's name, and its distribution in words.
   std::vector<std::pair<std::string, std::string>> inputs;
   std::vector<double> levels;  ///< The probabilities of the quantiles, in rising order.
-  std::vector<OutputDistribution> outputs;
-  std::vector<EventProbability> events;
-  Index samples = 0;
-  std::vector<std::string> warnings;
+  std::vector<OutputDistribution> outputs;  ///< One for each of the model's outputs.
+  std::vector<EventProbability> events;     ///< One for each of PropagateOptions::event.
+  Index samples = 0;                        ///< The size of the sample behind the outputs' figures.
+  std::vector<std::string> warnings;        ///< Such as that many draws lie beyond the runs.
 };
 
 /// The distribution of each output of the underlying function, without the noise of a measurement,

@@ -10,6 +10,7 @@
 // A whole study: a first design, then fit, choose and run until the budget is spent.
 namespace quince {
 
+/// The goal of run(), and what it starts from. docs/run.md explains each setting.
 struct RunOptions : EvaluateOptions {
   /// With no output to minimise or maximise, the goal is an accurate model.
   Goals goals;
@@ -17,7 +18,7 @@ struct RunOptions : EvaluateOptions {
   std::optional<Table> runs;
   /// Stops early once new runs are predicted with this Q² before they are made.
   std::optional<double> until_q2;
-  std::uint64_t seed = 0;
+  std::uint64_t seed = 0;  ///< Seeds the first design and the searches.
 };
 
 /// Its `runs` have the domain's inputs and then the outputs, in the order in which they finished.
@@ -44,13 +45,13 @@ QUINCE_API Study run(const TestFunction& function, const Domain& domain, Index n
 
 /// A study in words, as a TOML file or the command line has it.
 struct StudyFile {
-  std::string domain;
-  std::vector<std::string> where;
-  Index n = 0;
-  SimulatorCommand command;
-  std::string function;  ///< In place of a command: see test_function().
-  std::string runs;      ///< The file of RunOptions::runs.
-  RunOptions options;
+  std::string domain;              ///< The inputs' ranges, as parse_domain() reads them.
+  std::vector<std::string> where;  ///< Conditions on them, like "x1 + x2 <= 1".
+  Index n = 0;                     ///< All the runs that may be spent, earlier ones included.
+  SimulatorCommand command;        ///< The simulator, unless `function` is set.
+  std::string function;            ///< In place of a command: see test_function().
+  std::string runs;                ///< The file of RunOptions::runs.
+  RunOptions options;              ///< The goals, the folder, the jobs and the seed.
 };
 
 /// Reads a file whose keys are the options of `quince run`. Its paths start from its own folder.

@@ -30,6 +30,7 @@ struct SimulatorCommand {
   double timeout = 0;    ///< Seconds for each try. 0 is no limit.
   std::string launcher;  ///< Words to put before the command, like "srun -n1".
 
+  /// Whether all the settings agree.
   bool operator==(const SimulatorCommand&) const = default;
 };
 
@@ -47,7 +48,7 @@ struct Run {
 
 /// What a run gave. It has failed if it has a `cause`, or a value that is not finite.
 struct RunResult {
-  std::vector<double> values;
+  std::vector<double> values;      ///< One for each output.
   std::vector<std::string> names;  ///< By default y, or y1, y2, ...
   /// A phrase. Runs fail in the same way if theirs agree up to the first colon.
   std::string cause;
@@ -58,6 +59,7 @@ struct RunResult {
 /// exception is not a failed run: it ends the study, which keeps what is finished.
 using Simulator = std::function<RunResult(const Run&)>;
 
+/// How runs are made, and where their results are kept.
 struct EvaluateOptions {
   /// The folder that keeps each result as it comes, and from which the same call goes on. A
   /// function needs none. For a command, run() takes "study", and evaluate() a new one, which it
@@ -73,27 +75,31 @@ struct EvaluateOptions {
   Team team;
 };
 
+/// A run that gave no result, even after its retries.
 struct FailedRun {
-  Index row = 0;     ///< Of the table of runs, from 0.
-  Index number = 0;  ///< As in Run.
-  std::string cause;
+  Index row = 0;       ///< Of the table of runs, from 0.
+  Index number = 0;    ///< As in Run.
+  std::string cause;   ///< Why it failed, in a phrase.
   std::string output;  ///< As in RunResult.
 };
 
+/// The results of a simulator at some points.
 struct Evaluations {
   /// The points with a column for each output, in which a failed run has NaN.
   Table runs;
-  std::vector<FailedRun> failures;
-  std::vector<std::string> warnings;
+  std::vector<FailedRun> failures;    ///< One for each failed row of `runs`.
+  std::vector<std::string> warnings;  ///< What went wrong on the way, and what to do about it.
 };
 
 /// Thrown when all runs of a first design fail in the same way, which points to a mistake.
 class QUINCE_API RunsFailed : public Error {
  public:
+  /// The message's two parts are those of an Error.
   RunsFailed(const std::string& cause, const std::string& remedy, Evaluations evaluations)
       : Error(cause, remedy),
         evaluations_(std::make_shared<const Evaluations>(std::move(evaluations))) {}
 
+  /// The runs that were made, with the cause and the output of each failure.
   const Evaluations& evaluations() const { return *evaluations_; }
 
  private:

@@ -15,13 +15,15 @@ enum class Goal {
 /// From the words of the command line.
 QUINCE_API Goal parse_goal(std::string_view name);
 
+/// What suggest() aims at, and what it must allow for. docs/suggest.md explains each.
 struct SuggestOptions {
+  /// An accurate model, or the least or greatest value of `output`.
   Goal goal = Goal::explore;
   /// Runs that have been started and have no result yet, with the model's inputs as columns.
   Points pending;
-  Index output = 0;  ///< Which of the model's outputs to follow, from 0.
-  std::uint64_t seed = 0;
-  Progress progress;
+  Index output = 0;        ///< Which of the model's outputs to follow, from 0.
+  std::uint64_t seed = 0;  ///< Seeds the points from which the search starts.
+  Progress progress;       ///< Follows the search, and may cancel it.
   /// In place of `goal` and `output`: objectives by name. Also bounds on outputs, and fixed inputs.
   Goals goals;
   /// If there are any, the points are chosen among these rows, which have the columns of `pending`.
@@ -39,8 +41,9 @@ QUINCE_API Points suggest(const GaussianProcess& model, const Domain& domain, In
 QUINCE_API Points suggest(const GaussianProcess& model, Index count,
                           const SuggestOptions& options = {});
 
+/// The runs that suggest_levels() chose.
 struct LevelledPoints {
-  Points points;
+  Points points;                ///< One row a run, with the model's inputs as columns.
   std::vector<Index> fidelity;  ///< Each point's level, from 1 for the cheapest.
 };
 
