@@ -34,3 +34,6 @@
 #include <quince/studies/run.hpp>
 #include <quince/studies/sensitivity.hpp>
 #include <quince/studies/suggest.hpp>
+
+/// @namespace quince
+/// Designs, simulator runs, Gaussian-process models and their uses. docs/cpp.md is the guide.

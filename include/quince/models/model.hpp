@@ -87,10 +87,12 @@ class QUINCE_API GaussianProcess : public Model {
 /// Fits a Gaussian process. The data needs no scaling. Each column of y is fitted on its own.
 QUINCE_API GaussianProcess fit_gp(const PointsView& x, const MatrixView& y,
                                   const FitOptions& options = {});
+/// The same for a Dataset, which may also hold names, known noise, gradients and cheaper runs.
 QUINCE_API GaussianProcess fit_gp(const Dataset& data, const FitOptions& options = {});
 
 /// Fits a radial basis function interpolant, with the length scales of least leave-one-out error.
 QUINCE_API Model fit_rbf(const PointsView& x, const MatrixView& y, const FitOptions& options = {});
+/// The same for a Dataset, which may also hold the columns' names.
 QUINCE_API Model fit_rbf(const Dataset& data, const FitOptions& options = {});
 
 /// Fits the automatic model: a mixture of Gaussian processes with warped inputs and outputs and
@@ -98,6 +100,7 @@ QUINCE_API Model fit_rbf(const Dataset& data, const FitOptions& options = {});
 /// fit_gp(). Options that describe one process, such as a kernel, are refused.
 QUINCE_API GaussianProcess fit_auto(const PointsView& x, const MatrixView& y,
                                     const FitOptions& options = {});
+/// The same for a Dataset, which may also hold names, known noise, gradients and cheaper runs.
 QUINCE_API GaussianProcess fit_auto(const Dataset& data, const FitOptions& options = {});
 
 /// Any of them by name: "gp", "rbf" or "auto".

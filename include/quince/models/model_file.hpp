@@ -16,6 +16,7 @@ QUINCE_API Model load(const std::string& path, const std::vector<Kernel>& custom
 
 /// The same, to and from the file's text. Messages call it `source`.
 QUINCE_API std::string to_json(const Model& model);
+/// The same as load(), from a file's text. Messages call it `source`.
 QUINCE_API Model parse_model(std::string_view text, const std::string& source,
                              const std::vector<Kernel>& custom = {});
 

@@ -98,13 +98,16 @@ struct FitOptions {
   bool curve = false;
 };
 
-/// From the words of the command line: "linear" or "1"; "reml"; "auto".
+/// Reads a trend as the command line has it, like "linear" or "1".
 QUINCE_API int parse_trend(std::string_view text);
+/// Reads "ml", "reml" or "loo".
 QUINCE_API Objective parse_objective(std::string_view name);
+/// Reads "auto", "dense", "sparse" or "local".
 QUINCE_API Solver parse_solver(std::string_view name);
 
-/// From and to "0..1", "0.." or "..5".
+/// Reads "0..1", "0.." or "..5".
 QUINCE_API Interval parse_interval(std::string_view text);
+/// The text that parse_interval() reads, in which an infinite end is left out.
 QUINCE_API std::string to_string(const Interval& interval);
 
 }  // namespace quince

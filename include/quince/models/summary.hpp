@@ -103,6 +103,7 @@ struct FitSummary {
 /// The paragraphs that open a report: one for each verdict, which names the outputs that share it.
 QUINCE_API std::vector<std::string> verdicts(const FitSummary& summary);
 
+/// The object that `quince fit --json` prints.
 QUINCE_API std::string to_json(const FitSummary& summary);
 
 }  // namespace quince

@@ -11,6 +11,7 @@
 // Finite differences on scattered nodes, from radial basis functions (RBF-FD). See docs/nodes.md.
 namespace quince {
 
+/// A sparse matrix of doubles, stored row by row.
 using SparseMatrix = Eigen::SparseMatrix<double, Eigen::RowMajor>;
 
 /// What a stencil approximates: a value, a first or second derivative, or the Laplacian.

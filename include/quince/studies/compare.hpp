@@ -64,9 +64,11 @@ QUINCE_API Comparison compare(const TestFunction& function, const Domain& domain
 /// Each design picks its rows of the data, which has one output, and is tested on the rest.
 /// Distances are those of the data's bounding box or, for the rows that lie in it, of `domain`.
 QUINCE_API Comparison compare(const Dataset& data, const CompareOptions& options = {});
+/// The same for the rows that lie in `domain`, with its distances.
 QUINCE_API Comparison compare(const Dataset& data, const Domain& domain,
                               const CompareOptions& options = {});
 
+/// The object that `quince compare --json` prints.
 QUINCE_API std::string to_json(const Comparison& comparison);
 /// With the upper bounds on the covering radius and the mesh ratio, and the lower ones apart.
 QUINCE_API Table to_table(const Comparison& comparison);

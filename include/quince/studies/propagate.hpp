@@ -80,6 +80,7 @@ QUINCE_API Propagation propagate(const Model& model, const Domain& domain,
 /// The same in the model's own domain: see domain_of().
 QUINCE_API Propagation propagate(const Model& model, const PropagateOptions& options = {});
 
+/// The object that `quince propagate --json` prints.
 QUINCE_API std::string to_json(const Propagation& propagation);
 
 }  // namespace quince

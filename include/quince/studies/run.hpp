@@ -35,6 +35,7 @@ struct Study : Evaluations {
 /// Spends at most `n` runs in the domain. With one job, the same seed gives the same study.
 QUINCE_API Study run(const SimulatorCommand& command, const Domain& domain, Index n,
                      const RunOptions& options = {});
+/// The same for a function, which may have several outputs.
 QUINCE_API Study run(const Simulator& simulator, const Domain& domain, Index n,
                      const RunOptions& options = {});
 

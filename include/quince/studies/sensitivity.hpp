@@ -65,6 +65,7 @@ QUINCE_API Sensitivity sensitivity(const Model& model, const Domain& domain,
 /// The same in the model's own domain: see domain_of().
 QUINCE_API Sensitivity sensitivity(const Model& model, const SensitivityOptions& options = {});
 
+/// The object that `quince sensitivity --json` prints.
 QUINCE_API std::string to_json(const Sensitivity& sensitivity);
 
 }  // namespace quince

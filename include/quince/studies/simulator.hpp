@@ -110,6 +110,7 @@ class QUINCE_API RunsFailed : public Error {
 QUINCE_API Evaluations evaluate(const SimulatorCommand& command, const Table& points,
                                 const EvaluateOptions& options = {},
                                 const std::vector<Index>& columns = {});
+/// The same for a function in place of a program.
 QUINCE_API Evaluations evaluate(const Simulator& simulator, const Table& points,
                                 const EvaluateOptions& options = {},
                                 const std::vector<Index>& columns = {});

@@ -6,10 +6,11 @@
 
 namespace quince {
 
+/// What the next runs are for.
 enum class Goal {
   explore,   ///< Leave the least variance, averaged over the domain.
   minimize,  ///< Have the greatest expected improvement.
-  maximize,
+  maximize,  ///< The same, for the greatest value.
 };
 
 /// From the words of the command line.
@@ -52,6 +53,7 @@ struct LevelledPoints {
 QUINCE_API LevelledPoints suggest_levels(const GaussianProcess& model, const Domain& domain,
                                          Index count, const std::vector<double>& costs,
                                          const SuggestOptions& options = {});
+/// The same in the model's own domain: see domain_of().
 QUINCE_API LevelledPoints suggest_levels(const GaussianProcess& model, Index count,
                                          const std::vector<double>& costs,
                                          const SuggestOptions& options = {});

@@ -21,6 +21,7 @@ QUINCE_API TestFunction test_function(const std::string& name_or_expression,
 /// levels, as in `metal == 'steel'`, and hold times like 2024-03-01.
 QUINCE_API TestFunction test_function(const std::string& name_or_expression, const Domain& domain);
 
+/// The names of the built-in functions, for test_function().
 QUINCE_API std::vector<std::string> test_function_names();
 
 /// A built-in function's usual domain, for parse_domain(); nothing for any other text.
