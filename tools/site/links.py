@@ -18,6 +18,9 @@ def broken_links(page: Path) -> Iterator[str]:
         parts = urlsplit(link)
         if parts.scheme or parts.path.startswith("/"):
             continue
+        # Doxygen links to this section even where it leaves it out, as for a private nested class.
+        if link == "#nested-classes":
+            continue
         target = (page.parent / unquote(parts.path)).resolve() if parts.path else page
         if not target.exists() or (
             parts.fragment and unquote(parts.fragment) not in anchors(target)
