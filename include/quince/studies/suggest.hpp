@@ -6,22 +6,25 @@
 
 namespace quince {
 
+/// What the next runs are for.
 enum class Goal {
   explore,   ///< Leave the least variance, averaged over the domain.
   minimize,  ///< Have the greatest expected improvement.
-  maximize,
+  maximize,  ///< The same, for the greatest value.
 };
 
 /// From the words of the command line.
 QUINCE_API Goal parse_goal(std::string_view name);
 
+/// What suggest() aims at, and what it must allow for. docs/suggest.md explains each.
 struct SuggestOptions {
+  /// An accurate model, or the least or greatest value of `output`.
   Goal goal = Goal::explore;
   /// Runs that have been started and have no result yet, with the model's inputs as columns.
   Points pending;
-  Index output = 0;  ///< Which of the model's outputs to follow, from 0.
-  std::uint64_t seed = 0;
-  Progress progress;
+  Index output = 0;        ///< Which of the model's outputs to follow, from 0.
+  std::uint64_t seed = 0;  ///< Seeds the points from which the search starts.
+  Progress progress;       ///< Follows the search, and may cancel it.
   /// In place of `goal` and `output`: objectives by name. Also bounds on outputs, and fixed inputs.
   Goals goals;
   /// If there are any, the points are chosen among these rows, which have the columns of `pending`.
@@ -39,8 +42,9 @@ QUINCE_API Points suggest(const GaussianProcess& model, const Domain& domain, In
 QUINCE_API Points suggest(const GaussianProcess& model, Index count,
                           const SuggestOptions& options = {});
 
+/// The runs that suggest_levels() chose.
 struct LevelledPoints {
-  Points points;
+  Points points;                ///< One row a run, with the model's inputs as columns.
   std::vector<Index> fidelity;  ///< Each point's level, from 1 for the cheapest.
 };
 
@@ -49,6 +53,7 @@ struct LevelledPoints {
 QUINCE_API LevelledPoints suggest_levels(const GaussianProcess& model, const Domain& domain,
                                          Index count, const std::vector<double>& costs,
                                          const SuggestOptions& options = {});
+/// The same in the model's own domain: see domain_of().
 QUINCE_API LevelledPoints suggest_levels(const GaussianProcess& model, Index count,
                                          const std::vector<double>& costs,
                                          const SuggestOptions& options = {});
