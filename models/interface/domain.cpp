@@ -273,7 +273,7 @@ std::shared_ptr<const Domain> domain_of(const Model& model, const std::vector<st
   std::shared_ptr<const Domain> whole = domain_of(model);
   if (where.empty()) return whole;
   std::optional<DomainText> own = to_text(*whole);
-  if (!own) return restrict_domain(whole, where);
+  if (!own) return detail::restrict_domain(whole, where);
   own->options.where.insert(own->options.where.end(), where.begin(), where.end());
   return parse_domain(own->text, own->options);
 }

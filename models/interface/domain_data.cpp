@@ -8,6 +8,7 @@
 #include "core/option_name.hpp"
 #include "geometry/domains/range.hpp"
 #include "io/number.hpp"
+#include "io/table_access.hpp"
 #include "models/data/columns.hpp"
 #include "models/interface/domain.hpp"
 

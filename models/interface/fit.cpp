@@ -107,14 +107,15 @@ bool lies_outside(const Dataset& data, const Domain& domain) {
   if (data.x.rows() == 0 || std::ssize(data.inputs) != data.x.cols()) return false;
   const Points raw = InputCoding(data, domain).coordinates(data.x);
   const Box* box = box_behind(domain);
-  Eigen::ArrayX<bool> is_outside = Eigen::ArrayX<bool>::Zero(raw.rows());
+  std::vector<bool> is_outside(raw.rows());
   for (Index j = 0; j < raw.cols(); ++j) {
     if (box != nullptr && box->ranges()[j].periodic) continue;
     const double low = box != nullptr ? box->ranges()[j].low : domain.bounds().lower[j];
     const double high = box != nullptr ? box->ranges()[j].high : domain.bounds().upper[j];
-    is_outside = is_outside || (raw.col(j).array() - (low + high) / 2).abs() > 0.6 * (high - low);
+    for (Index i = 0; i < raw.rows(); ++i)
+      is_outside[i] = is_outside[i] || std::abs(raw(i, j) - (low + high) / 2) > 0.6 * (high - low);
   }
-  return is_outside.all();
+  return std::ranges::count(is_outside, false) == 0;
 }
 
 ModelSpec spec_in_domain(ModelKind kind, const Dataset& data, const FitOptions& options) {

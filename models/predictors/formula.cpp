@@ -35,11 +35,22 @@ void Formula::require_room(Index sites, Index coordinates, bool with_factor,
       "The model is too large to export: with {} values to a process it takes more than five "
       "million numbers",
       sites);
-  if (!with_factor || mean_needs_factor) throw Error(cause, way_to_export());
+  if (!with_factor || mean_needs_factor || means_need_variances_)
+    throw Error(cause, way_to_export());
   throw Error(
       cause,
       fmt::format("Export the mean alone with {}, or fit fewer rows or outputs",
                   in_callers_terms({"--no-sd", "sd=False", "ExportOptions::sd set to false"})));
+}
+
+void set_output_map(ProcessFormula& process, const OutputMap& map, bool mean_needs_variance) {
+  using Averaging = ProcessFormula::Averaging;
+  process.scale = map.scale;
+  process.offset = map.offset;
+  process.inverse = map.transform.formula(true);
+  if (mean_needs_variance)
+    process.averaging = map.is_log_normal() ? Averaging::log_normal : Averaging::quadrature;
+  if (process.averaging == Averaging::quadrature) process.quadrature = OutputMap::quadrature();
 }
 
 std::string way_to_export() {

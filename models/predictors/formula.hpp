@@ -64,7 +64,7 @@ struct ProcessFormula {
 /// The mean and the variance of one predictor. Its mean is kept within its bounds.
 struct FormulaNode {
   enum class Kind {
-    process,
+    process,  ///< With a part, that gives the latent moments, and the process only its output map.
     mixture,  ///< Σ wₖ mₖ, and Σ wₖ (vₖ + (mₖ - mean)²).
     sum,      ///< Of independent parts: offset + Σ wₖ mₖ, and variance + Σ wₖ² vₖ.
   };
@@ -96,17 +96,26 @@ class Formula {
   /// Refuses a process of so many sites that the whole would be too large for a source file.
   void require_room(Index sites, Index coordinates, bool with_factor, bool mean_needs_factor);
 
-  bool with_variances() const { return with_variances_; }
+  /// Says that the outputs' means depend on the variances of all that is described from here on.
+  void require_variances() { means_need_variances_ = true; }
+  bool means_need_variances() const { return means_need_variances_; }
+  bool with_variances() const { return with_variances_ || means_need_variances_; }
   const std::vector<FormulaNode>& nodes() const { return nodes_; }
   const std::vector<ProcessFormula>& processes() const { return processes_; }
 
  private:
   bool with_variances_;
+  bool means_need_variances_ = false;
   double numbers_ = 0;
   std::vector<FormulaNode> nodes_;
   std::vector<ProcessFormula> processes_;
   std::map<const Predictor*, Index> known_;
 };
+
+struct OutputMap;
+
+/// Sets all that takes a process from its latent moments to those of its output.
+void set_output_map(ProcessFormula& process, const OutputMap& map, bool mean_needs_variance);
 
 /// A refusal's remedy: how to get a model that has a formula.
 std::string way_to_export();

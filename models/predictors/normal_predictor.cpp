@@ -1,12 +1,8 @@
 #include "models/predictors/normal_predictor.hpp"
 
-#include <fmt/format.h>
-
 #include <cmath>
 #include <numeric>
-#include <quince/core/error.hpp>
 
-#include "core/option_name.hpp"
 #include "models/predictors/normal_draws.hpp"
 #include "models/transforms/normal.hpp"
 
@@ -112,10 +108,11 @@ HeldOut NormalPredictor::test(const Dataset& data) const {
 
 FormulaNode NormalPredictor::formula(Formula& all) const {
   if (map_.is_linear()) return linear_formula(all);
-  throw Error(fmt::format("A curve or a model of several levels cannot be exported with {}",
-                          option_name(spec_->options.log_output ? "FitOptions::log_output"
-                                                                : "FitOptions::output_bounds")),
-              "Fit it without that option");
+  all.require_variances();
+  const Index linear = all.add(linear_formula(all));
+  ProcessFormula only_map;
+  set_output_map(only_map, map_, true);
+  return {.process = all.add(std::move(only_map)), .parts = {{1, linear}}, .bounds = map_.bounds};
 }
 
 OutputSummary NormalPredictor::blank_summary() const {

@@ -48,7 +48,6 @@ void add_factor(ProcessFormula& formula, const DenseSystem& system) {
 }  // namespace
 
 FormulaNode Process::formula(Formula& all) const {
-  using Averaging = ProcessFormula::Averaging;
   if (estimate_.solver->solver == Solver::local) {
     throw Error(fmt::format("A model of the local solver cannot be exported: each prediction "
                             "searches its {} rows and solves a system of its own",
@@ -64,10 +63,7 @@ FormulaNode Process::formula(Formula& all) const {
                          .weights = posterior().solution().weights,
                          .exponents = monomial_exponents(problem().dimension(), problem().trend),
                          .trend = posterior().solution().trend,
-                         .prior_variance = prior->prior_variance(),
-                         .scale = map.scale,
-                         .offset = map.offset,
-                         .inverse = map.transform.formula(true)};
+                         .prior_variance = prior->prior_variance()};
   if (spec_->pools_levels) {
     const Index level = spec_->data->x.cols() - 1;
     const double dear = spec_->inputs.apply(spec_->data->x.bottomRows(1))(0, level);
@@ -79,9 +75,7 @@ FormulaNode Process::formula(Formula& all) const {
   formula.sites.leftCols(sites.points.cols()) = sites.points;
   formula.sites.rightCols(projections.cols()) = sites.points.lazyProduct(projections);
 
-  if (mean_needs_variance())
-    formula.averaging = map.is_log_normal() ? Averaging::log_normal : Averaging::quadrature;
-  if (formula.averaging == Averaging::quadrature) formula.quadrature = OutputMap::quadrature();
+  set_output_map(formula, map, mean_needs_variance());
 
   const bool with_factor = spec_->is_gp() && (all.with_variances() || mean_needs_variance());
   all.require_room(sites.size(), formula.sites.cols(), with_factor, mean_needs_variance());

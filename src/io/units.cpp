@@ -114,6 +114,12 @@ void take_off_unit(TableAccess::Column& column, char decimal_mark) {
     const std::optional<Quantity> quantity = split_quantity(column.words[i]);
     if (quantity && quantity->unit == column.unit) {
       number = value_of(quantity);
+      // The cell may be written again, among numbers with a decimal point.
+      if (decimal_mark != '.' && std::isfinite(number)) {
+        std::string& cell = column.words[i];
+        cell.replace(quantity->number.data() - cell.data(), quantity->number.size(),
+                     fmt::format("{}", number));
+      }
     } else if (std::isfinite(number) && number != 0) {
       if (column.words[i].empty()) column.words[i] = fmt::format("{}", number);
       number = std::nan("");

@@ -208,6 +208,7 @@ std::string c_source(const ExportedModel& exported) {
        {"SD", exported.has_sd ? "it gets the sd of the underlying function, which costs more"
                               : "it gets NaN, since this file has only the means"},
        {"HAS_SD", exported.has_sd ? "1" : "0"},
+       {"MEANS_NEED_VARIANCES", exported.formula.means_need_variances() ? "1" : "0"},
        {"INPUTS", std::to_string(data.x.cols())},
        {"OUTPUTS", std::to_string(data.y.cols())},
        {"INPUT_NAMES", c_input_names(exported)},

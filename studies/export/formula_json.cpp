@@ -145,6 +145,7 @@ std::string formula_json(const ExportedModel& exported) {
   const Dataset& data = exported.model.data();
   Json all{{"inputs", data.inputs},
            {"has_sd", exported.has_sd},
+           {"means_need_variances", exported.formula.means_need_variances()},
            {"verdicts", verdicts(exported.model.summary())},
            {"conditions", exported.conditions}};
   for (const ExportedColumn& column : exported.columns)

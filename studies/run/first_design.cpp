@@ -7,7 +7,6 @@
 #include "geometry/domains/range.hpp"
 #include "geometry/typed_metric.hpp"
 #include "studies/coordinates/coordinates.hpp"
-#include "studies/run/tune.hpp"
 
 namespace quince::detail {
 namespace {
@@ -49,9 +48,8 @@ Index first_design_size(const SearchSpace& space, Index budget, Index jobs, bool
     ++inputs;
     if (box != nullptr) levels = std::max(levels, std::ssize(box->ranges()[j].categories));
   }
-  const Index usual = optimises
-                          ? Index(tune("FIRST", 2) * inputs) + 2 + budget / 20
-                          : std::min<Index>(budget * tune("SHARE", 0.4), 10 * inputs + budget / 20);
+  const Index usual = optimises ? 2 * inputs + 2 + budget / 20
+                                : std::min(2 * budget / 5, 10 * inputs + budget / 20);
   const Index size = std::max({std::min(usual, budget / 2), Index{6}, levels, jobs});
   return std::min(size, budget);
 }

@@ -1,7 +1,6 @@
 #include "studies/run/learner.hpp"
 
 #include "models/interface/access.hpp"
-#include "studies/run/tune.hpp"
 
 namespace quince::detail {
 
@@ -16,7 +15,7 @@ GaussianProcess Learner::fit(const Dataset& data, const Progress& progress) cons
 
 void Learner::adopt(const GaussianProcess& model) {
   fitted_ = model;
-  draft_ = with_heaviest_members(model, Index(tune("MEMBERS", members_of_a_draft)));
+  draft_ = with_heaviest_members(model, members_of_a_draft);
 }
 
 void Learner::drop_fit() {
@@ -30,7 +29,7 @@ void Learner::update(const History& history, const Progress& progress) {
   if (coming_.valid() && coming_.wait_for(std::chrono::seconds(0)) == std::future_status::ready)
     adopt(coming_.get());
   const Index fitted_runs = fitted_ ? fitted_->data().x.rows() : 0;
-  const double growth = runs < 100 ? tune("GROWTH", 1.1) : 1.25;
+  const double growth = runs < 100 ? 1.1 : 1.25;
   if (runs >= growth * fitted_runs && !coming_.valid()) {
     if (!fitted_ || !in_background_) return adopt(fit(history.data(), progress));
     coming_ = std::async(std::launch::async, [this, data = history.data()] {

@@ -8,7 +8,6 @@
 
 #include "designs/rows.hpp"
 #include "geometry/typed_metric.hpp"
-#include "studies/run/tune.hpp"
 #include "studies/suggest/exploration.hpp"
 
 namespace quince::detail {
@@ -85,8 +84,8 @@ std::optional<Points> Planner::refine(const Situation& now, Random& random) cons
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, {}, [&](Index i) { return distances[i]; });
 
-  const Index neighbour = std::min<Index>(tune("KTH", 1) * d + 1, distances.size() - 1);
-  const double radius = tune("RADIUS", 1) * distances[order[neighbour]] / std::sqrt(d);
+  const Index neighbour = std::min<Index>(d + 1, distances.size() - 1);
+  const double radius = distances[order[neighbour]] / std::sqrt(d);
   if (!(radius > 0)) return std::nullopt;
   Bounds region = domain.bounds();
   for (const Index j : moving) {
@@ -97,8 +96,7 @@ std::optional<Points> Planner::refine(const Situation& now, Random& random) cons
 
   // Far runs with large values would set the scales, and hide what is small near the best.
   std::optional<Model> local;
-  const auto count =
-      static_cast<Index>(std::min<double>(tune("LOCAL", 6) * domain.dimension() + 6, 120));
+  const auto count = std::min<Index>(6 * domain.dimension() + 6, 120);
   if (std::ssize(order) > count) {
     order.resize(count);
     for (Index& row : order) row = history.inside[row];
@@ -150,7 +148,7 @@ Points Planner::choose(const History& history, const Standing& standing, const O
   campaign.pending =
       stacked(campaign.x.bottomRows(campaign.x.rows() - model.data().x.rows()), campaign.pending);
   Batch batch(model, space_, *chance_, campaign);
-  Exploration exploration{goals.outputs(), goals.bounds, Index(tune("CANDS", 480)), random.bits()};
+  Exploration exploration{goals.outputs(), goals.bounds, 480, random.bits()};
   if (goals.objectives.empty()) {
     exploration.outputs.resize(history.y.cols());
     std::iota(exploration.outputs.begin(), exploration.outputs.end(), 0);

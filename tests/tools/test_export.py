@@ -65,6 +65,13 @@ def clipped(u):
     return x, (y - 2).clip(0, 2)
 
 
+def curve(u):
+    x, y = smooth(u)
+    return x, pd.DataFrame({f"t{k}": y.y**(k / 3) + k * u[:, 1] for k in range(5)})
+
+
+CHEAP = ["--low-fidelity", "cheap.csv"]
+CURVE = ["--outputs", "t*", "--curve"]
 GRADIENTS = ["--gradients", "slopes.csv"]
 RBF = ["--model", "rbf", "--kernel"]
 KINDS = {
@@ -83,6 +90,10 @@ KINDS = {
     "mixture": (smooth, ["--model", "auto"]),
     "mixtures": (varied, ["--model", "auto", "--outputs", "ridge,sum,product,skewed"]),
     "typed": (typed, ["--model", "auto", "--domain", TYPED]),
+    "levels": (smooth, CHEAP),
+    "bounded_levels": (clipped, [*CHEAP, "--output-bounds", "0..2"]),
+    "curve": (curve, CURVE),
+    "log_curve": (curve, [*CURVE, *CHEAP, "--log-output"]),
     "hostile": (hostile, []),
 }
 
@@ -92,6 +103,8 @@ def fitted(quince, kind):
     unit = qmc.Sobol(5, seed=1).random(64)[: 20 if GRADIENTS[0] in options else 48]
     x, y = problem(unit)
     x.join(y).to_csv(quince.folder / "runs.csv", index=False)
+    more, values = problem(qmc.Sobol(5, seed=2).random(64))
+    more.join(0.9 * values).to_csv(quince.folder / "cheap.csv", index=False)
     if GRADIENTS[0] in options:
         steps = {name: 1e-6 * np.eye(5)[j] for j, name in enumerate(x)}
         slopes = {
@@ -133,7 +146,9 @@ def models(tmp_path_factory):
 
 def assert_agrees(model, mean, sd, rows=...):
     mean = np.reshape(mean, model.mean[rows].shape)
-    assert (np.abs(mean - model.mean[rows]) <= 1e-6 * model.span).all()
+    # Far beyond the data, a mean may be many times the range of the runs.
+    scale = np.maximum(model.span, np.abs(model.mean[rows] - np.median(model.mean, axis=0)))
+    assert (np.abs(mean - model.mean[rows]) <= 1e-6 * scale).all()
     if model.sd is not None:
         error = np.abs(np.reshape(sd, mean.shape) - model.sd[rows])
         assert (error <= np.maximum(0.05 * model.sd[rows], 1e-5 * model.span)).all()
@@ -202,7 +217,7 @@ def test_the_python_file_takes_arrays_and_frames(quince, models, kind):
     model = models[kind]
     quince.run("export", model.path, "-o", "model.py")
     source = (quince.folder / "model.py").read_text()
-    assert re.findall(r"(?m)^(?:import|from) (\w+)", source) == ["base64", "json", "types", "numpy"]
+    assert re.findall(r"(?m)^(?:import|from) (\w+)", source) == ["base64", "json", "warnings", "types", "numpy"]
     module = imported(quince.folder / "model.py")
     assert model.outputs == module.OUTPUTS
     if model.sd is None:

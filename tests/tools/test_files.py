@@ -196,6 +196,12 @@ def test_one_unit_is_taken_off(quince, text, expected):
     assert "read as numbers in" in quince.run("evaluate", "t.csv", "--function", "b").stderr
 
 
+def test_a_decimal_comma_before_a_unit_is_written_as_a_point(quince):
+    (quince.folder / "t.csv").write_text("a;b\n1,5;61,3 MPa\n2;1.058 MPa\n")
+    quince.run("evaluate", "t.csv", "--function", "a", "--name", "c", "-o", "again.csv")
+    assert values(quince, "again.csv", "b") == [61.3, 1058]
+
+
 @pytest.mark.parametrize("odd", ["0.07 GPa", "70"])
 def test_mixed_units_are_refused(quince, odd):
     (quince.folder / "t.csv").write_text(f"a,b,stress\n1,2,61 MPa\n2,1,{odd}\n3,5,80 MPa\n")

@@ -25,7 +25,7 @@ KINDS = {
     "local-rbf": "--model rbf --kernel cubic --solver local --neighbors 12",
     # Format 2.
     "typed": "--domain box:a=0..1,b=0..360:periodic,alloy=tin|iron --where a+b<300 --noise 1e-4",
-    "bounded": "--output-bounds 1..3.7",
+    "bounded": "--output-bounds 1..3.8 --noise 1e-4",
     "mixture": "--model auto",
     "varying-noise": "--noise varying",
     "levels": "--low-fidelity cheap.csv",
@@ -60,9 +60,9 @@ def add_missing_samples(folder):
     slopes = np.column_stack([4 * np.cos(4 * a), b / 5000])
     np.savetxt(folder / "gradients.csv", slopes, delimiter=",", header="y_d_a,y_d_b")
     more = np.random.default_rng(1).random((40, 2)).round(3) * [1, 100]
-    cheap = np.column_stack([more, 0.8 * truth(*more.T) + 0.2 * more[:, 0]])
+    cheap = np.column_stack([more, 0.8 * truth(*more.T) + 0.02 * np.sin(1e4 * more[:, 0])])
     np.savetxt(folder / "cheap.csv", cheap, "%.6f", ",", header="a,b,y", comments="")
-    noisy = truth(a, b) + 0.2 * a**2 * np.random.default_rng(2).normal(size=(4, len(a)))
+    noisy = truth(a, b) + 0.1 * (a + 0.1) * np.random.default_rng(2).normal(size=(4, len(a)))
     replicates = np.column_stack([np.tile(a, 4), np.tile(b, 4), noisy.ravel()])
     np.savetxt(folder / "noisy.csv", replicates, "%.6f", ",", header="a,b,y", comments="")
     program = os.path.abspath(os.environ["QUINCE"])
@@ -71,7 +71,7 @@ def add_missing_samples(folder):
         if model.exists():
             continue
         outputs = [] if "--outputs" in options else ["--outputs", "y"]
-        data = "noisy.csv" if kind == "varying-noise" else "data.csv"
+        data = "noisy.csv" if kind in ("mixture", "varying-noise", "levels") else "data.csv"
         fit = [program, "fit", data, *outputs, *options.split(), "-o", model]
         subprocess.run(fit, cwd=folder, check=True)
         predict = [program, "predict", model, SAMPLES / "queries.csv", "--gradient"]
