@@ -82,8 +82,7 @@ int main(int argc, char** argv) try {
                                             {.count = argc > 2 ? std::atol(argv[2]) : 2000,
                                              .normals = true,
                                              .groups = {base.str()},
-                                             .ghosts = true,
-                                             .corners = true});
+                                             .ghosts = true});
   const Eigen::VectorXd rise = temperatures(set);
 
   quince::Table table = quince::to_table(set, solid->names());

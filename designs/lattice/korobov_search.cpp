@@ -57,7 +57,8 @@ class KorobovScorer {
     const std::int64_t factor = score_projections_ ? worst_projection_squared(n_, z) : 1;
     const double needed = to_match * (1 - 1e-9) / static_cast<double>(factor);
     IntegerBasis basis = dual_basis(n_, z);
-    const RoughOutcome rough = reduce_roughly(basis, needed / longest_primal_);
+    const RoughOutcome rough =
+        reduce_roughly(basis, needed / longest_primal_, ProductBound::wanted);
     if (rough.short_square || rough.product_bound * n_ * n_ < needed) return 0;
     const std::int64_t dual = shortest_squared(std::move(basis), needed / longest_primal_);
     if (static_cast<double>(dual) < needed / longest_primal_) return 0;

@@ -18,7 +18,7 @@ class RoughReduction {
     for (int i = 0; i < d_; ++i) rows_[i].head(d_) = basis.row(i).cast<double>();
   }
 
-  RoughOutcome run(double give_up_below) {
+  RoughOutcome run(double give_up_below, ProductBound bound) {
     constexpr double lovasz = 0.8;
     orthogonalise(0);
     for (int k = 1, steps = 0; k < d_; ++steps) {
@@ -36,7 +36,8 @@ class RoughReduction {
       k = swaps ? std::max(1, k - 1) : k + 1;
     }
     for (int i = 0; i < d_; ++i) basis_.row(i) = rows_[i].head(d_).template cast<std::int64_t>();
-    return {.product_bound = product_bound()};
+    return bound == ProductBound::wanted ? RoughOutcome{.product_bound = product_bound()}
+                                         : RoughOutcome{};
   }
 
  private:
@@ -114,10 +115,10 @@ class RoughReduction {
 
 }  // namespace
 
-RoughOutcome reduce_roughly(IntegerBasis& basis, double give_up_below) {
+RoughOutcome reduce_roughly(IntegerBasis& basis, double give_up_below, ProductBound bound) {
   if (static_cast<double>(basis.cwiseAbs().maxCoeff()) >= largest_entry / 8) return {};
-  if (basis.rows() <= 8) return RoughReduction<8>(basis).run(give_up_below);
-  if (basis.rows() <= 16) return RoughReduction<16>(basis).run(give_up_below);
+  if (basis.rows() <= 8) return RoughReduction<8>(basis).run(give_up_below, bound);
+  if (basis.rows() <= 16) return RoughReduction<16>(basis).run(give_up_below, bound);
   return {};
 }
 

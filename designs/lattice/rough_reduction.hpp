@@ -7,6 +7,8 @@
 
 namespace quince::detail {
 
+enum class ProductBound { unwanted, wanted };
+
 struct RoughOutcome {
   /// The square of the vector at which the reduction stopped, if it did.
   std::optional<std::int64_t> short_square;
@@ -17,6 +19,6 @@ struct RoughOutcome {
 /// Shortens a basis by LLL that only ever updates its Gram-Schmidt coefficients: quick, and with no
 /// promise of the result but that it spans the same lattice. It stops at the first vector whose
 /// square is under `give_up_below`. A large basis is left as it is.
-RoughOutcome reduce_roughly(IntegerBasis& basis, double give_up_below);
+RoughOutcome reduce_roughly(IntegerBasis& basis, double give_up_below, ProductBound bound);
 
 }  // namespace quince::detail

@@ -126,7 +126,8 @@ class ShortestVectorSearch {
 }  // namespace
 
 std::int64_t shortest_squared(IntegerBasis basis, double give_up_below) {
-  if (const auto square = reduce_roughly(basis, give_up_below).short_square) return *square;
+  const RoughOutcome rough = reduce_roughly(basis, give_up_below, ProductBound::unwanted);
+  if (rough.short_square) return *rough.short_square;
   return ShortestVectorSearch(std::move(basis), give_up_below).run();
 }
 

@@ -4,10 +4,8 @@
 #include <cmath>
 
 #include "core/parallel.hpp"
-#include "models/fitting/automatic/candidates.hpp"
-#include "models/fitting/automatic/weights.hpp"
 #include "models/predictors/held_out.hpp"
-#include "models/predictors/mixture.hpp"
+#include "models/predictors/many_rows.hpp"
 #include "models/predictors/varying_noise.hpp"
 
 namespace quince::detail {
@@ -42,14 +40,6 @@ Components normalised(Components components) {
   return components;
 }
 
-/// The process that a plain fit gives.
-std::shared_ptr<const Process> plain_process(const ModelSpec& spec, Index output,
-                                             const Progress& progress) {
-  const auto plain = std::make_shared<ModelSpec>(spec);
-  plain->kind = ModelKind::gp;
-  return Process::infer(plain, estimate_output(*plain, output, {.progress = progress}), nullptr);
-}
-
 AutomaticFit mix_candidates(const SharedSpec& spec, Index output,
                             const std::vector<Candidate>& candidates) {
   Components components(candidates.size());
@@ -71,50 +61,11 @@ AutomaticFit mix_candidates(const SharedSpec& spec, Index output,
   return fit;
 }
 
-/// Weights the processes by stacking, on the rows that all of them could leave out.
-void stack(Components& components, const Vector& y) {
-  Matrix errors = Matrix::Constant(y.size(), std::ssize(components), std::nan(""));
-  const double unit = OutputMap::of({}, y, true).scale;
-  for (Index k = 0; k < errors.cols(); ++k) {
-    const HeldOut left_out = components[k].process->leave_sites_out();
-    errors(left_out.rows, k) = (y(left_out.rows) - left_out.mean) / unit;
-  }
-  std::vector<Index> rows;
-  for (Index row = 0; row < y.size(); ++row) {
-    if (errors.row(row).allFinite()) rows.push_back(row);
-  }
-  const Vector weights = stacking_weights(errors(rows, Eigen::indexing::all));
-  for (Index k = 0; k < weights.size(); ++k)
-    components[k].weight = weights[k] < 0.01 ? 0 : weights[k];
-}
-
-/// The plain fit, and the best few of the candidates, fitted again to all rows.
 AutomaticFit mix_on_all_rows(const SharedSpec& spec, Index output,
                              const std::vector<Candidate>& candidates, const Progress& progress) {
-  Components components{{1, plain_process(*spec, output, progress)}};
-  const Problem& problem = components[0].process->problem();
-  const bool is_dense = components[0].process->solver_name() == "dense";
-  const std::size_t most = problem.sites.size() <= 1000 ? 6 : is_dense ? 4 : 3;
-  Reporter reporter(progress, "refining members", most);
-  for (const Candidate& candidate : candidates) {
-    if (components.size() == most) break;
-    if (is_dense) {
-      MemberEstimate found = refine_candidate(*spec, output, candidate, reporter);
-      components.push_back({0, Process::infer(found.spec, std::move(found.estimate), nullptr)});
-    } else if (candidate.member.covariance == "radial") {
-      // The local solver keeps the warps of the subset.
-      const MemberEstimate found =
-          candidate.objective->estimate(candidate.minimum.point, 1, candidate.reach());
-      const Estimate estimate = estimate_output(
-          *found.spec, output, {.progress = progress, .map = found.estimate.scaled.map});
-      components.push_back({0, Process::infer(found.spec, estimate, nullptr)});
-    }
-    reporter.advance();
-  }
-  AutomaticFit fit{.warnings = components[0].process->estimate().warnings};
-  if (components.size() > 1) stack(components, spec->data->y.col(output));
-  fit.mixture = std::make_shared<const Mixture>(spec, output, normalised(std::move(components)));
-  return fit;
+  const Components components = components_on_all_rows(*spec, output, candidates, progress);
+  return {std::make_shared<const Mixture>(spec, output, normalised(components)),
+          components[0].process->estimate().warnings};
 }
 
 AutomaticFit fit_mixture(const SharedSpec& spec, Index output, const Progress& progress) {

@@ -15,9 +15,11 @@ constexpr double notable_warp = 1;
 bool takes_logarithm(const Transform& transform) { return transform.is("extended-log"); }
 
 std::string describe_member(const Process& process) {
-  const std::string kernel = KernelTerm::of(process.scaled().kernel)[0]->name;
+  const Kernel& kernel = process.scaled().kernel;
   const std::string_view form = process.problem().family.form->name;
-  std::vector<std::string> parts{form == "radial" ? kernel : fmt::format("{} {}", form, kernel)};
+  std::vector<std::string> parts{form == "radial"
+                                     ? kernel.name()
+                                     : fmt::format("{} {}", form, KernelTerm::of(kernel)[0]->name)};
   const InputMap& inputs = process.spec().inputs;
   if (process.problem().trend > 0)
     parts.push_back(fmt::format("trend of degree {}", process.problem().trend));

@@ -17,6 +17,8 @@ struct Block {
   static constexpr Index height = 3 * lanes;
   // Every target with AVX-512's eight lanes has 32 registers, as ARM has.
   static constexpr Index width = (lanes == 8 || HWY_ARCH_ARM_A64) ? 8 : 4;
+  /// The entries of a strip's column that fall to one block, if all blocks share them out.
+  static constexpr Index share = height * width / tile;
   Vec sums[width][3];
 
   // An implicit constructor would not be compiled for the instruction set, which ARM rejects.
@@ -37,23 +39,38 @@ struct Block {
   }
 
   template <bool subtract>
-  HWY_INLINE void accumulate(const double* a, const double* b, Index depth) {
-    constexpr Index ahead = 12 * tile;
-    for (Index k = 0; k < depth; ++k, a += tile, b += tile) {
-      Vec column[3];
+  HWY_INLINE void add_column(const double* a, const double* b) {
+    Vec column[3];
+    QUINCE_UNROLL for (Index v = 0; v < 3; ++v) column[v] = hn::LoadU(tag, a + v * lanes);
+    QUINCE_UNROLL for (Index j = 0; j < width; ++j) {
+      const Vec factor = hn::Set(tag, b[j]);
       QUINCE_UNROLL for (Index v = 0; v < 3; ++v) {
-        if (v * lanes % 8 == 0) __builtin_prefetch(a + ahead + v * lanes);
-        column[v] = hn::LoadU(tag, a + v * lanes);
-      }
-      __builtin_prefetch(b + ahead);
-      QUINCE_UNROLL for (Index j = 0; j < width; ++j) {
-        const Vec factor = hn::Set(tag, b[j]);
-        QUINCE_UNROLL for (Index v = 0; v < 3; ++v) {
-          sums[j][v] = subtract ? hn::NegMulAdd(column[v], factor, sums[j][v])
-                                : hn::MulAdd(column[v], factor, sums[j][v]);
-        }
+        sums[j][v] = subtract ? hn::NegMulAdd(column[v], factor, sums[j][v])
+                              : hn::MulAdd(column[v], factor, sums[j][v]);
       }
     }
+  }
+
+  /// Meanwhile it fetches this block's share of what lies `ahead` entries on in both strips.
+  template <bool subtract>
+  HWY_INLINE void accumulate(const double* a, const double* b, Index depth, Index ahead) {
+    Index k = 0;
+    if constexpr (lanes == 8) {
+      // Three blocks make a tile, and the second cache feeds them fast enough.
+      for (; k < depth; ++k) {
+        QUINCE_UNROLL for (Index v = 0; v < 3; ++v) __builtin_prefetch(a + (k + 12) * tile + 8 * v);
+        __builtin_prefetch(b + (k + 12) * tile);
+        add_column<subtract>(a + k * tile, b + k * tile);
+      }
+    }
+    for (; k + 4 <= depth; k += 4) {
+      __builtin_prefetch(a + ahead + share * k, 0, 2);
+      __builtin_prefetch(b + ahead + share * k, 0, 2);
+      QUINCE_UNROLL for (Index u = 0; u < 4; ++u) {
+        add_column<subtract>(a + (k + u) * tile, b + (k + u) * tile);
+      }
+    }
+    for (; k < depth; ++k) add_column<subtract>(a + k * tile, b + k * tile);
   }
 
   /// Multiplies from the right by the inverse transpose of the triangle that starts at `l`.
@@ -71,13 +88,19 @@ struct Block {
   }
 };
 
+/// Small blocks read each strip many times, so they take it in slices that fit the first cache.
 template <bool subtract>
 HWY_INLINE void update_tile(double* c, const double* a, const double* b, Index depth) {
-  for (Index j = 0; j < tile; j += Block::width) {
-    for (Index i = 0; i < tile; i += Block::height) {
-      Block block(c + j * tile + i);
-      block.accumulate<subtract>(a + i, b + j, depth);
-      block.store(c + j * tile + i);
+  constexpr Index slice = lanes == 8 ? 8 * tile : 2 * tile;
+  for (; depth > 0; depth -= slice, a += slice * tile, b += slice * tile) {
+    const Index taken = depth < slice ? depth : slice;
+    Index ahead = taken * tile;
+    for (Index j = 0; j < tile; j += Block::width) {
+      for (Index i = 0; i < tile; i += Block::height, ahead += Block::share * taken) {
+        Block block(c + j * tile + i);
+        block.accumulate<subtract>(a + i, b + j, taken, ahead);
+        block.store(c + j * tile + i);
+      }
     }
   }
 }
@@ -91,13 +114,15 @@ void subtract_product(double* c, const double* a, const double* b, Index depth) 
 }
 
 void solve_tile(double* x, const double* l, Index depth) {
+  subtract_product(x + depth * tile, x, l, depth);
+  x += depth * tile;
+  l += depth * tile;
   for (Index j = 0; j < tile; j += Block::width) {
-    const Index offset = (depth + j) * tile;
     for (Index i = 0; i < tile; i += Block::height) {
-      Block block(x + offset + i);
-      block.accumulate<true>(x + i, l + j, depth + j);
-      block.solve(l + offset + j);
-      block.store(x + offset + i);
+      Block block(x + j * tile + i);
+      block.accumulate<true>(x + i, l + j, j, tile_area);
+      block.solve(l + j * tile + j);
+      block.store(x + j * tile + i);
     }
   }
 }

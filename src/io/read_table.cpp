@@ -47,8 +47,7 @@ Table parse_table(std::string_view bytes, const std::string& source, const Table
     text = detail::decode_text(bytes, options.encoding, source, storage, warnings);
   }
   detail::TableParser parser(text, source, of_text, warnings);
-  parser.reserve(text);
-  parser.read(text, std::numeric_limits<Index>::max(), true);
+  parser.read_all(text);
   return parser.take();
 }
 

@@ -10,7 +10,6 @@
 #include "io/heading.hpp"
 #include "io/input_file.hpp"
 #include "io/number.hpp"
-#include "io/plain_rows.hpp"
 #include "io/table_size.hpp"
 #include "io/units.hpp"
 
@@ -91,9 +90,10 @@ TableParser::TableParser(std::string_view& text, std::string source, TableOption
   columns_.resize(std::max(sample.width, least_width_));
 }
 
-void TableParser::reserve(std::string_view text) {
+void TableParser::read_all(std::string_view text) {
+  const LineBlocks blocks(text);
   const Index most_rows = std::ssize(text) / std::max<Index>(least_width_, 1);
-  const Index count = std::min(count_newlines(text), most_rows) + 1;
+  const Index count = std::min(blocks.newlines(), most_rows) + 1;
   require_table_size(count - 1, std::ssize(columns_), source_);
   const auto make_room = [count](auto& values) {
     values.reserve(count);
@@ -101,16 +101,22 @@ void TableParser::reserve(std::string_view text) {
   };
   make_room(lines_);
   for (auto& column : columns_) make_room(column.numbers);
+  read(text, blocks, std::numeric_limits<Index>::max(), true);
 }
 
 void TableParser::read(std::string_view& text, Index most_rows, bool is_last) {
+  // Cutting up a text costs more than reading a few of its rows.
+  const bool wants_many = most_rows - rows() >= 256;
+  read(text, LineBlocks(wants_many ? text : ""), most_rows, is_last);
+}
+
+void TableParser::read(std::string_view& text, const LineBlocks& blocks, Index most_rows,
+                       bool is_last) {
   if (!decimal_mark_)
     decimal_mark_ = find_decimal_mark(text, separator_, line_, source_, warnings_);
-  if (most_rows - rows() > std::ssize(text)) {
-    const PlainLayout layout{separator_, decimal_mark_.value_or('.'), least_width_};
-    for (Index count = read_plain_rows(text, layout, columns_); count > 0; --count) {
-      lines_.push_back(line_++);
-    }
+  const LineLayout layout{separator_, decimal_mark_.value_or('.'), least_width_};
+  for (Index count = blocks.read(text, layout, most_rows - rows(), columns_); count > 0; --count) {
+    lines_.push_back(line_++);
   }
   RecordReader reader(text, separator_, line_);
   std::vector<double> numbers(least_width_);
@@ -148,12 +154,11 @@ void TableParser::check_shape(const Record& record) const {
 void TableParser::add(const Record& record) {
   check_shape(record);
   for (Index j = 0; j < std::ssize(columns_); ++j) {
-    const Field field = j < record.width() ? record.fields[j] : Field{};
-    const std::optional<double> value = parse_cell(field.text, decimal_mark_.value_or('.'));
-    columns_[j].numbers.push_back(value ? *value : std::nan(""));
-    if (value && !is_serial_number(field.text)) continue;
+    Cell cell(record, j, decimal_mark_.value_or('.'));
+    columns_[j].numbers.push_back(cell.number);
+    if (!cell.word) continue;
     columns_[j].words.resize(lines_.size());
-    columns_[j].words.push_back(field.word());
+    columns_[j].words.push_back(std::move(*cell.word));
   }
   lines_.push_back(record.line);
 }

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "io/records.hpp"
-#include "io/table_access.hpp"
+#include "io/line_blocks.hpp"
 
 namespace quince::detail {
 
@@ -15,8 +14,8 @@ class TableParser {
   /// Takes records off `text` until rows() is `most_rows`. Unless the text is the last, a record
   /// whose quote is still open at its end is left on it.
   void read(std::string_view& text, Index most_rows, bool is_last);
-  /// Makes room for all the rows of a text, or refuses it as too large.
-  void reserve(std::string_view text);
+  /// Reads all the rows of a text, or refuses it as too large.
+  void read_all(std::string_view text);
 
   /// The rows that have been read and not yet taken.
   Index rows() const { return std::ssize(lines_); }
@@ -27,6 +26,7 @@ class TableParser {
   std::vector<std::string> warnings() const;
 
  private:
+  void read(std::string_view& text, const LineBlocks& blocks, Index most_rows, bool is_last);
   void check_shape(const Record& record) const;
   void add(const Record& record);
   void add(const std::vector<double>& numbers, Index line);

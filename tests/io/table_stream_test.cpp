@@ -52,6 +52,17 @@ TEST_F(TableInParts, IsTheWholeTableWhereverAPieceEnds) {
   expect_same_as_whole("Title\r,a,b,\r" + repeat_text("7,0.25,NA,\r8,1e3,4,\r", 60000) + '\x1A');
 }
 
+TEST_F(TableInParts, ReadsTextInBlocksAsLineByLine) {
+  std::string text = "a,b,c\n";
+  for (int row = 0; row < 90000; ++row) {
+    text += std::to_string(row) + (row % 7 == 0 ? ",\"x,\"\"y\"," : ",plain,");
+    text += row > 40000 && row % 9000 == 0 ? "late\n" : row == 80000 ? "1\n\n" : "0.5\n";
+  }
+  expect_same_as_whole(text);
+  expect_same_as_whole(text, 200);  // So few rows are read on one thread.
+  EXPECT_EQ(parse_table(text, "t").line(89999), 90002);
+}
+
 TEST_F(TableInParts, TakesADecimalMarkAndAnEncodingThatShowLate) {
   expect_same_as_whole("a;b;c\n" + repeat_text("100000;200000;u.v\n", 70000) + "1,5;2,250;\xE9\n");
 }

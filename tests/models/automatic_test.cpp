@@ -1,3 +1,4 @@
+#include "models/fitting/automatic/gaps.hpp"
 #include "models/fitting/automatic/objective.hpp"
 #include "models/fitting/automatic/weights.hpp"
 #include "models/fixtures.hpp"
@@ -88,6 +89,26 @@ TEST(Automatic, WithManyRowsIsNoWorseThanAPlainFit) {
   data.y += normal_noise(600, 0.05);
   EXPECT_LE(fit_auto(data).summary().outputs[0].loo.rmse,
             1.002 * fit_gp(data).summary().outputs[0].loo.rmse);
+}
+
+TEST(Automatic, HoldsOutTheShapeOfTheDatasOwnGaps) {
+  const Points all = uniform_points(8000, 2);
+  EXPECT_TRUE(detail::rows_in_moved_gaps(all).empty());
+  const auto distance = [](const auto& point, double centre) {
+    return (point.array() - centre).matrix().norm();
+  };
+  std::vector<Index> outside;
+  for (Index row = 0; row < all.rows(); ++row) {
+    if (distance(all.row(row), 0.25) > 0.2) outside.push_back(row);
+  }
+  const Points holed = all(outside, Eigen::indexing::all);
+  const std::vector<Index> held = detail::rows_in_moved_gaps(holed);
+  std::vector<Index> expected;
+  for (Index row = 0; row < holed.rows(); ++row) {
+    if (distance(holed.row(row), 0.75) < 0.17) expected.push_back(row);
+  }
+  EXPECT_TRUE(std::ranges::includes(held, expected));
+  EXPECT_LT(held.size(), 1.4 * expected.size());
 }
 
 TEST(Automatic, CanBeCancelledAndRefusesAKernel) {

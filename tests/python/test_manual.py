@@ -1,18 +1,29 @@
-"""The examples of docs/python.md, run one after another. Their assertions are the checks."""
+"""Each page's examples in Python, run one after another. Their assertions are the checks."""
 
 import re
 from pathlib import Path
 
+import pytest
+
 import quince
 
-MANUAL = Path(__file__).parents[2] / "docs" / "python.md"
+ROOT = Path(__file__).parents[2]
+MANUAL = ROOT / "docs" / "python.md"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def test_the_examples_run(tmp_path, monkeypatch):
+def examples(page):
+    return re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)
+
+
+def test_the_guide_has_examples():
+    assert len(examples(MANUAL)) > 2
+
+
+@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.stem)
+def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    examples = re.findall(r"```python\n(.*?)```", MANUAL.read_text(), re.DOTALL)
-    assert examples
-    exec(compile("\n".join(examples), MANUAL.name, "exec"), {})
+    exec(compile("\n".join(examples(page)), page.name, "exec"), {})
 
 
 def test_every_public_name_is_in_the_manual_and_has_a_docstring():
