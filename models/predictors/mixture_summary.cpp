@@ -21,6 +21,7 @@ std::string describe_member(const Process& process) {
                                      ? kernel.name()
                                      : fmt::format("{} {}", form, KernelTerm::of(kernel)[0]->name)};
   const InputMap& inputs = process.spec().inputs;
+  if (process.spec().options.isotropic) parts.emplace_back("isotropic");
   if (process.problem().trend > 0)
     parts.push_back(fmt::format("trend of degree {}", process.problem().trend));
   if (std::ranges::any_of(inputs.transforms, takes_logarithm)) parts.emplace_back("log inputs");

@@ -34,7 +34,7 @@ constexpr Index block_count(Span all, Index side) {
 template <class Product, class Target>
 void update_block(Product product, Target target, const PanelMatrix& a, Span rows,
                   const PanelMatrix& b, Span columns, Span depth) {
-  constexpr Index chunk = 8 * tile;
+  const Index chunk = product_depth();
   for (Index k = depth.begin; k < depth.end; k += chunk) {
     const Index end = std::min(k + chunk, depth.end);
     for (Index j = columns.begin; j < columns.end; ++j) {

@@ -113,6 +113,10 @@ void subtract_product(double* c, const double* a, const double* b, Index depth) 
   update_tile<true>(c, a, b, depth);
 }
 
+// Small blocks fetch a slice ahead, which is wasted at the end of a product. Large ones need the
+// strips of a whole block of tiles to stay in the second cache.
+Index product_depth() { return (lanes == 8 ? 8 : 72) * tile; }
+
 void solve_tile(double* x, const double* l, Index depth) {
   subtract_product(x + depth * tile, x, l, depth);
   x += depth * tile;
@@ -197,6 +201,9 @@ HWY_EXPORT(subtract_product);
 void subtract_product(double* c, const double* a, const double* b, Index depth) {
   HWY_DYNAMIC_DISPATCH(subtract_product)(c, a, b, depth);
 }
+
+HWY_EXPORT(product_depth);
+Index product_depth() { return HWY_DYNAMIC_DISPATCH(product_depth)(); }
 
 HWY_EXPORT(solve_tile);
 void solve_tile(double* x, const double* l, Index depth) {

@@ -22,6 +22,9 @@ struct alignas(64) Tile : std::array<double, tile_area> {
 void add_product(double* c, const double* a, const double* b, Index depth);
 void subtract_product(double* c, const double* a, const double* b, Index depth);
 
+/// The depth at which those products run fastest on this processor.
+Index product_depth();
+
 /// One step of solving X Lᵀ = B. The strip x holds `depth` solved columns and then a tile of B,
 /// which is solved in place; the strip l ends with the matching diagonal tile of L.
 void solve_tile(double* x, const double* l, Index depth);

@@ -2,6 +2,8 @@
 #include <muParser.h>
 
 #include <algorithm>
+#include <array>
+#include <atomic>
 #include <cmath>
 #include <map>
 #include <mutex>
@@ -169,16 +171,18 @@ class Expression::Evaluators {
   }
 
   std::unique_ptr<Evaluator> borrow() {
-    const std::lock_guard lock(mutex_);
-    if (idle_.empty()) return std::make_unique<Evaluator>(formula_, variables);
-    auto evaluator = std::move(idle_.back());
-    idle_.pop_back();
+    Pool& pool = own_pool();
+    const std::lock_guard lock(pool.mutex);
+    if (pool.idle.empty()) return std::make_unique<Evaluator>(formula_, variables);
+    auto evaluator = std::move(pool.idle.back());
+    pool.idle.pop_back();
     return evaluator;
   }
 
   void give_back(std::unique_ptr<Evaluator> evaluator) {
-    const std::lock_guard lock(mutex_);
-    idle_.push_back(std::move(evaluator));
+    Pool& pool = own_pool();
+    const std::lock_guard lock(pool.mutex);
+    pool.idle.push_back(std::move(evaluator));
   }
 
   void require_dimension(Index dimension) const {
@@ -193,9 +197,20 @@ class Expression::Evaluators {
   std::vector<Index> used;
 
  private:
+  struct alignas(64) Pool {
+    std::mutex mutex;
+    std::vector<std::unique_ptr<Evaluator>> idle;
+  };
+
+  /// Threads that shared one pool would wait longer for its lock than an evaluation takes.
+  Pool& own_pool() {
+    static std::atomic<std::size_t> threads{0};
+    thread_local const std::size_t number = threads++;
+    return pools_[number % pools_.size()];
+  }
+
   const std::string formula_;
-  std::mutex mutex_;
-  std::vector<std::unique_ptr<Evaluator>> idle_;
+  std::array<Pool, 32> pools_;
 };
 
 Expression::Expression(const std::string& text, const std::vector<std::string>& variables)

@@ -66,7 +66,9 @@ Moments DensePosterior::predict(const Sites& sites, bool with_variance) const {
     return predict_one(sites, system);
   }
   Moments moments{Vector(sites.size()), Vector(with_variance ? sites.size() : 0)};
-  parallel_chunks(sites.size(), 4 * tile, [&](Index begin, Index end) {
+  // Each block of queries reads the whole factor.
+  const Index block_size = (sites.size() > 100 * tile ? 8 : 4) * tile;
+  parallel_chunks(sites.size(), block_size, [&](Index begin, Index end) {
     const Sites block = sites.slice(begin, end);
     if (system == nullptr) {
       moments.mean.segment(begin, block.size()) = mean_at(block, nullptr);
