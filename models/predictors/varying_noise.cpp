@@ -67,9 +67,13 @@ struct NoiseEvidence {
   Eigen::ArrayXd information(const Eigen::ArrayXd& s) const {
     return (share(s).square() + count - 1) / 2;
   }
+  /// A miss beyond four sds counts less than its square, or a few sites would decide for all.
   double log_likelihood(const Eigen::ArrayXd& s) const {
+    constexpr double far = 16;
     const Eigen::ArrayXd miss = doubt + s / count;
-    return -(miss.log() + squares / miss + (count - 1) * s.log() + scatter / s).sum() / 2;
+    const Eigen::ArrayXd z2 = squares / miss;
+    const Eigen::ArrayXd tempered = z2.min(far) + far * (z2.max(far) / far).log();
+    return -(miss.log() + tempered + (count - 1) * s.log() + scatter / s).sum() / 2;
   }
 
   std::vector<Index> rows;

@@ -67,7 +67,7 @@ def clipped(u):
 
 def curve(u):
     x, y = smooth(u)
-    return x, pd.DataFrame({f"t{k}": y.y**(k / 3) + k * u[:, 1] for k in range(5)})
+    return x, pd.DataFrame({f"t{k}": y.y ** (k / 3) + k * u[:, 1] for k in range(5)})
 
 
 CHEAP = ["--low-fidelity", "cheap.csv"]
@@ -217,7 +217,13 @@ def test_the_python_file_takes_arrays_and_frames(quince, models, kind):
     model = models[kind]
     quince.run("export", model.path, "-o", "model.py")
     source = (quince.folder / "model.py").read_text()
-    assert re.findall(r"(?m)^(?:import|from) (\w+)", source) == ["base64", "json", "warnings", "types", "numpy"]
+    assert re.findall(r"(?m)^(?:import|from) (\w+)", source) == [
+        "base64",
+        "json",
+        "warnings",
+        "types",
+        "numpy",
+    ]
     module = imported(quince.folder / "model.py")
     assert model.outputs == module.OUTPUTS
     if model.sd is None:
