@@ -212,7 +212,8 @@ def costs(_: Bench) -> None:
             ratios.append(np.linalg.norm(model.predict(test) - levels[1](test)) / alone)
         print(
             f"{name}: at half the cost, {np.exp(np.mean(np.log(ratios))):.3g} of the error "
-            f"(at most {max(ratios):.3g}), last with {len(runs[0])} cheap and {len(runs[1])} dear runs"
+            f"(at most {np.max(ratios):.3g}), last with {len(runs[0])} cheap and "
+            f"{len(runs[1])} dear runs"
         )
 
 

@@ -52,7 +52,7 @@ def hartmann6(*x: Array) -> Any:
         [2348, 1451, 3522, 2883, 3047, 6650],
         [4047, 8828, 8732, 5743, 1091, 381],
     ]
-    distances = (widths * (np.array(x).T[:, None] - 1e-4 * np.array(centres)) ** 2).sum(2)
+    distances = ((np.array(x).T[:, None] - 1e-4 * np.array(centres)) ** 2 * np.array(widths)).sum(2)
     return -exp(-distances) @ [1, 1.2, 3, 3.2]
 
 

@@ -39,7 +39,7 @@ def sobol_error(model: Any, function: Function, n: int, seed: int) -> float:
 
 
 def equal_runs(model: Any, function: Function, error: float, seed: int, most: float) -> float:
-    """How many times as many Sobol runs reach this error, between the sizes tried. At most `most`."""
+    """How many times as many Sobol runs reach this error, between the sizes tried, up to `most`."""
     n, errors = RUNS_AN_INPUT * len(function.ranges), []
     factors = [factor for factor in (0.5, *SOBOL_FACTORS) if factor <= most]
     for factor in factors:
@@ -94,7 +94,7 @@ def circuit_study(given: argparse.Namespace, folder: Path, pause: float, *option
 
 
 def run_times(study: Path) -> tuple[Array, Array]:
-    """When each run started and ended, by the times of its files and not by Quince's own account."""
+    """When each run started and ended, by its files' times and not by Quince's own account."""
     runs = sorted(study.glob("run-*"))
     starts, ends = (
         np.array([(run / name).stat().st_mtime for run in runs])
@@ -119,8 +119,9 @@ def workers(given: argparse.Namespace) -> None:
         span = ends.max() - starts.min()
         ratios.append(eight / one)
         print(
-            f"seed {seed}: busy {200 / 8 / span:.1%} from the first run to the last, {200 / 8 / whole:.1%} "
-            f"of the whole command; error {eight:.3g}, and {one:.3g} with one job",
+            f"seed {seed}: busy {200 / 8 / span:.1%} from the first run to the last, "
+            f"{200 / 8 / whole:.1%} of the whole command; error {eight:.3g}, "
+            f"and {one:.3g} with one job",
             flush=True,
         )
     print(f"error of eight jobs over that of one: {gmean(ratios):.3g}")
@@ -137,10 +138,10 @@ def long(given: argparse.Namespace) -> None:
         assert [json.loads(line)["status"] for line in log] == ["ok"] * given.long_runs
         gaps = (starts[1:] - ends[:-1])[given.long_runs // 2 :]
         print(
-            f"{' '.join(goal) or 'accuracy'}: between the later runs {np.median(gaps):.3g} s in the median, "
-            f"{gaps.mean():.3g} s on average and {gaps.max():.3g} s at most; "
-            f"{after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime:.0f} s of processor "
-            f"time in all; at most {after.ru_maxrss / 1000:.0f} MB",
+            f"{' '.join(goal) or 'accuracy'}: between the later runs {np.median(gaps):.3g} s in "
+            f"the median, {gaps.mean():.3g} s on average and {gaps.max():.3g} s at most; "
+            f"{after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime:.0f} s of "
+            f"processor time in all; at most {after.ru_maxrss / 1000:.0f} MB",
             flush=True,
         )
 

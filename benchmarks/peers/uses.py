@@ -103,8 +103,8 @@ def zdt(shape: Callable[[Array, Array], Array], x: Array) -> Array:
 
 def dtlz2(x: Array) -> Array:
     (a, b), radius = np.pi / 2 * x[:, :2].T, 1 + ((x[:, 2:] - 0.5) ** 2).sum(1)
-    return (
-        np.column_stack([np.cos(a) * np.cos(b), np.cos(a) * np.sin(b), np.sin(a)]) * radius[:, None]
+    return np.column_stack(
+        [radius * np.cos(a) * np.cos(b), radius * np.cos(a) * np.sin(b), radius * np.sin(a)]
     )
 
 
@@ -113,7 +113,7 @@ def fronts(_: Bench) -> None:
     line = np.column_stack([np.linspace(0, 1, 200001), np.zeros((200001, 3))])
     problems: dict[str, Callable[[Array], Array]] = {
         "ZDT1": partial(zdt, lambda a, r: 1 - np.sqrt(r)),
-        "ZDT2": partial(zdt, lambda a, r: 1 - r**2),
+        "ZDT2": partial(zdt, lambda a, r: 1 - np.square(r)),
         "ZDT3": partial(zdt, lambda a, r: 1 - np.sqrt(r) - r * np.sin(10 * np.pi * a)),
         "DTLZ2": dtlz2,
     }

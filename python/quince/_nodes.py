@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._errors import Error
-from ._inputs import Array, Words, as_columns, as_domain, column_names, coordinates, optional_points
+from ._frames import column_names
+from ._inputs import Array, Words, as_columns, as_domain, coordinates, optional_points
 from ._record import Record, reported
 
 

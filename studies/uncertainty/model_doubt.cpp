@@ -31,7 +31,9 @@ Vector by_blocks_of_rows(const Points& x, Reporter& reporter, const Work& work) 
 
 bool ModelDoubt::exists() const { return is_gaussian_process(model_); }
 
-Index ModelDoubt::joint_points() const { return std::clamp<Index>(8 * model_.data().x.rows(), 512, 1024); }
+Index ModelDoubt::joint_points() const {
+  return std::clamp<Index>(8 * model_.data().x.rows(), 512, 1024);
+}
 
 Vector ModelDoubt::mean(Index output, const Points& x) const {
   return by_blocks_of_rows(x, reporter_, [&](const PointsView& rows) {

@@ -43,7 +43,8 @@ TEST(Design, RefusesWhatItCannotHonour) {
   EXPECT_THAT(call(4, {.method = "sobel"}), refuses_with("Did you mean 'sobol'?"));
   EXPECT_THAT(call(4, {.method = "sobol", .beta = 4.0}),
               refuses_with("choose from: greedy-interior"));
-  EXPECT_THAT(call(4, {.method = "kronecker", .angle = 1}), refuses_with("DesignOptions::angle in a box"));
+  EXPECT_THAT(call(4, {.method = "kronecker", .angle = 1}),
+              refuses_with("DesignOptions::angle in a box"));
   EXPECT_THAT(call(4, {.method = "greedy", .relax = 0}), refuses_with("above 0"));
   EXPECT_THAT(call(4, {.method = "p-greedy", .kernel = Kernel("cubic")}),
               refuses_with("positive definite"));
