@@ -59,7 +59,7 @@ Points accepted_points(const Domain& domain, const Points& unit) {
       return Vector(listed->row(std::min(row, listed->rows() - 1)));
     });
   }
-  const Points raw = domain.to_raw(
+  Points raw = domain.to_raw(
       mapped_rows(unit, d, [&](const VectorView& point) { return domain.from_cube(point); }));
   if (discrete_box(domain) == nullptr) return raw;
   return mapped_rows(raw, d,

@@ -96,7 +96,7 @@ def hypervolume(costs: Array, reference: float) -> float:
     )
 
 
-def zdt(shape: Callable[[Array, Array], Array], x: Array) -> Array:
+def zdt(shape: Callable[[Array, Array], Any], x: Array) -> Array:
     g = 1 + 9 * x[:, 1:].mean(1)
     return np.column_stack([x[:, 0], g * shape(x[:, 0], x[:, 0] / g)])
 
@@ -113,7 +113,7 @@ def fronts(_: Bench) -> None:
     line = np.column_stack([np.linspace(0, 1, 200001), np.zeros((200001, 3))])
     problems: dict[str, Callable[[Array], Array]] = {
         "ZDT1": partial(zdt, lambda a, r: 1 - np.sqrt(r)),
-        "ZDT2": partial(zdt, lambda a, r: 1 - np.square(r)),
+        "ZDT2": partial(zdt, lambda a, r: 1 - r**2),
         "ZDT3": partial(zdt, lambda a, r: 1 - np.sqrt(r) - r * np.sin(10 * np.pi * a)),
         "DTLZ2": dtlz2,
     }

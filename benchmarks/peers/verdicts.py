@@ -40,7 +40,7 @@ def problem(kind: str, random: np.random.Generator) -> tuple[Array, Array, int]:
 
 
 def outcomes(estimator: type[quince.GaussianProcess], each: int) -> Iterator[dict[str, object]]:
-    for seed in range(each):
+    for seed in range(1000, 1000 + each):  # The rules were chosen on lower seeds.
         for kind in KINDS:
             x, y, rows = problem(kind, np.random.default_rng([seed, KINDS.index(kind)]))
             model = estimator().fit(x[:rows], y[:rows])
@@ -69,11 +69,11 @@ def tabulate(estimator: type[quince.GaussianProcess], each: int) -> None:
 
 
 def plain(_: Bench) -> None:
-    tabulate(quince.GaussianProcess, 100)
+    tabulate(quince.GaussianProcess, 200)
 
 
 def auto(_: Bench) -> None:
-    tabulate(quince.AutoGP, 40)
+    tabulate(quince.AutoGP, 60)
 
 
 if __name__ == "__main__":

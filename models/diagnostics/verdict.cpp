@@ -33,6 +33,7 @@ struct Evidence {
   const ModelSpec& spec;
   const OutputSummary& summary;
   Vector squares;  ///< Of each row's distance from the mean.
+  Index outputs;
 
   Index rows() const { return squares.size(); }
   double variance() const { return squares.mean(); }
@@ -59,6 +60,13 @@ struct Evidence {
     Vector sorted = squares;
     std::sort(sorted.begin(), sorted.end());
     return sorted.tail(1 + rows() / 50).sum() > 0.6 * squares.sum();
+  }
+  /// A cautious estimate of 1 - Q² on new runs. Errors that rest on few rows are mostly too low,
+  /// so the worst row counts five times, and few rows or a heavy tail raise the whole.
+  double cautious_error() const {
+    const double worst = std::pow(summary.loo.max_error, 2) / (outputs * squares.sum());
+    const double error = std::max(1 - q2(), 1 - summary.loo.q2 + 4 * worst);
+    return error * (has_heavy_tail() ? 5 : 1) * std::pow(std::max(1.0, 30.0 / rows()), 2);
   }
   bool error_bars_are_narrow() const {
     return is_too_narrow(cross_validated().coverage95, rows()) ||
@@ -99,7 +107,8 @@ bool is_too_narrow(double coverage, Index rows) {
 Judgement judge(const ModelSpec& spec, const MatrixView& y, const OutputSummary& summary) {
   const Matrix shifted = y.rowwise() - y.row(0);
   const Evidence evidence{
-      spec, summary, (shifted.rowwise() - shifted.colwise().mean()).cwiseAbs2().rowwise().mean()};
+      spec, summary, (shifted.rowwise() - shifted.colwise().mean()).cwiseAbs2().rowwise().mean(),
+      y.cols()};
   const std::string& name = summary.name;
   if (evidence.rows() > 1 && shifted.isZero(0)) {
     return {{"unknown",
@@ -132,8 +141,8 @@ Judgement judge(const ModelSpec& spec, const MatrixView& y, const OutputSummary&
 
   const double q2 = evidence.q2();
   const bool is_unchecked = has_few_rows(spec) && !summary.refitted;
-  const bool is_scarce = evidence.rows() < 20 || evidence.has_heavy_tail();
-  const bool is_accurate = q2 >= (is_scarce ? 0.99 : 0.95) && !is_unchecked;
+  const bool is_sparse = evidence.rows() < 2 * (std::ssize(input_groups(*spec.data)) + 3);
+  const bool is_accurate = evidence.cautious_error() <= 0.05 && !is_unchecked && !is_sparse;
   const bool is_good = is_accurate && !evidence.error_bars_are_narrow();
   const std::string next = next_step(evidence, is_good);
   if (q2 >= 0.6) {

@@ -27,7 +27,7 @@ constexpr Index sites_of_subset = 288;
 /// bars, since a row that was left out lies nearer to the others than a new one may.
 double calibration(const Candidate& candidate) {
   if (!candidate.objective->is_profiled()) return 1;
-  return std::clamp(candidate.normal_scores.array().square().mean(), 1.0, 9.0);
+  return std::clamp(candidate.left_out.normal_scores.array().square().mean(), 1.0, 9.0);
 }
 
 Components normalised(Components components) {
@@ -51,8 +51,9 @@ AutomaticFit mix_candidates(const SharedSpec& spec, Index output,
         candidate.minimum.point, allowance * candidate.minimum.at.scale, candidate.reach());
     components[k] = {candidate.weight,
                      Process::infer(found.spec, std::move(found.estimate), nullptr)};
-    refitted[k] = {candidate.objective->rows(), candidate.mean,
-                   candidate.normal_scores / std::sqrt(allowance), allowance * candidate.variance};
+    refitted[k] = {candidate.objective->rows(), candidate.left_out.mean,
+                   candidate.left_out.normal_scores / std::sqrt(allowance),
+                   allowance * candidate.left_out.variance};
   });
   AutomaticFit fit{.warnings = components[0].process->estimate().warnings};
   fit.mixture = std::make_shared<const Mixture>(spec, output, normalised(std::move(components)));

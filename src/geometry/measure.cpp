@@ -85,7 +85,8 @@ void record(const Farthest& farthest, const Domain& domain, const MeasureOptions
   }
 }
 
-Farthest search_voronoi(const Objective& objective, const Sites& sites, const Progress& progress) {
+Farthest search_voronoi(const Objective& objective, const CoveringSites& sites,
+                        const Progress& progress) {
   const GrowingSearch& search = *sites.search;
   const Eigen::Map<const Points> points(sites.coordinates, search.size(), 2);
   Reporter reporter(progress, "Building the Voronoi diagram", 1);
@@ -97,7 +98,7 @@ Farthest search_voronoi(const Objective& objective, const Sites& sites, const Pr
   return farthest;
 }
 
-Farthest search_proven(const Objective& objective, const Sites& sites, Budget& budget,
+Farthest search_proven(const Objective& objective, const CoveringSites& sites, Budget& budget,
                        const MeasureOptions& options) {
   if (!suits_voronoi(objective)) {
     return search_cells(objective, sites, search_tolerance(options), budget, options.progress);
@@ -115,7 +116,7 @@ Farthest search_proven(const Objective& objective, const Sites& sites, Budget& b
   return search_voronoi(objective, sites, options.progress);
 }
 
-Farthest search_region(const Region& region, const Sites& sites, Budget budget,
+Farthest search_region(const Region& region, const CoveringSites& sites, Budget budget,
                        const MeasureOptions& options) {
   const Region* superset = region.proven_superset();
   if (superset == nullptr) return search_proven({&region, options.norm}, sites, budget, options);

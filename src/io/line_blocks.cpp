@@ -31,7 +31,7 @@ std::optional<BlockWords> read_block(std::string_view text, const LineLayout& la
         record.filled_width() > std::ssize(columns))
       return std::nullopt;
     for (Index j = 0; j < std::ssize(columns); ++j) {
-      Cell cell(record, j, layout.decimal_mark);
+      ParsedCell cell(record, j, layout.decimal_mark);
       columns[j].numbers[first + row] = cell.number;
       if (!cell.word) continue;
       words.resize(columns.size());
@@ -44,7 +44,7 @@ std::optional<BlockWords> read_block(std::string_view text, const LineLayout& la
 
 }  // namespace
 
-Cell::Cell(const Record& record, Index column, char decimal_mark) {
+ParsedCell::ParsedCell(const Record& record, Index column, char decimal_mark) {
   const Field field = column < record.width() ? record.fields[column] : Field{};
   const std::optional<double> value = parse_cell(field.text, decimal_mark);
   number = value.value_or(std::nan(""));

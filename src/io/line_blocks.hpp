@@ -13,8 +13,8 @@ struct LineLayout {
 };
 
 /// A cell's number, or NaN, and its text if that must be kept.
-struct Cell {
-  Cell(const Record& record, Index column, char decimal_mark);
+struct ParsedCell {
+  ParsedCell(const Record& record, Index column, char decimal_mark);
 
   double number;
   std::optional<std::string> word;

@@ -154,7 +154,7 @@ void TableParser::check_shape(const Record& record) const {
 void TableParser::add(const Record& record) {
   check_shape(record);
   for (Index j = 0; j < std::ssize(columns_); ++j) {
-    Cell cell(record, j, decimal_mark_.value_or('.'));
+    ParsedCell cell(record, j, decimal_mark_.value_or('.'));
     columns_[j].numbers.push_back(cell.number);
     if (!cell.word) continue;
     columns_[j].words.resize(lines_.size());

@@ -177,7 +177,7 @@ void allocate_weights(SparseMatrix& weights, const StencilSites& sites, Index ro
 std::optional<Sphere> sphere_of(const PointsView& centres, const PointsView& nodes,
                                 const StencilOptions& options) {
   if (!options.sphere && options.trend.value_or(2) < 2) return std::nullopt;
-  const std::optional<Sphere> sphere = nodes.cols() <= 20 ? fitted_sphere(nodes) : std::nullopt;
+  std::optional<Sphere> sphere = nodes.cols() <= 20 ? fitted_sphere(nodes) : std::nullopt;
   const double tolerance = options.sphere ? 1e-3 : 1e-5;
   // Any patch that is small enough beside a sphere lies close to it.
   if (!options.sphere && sphere) {

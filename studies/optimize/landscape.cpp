@@ -205,7 +205,7 @@ Vector Landscape::slide(const Aim& aim, const RatedPoint& start, const std::vect
 RatedPoint Landscape::descend(const Aim& aim, const RatedPoint& start, bool relaxes,
                               const std::vector<RatedPoint>& known) const {
   if (relaxes && relaxed_.size() > continuous_.size()) {
-    const RatedPoint held = descend(aim, start, false, known);
+    RatedPoint held = descend(aim, start, false, known);
     const std::vector<RatedPoint> rounded = rate_near(slide(aim, held, relaxed_, {}).transpose());
     if (rounded.empty()) return held;
     const RatedPoint moved = descend(aim, rounded[0], false, known);

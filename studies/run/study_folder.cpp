@@ -66,7 +66,8 @@ std::optional<std::string> changed_settings(const std::filesystem::path& dir,
   std::vector<std::string> changes;
   for (const auto& [key, ignored] : both.items()) {
     const auto shown = [&key = key](const Json& all) {
-      const bool is_set = all.contains(key) && all[key].is_string() && all[key] != "";
+      const bool is_set =
+          all.contains(key) && all[key].is_string() && !all[key].get<std::string>().empty();
       return is_set ? "'" + all[key].get<std::string>() + "'" : "none";
     };
     if (before.contains(key) == now.contains(key) && shown(before) == shown(now)) continue;

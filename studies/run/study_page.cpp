@@ -64,7 +64,7 @@ void add_best_so_far(Page& page, const StudyView& view) {
   add_run_legend(page, view, "the best so far", true);
 }
 
-void add_front(Page& page, const StudyView& view) {
+void add_study_front(Page& page, const StudyView& view) {
   const auto [feasible, broken] = by_feasibility(view);
   const std::vector<Index>& best = view.standing.best;
   const Matrix& y = view.standing.judged;
@@ -213,7 +213,7 @@ std::string study_page(const StudyView& view, const Study& study) {
     page.heading("Convergence");
     (objectives == 0   ? add_foreseen_errors
      : objectives == 1 ? add_best_so_far
-                       : add_front)(page, view);
+                       : add_study_front)(page, view);
   }
   add_best_table(page, view, study.best);
   if (view.ledger.size() > 0) add_inputs(page, view);

@@ -42,9 +42,9 @@ struct Climber {
   }
 };
 
-void learn_gradients(const Landscape& landscape, const Points& points, const Vector& widths,
+void learn_gradients(const Terrain& terrain, const Points& points, const Vector& widths,
                      std::vector<Climber>& climbers) {
-  const auto& [lower, upper] = landscape.bounds;
+  const auto& [lower, upper] = terrain.bounds;
   const Index count = widths.size();
   Points stencil(std::ssize(climbers) * (count + 1), points.cols());
   Vector steps(stencil.rows());
@@ -52,18 +52,18 @@ void learn_gradients(const Landscape& landscape, const Points& points, const Vec
     const Climber& climber = climbers[k / (count + 1)];
     stencil.row(k) = points.row(climber.row);
     if (k % (count + 1) == count) continue;
-    const Index j = landscape.moving[k % (count + 1)];
+    const Index j = terrain.moving[k % (count + 1)];
     // Long enough to outweigh the rounding of a variance near the runs.
     steps[k] = std::clamp(2e-3 * climber.reach, 1e-6, 1e-4);
     if (stencil(k, j) > (lower[j] + upper[j]) / 2) steps[k] = -steps[k];
     stencil(k, j) += steps[k] * widths[k % (count + 1)];
   }
-  const Vector heights = landscape.height(stencil);
+  const Vector heights = terrain.height(stencil);
   for (Index c = 0; c < std::ssize(climbers); ++c) {
     const Index first = c * (count + 1);
     Vector gradient(count);
     for (Index k = 0; k < count; ++k) {
-      const Index j = landscape.moving[k];
+      const Index j = terrain.moving[k];
       const double slope = (heights[first + k] - heights[first + count]) / steps[first + k];
       const double room =
           slope > 0 ? upper[j] - stencil(first + count, j) : stencil(first + count, j) - lower[j];
@@ -75,22 +75,22 @@ void learn_gradients(const Landscape& landscape, const Points& points, const Vec
 
 }  // namespace
 
-void ascend(const Landscape& landscape, Points& points, Vector& heights, int most_steps) {
-  const std::vector<Index>& moving = landscape.moving;
-  const Vector widths = (landscape.bounds.upper - landscape.bounds.lower)(moving);
+void ascend(const Terrain& terrain, Points& points, Vector& heights, int most_steps) {
+  const std::vector<Index>& moving = terrain.moving;
+  const Vector widths = (terrain.bounds.upper - terrain.bounds.lower)(moving);
   constexpr auto tries = static_cast<Index>(step_lengths.size());
   std::vector<Climber> climbers;
   for (Index row = 0; !moving.empty() && row < points.rows(); ++row) climbers.push_back({row});
   for (int step = 0; step < most_steps && !climbers.empty(); ++step) {
-    learn_gradients(landscape, points, widths, climbers);
+    learn_gradients(terrain, points, widths, climbers);
     Points trials(std::ssize(climbers) * tries, points.cols());
     for (Index k = 0; k < trials.rows(); ++k) {
       const Climber& climber = climbers[k / tries];
       Vector trial = points.row(climber.row);
       trial(moving) += step_lengths[k % tries] * climber.direction().cwiseProduct(widths);
-      trials.row(k) = trial.cwiseMax(landscape.bounds.lower).cwiseMin(landscape.bounds.upper);
+      trials.row(k) = trial.cwiseMax(terrain.bounds.lower).cwiseMin(terrain.bounds.upper);
     }
-    const Vector found = landscape.settle(trials);
+    const Vector found = terrain.settle(trials);
     std::vector<Climber> going_on;
     for (Index c = 0; c < std::ssize(climbers); ++c) {
       Climber& climber = climbers[c];

@@ -7,7 +7,7 @@ namespace quince::detail {
 
 /// A function to maximise, asked for many points at once, since a model answers a block of them for
 /// little more than one.
-struct Landscape {
+struct Terrain {
   /// Smooth, and defined throughout the bounds.
   std::function<Vector(const Points&)> height;
   /// Moves each row to a place that is allowed, and gives its height, or less if it is unfit.
@@ -17,6 +17,6 @@ struct Landscape {
 };
 
 /// Takes each row of `points`, whose settled `heights` are given, up to a local maximum.
-void ascend(const Landscape& landscape, Points& points, Vector& heights, int most_steps);
+void ascend(const Terrain& terrain, Points& points, Vector& heights, int most_steps);
 
 }  // namespace quince::detail

@@ -112,7 +112,7 @@ Batch::Candidates Batch::sample(Index count, std::uint64_t seed) const {
   }
   const Candidates all = cleared({listed_, std::vector<bool>(listed(), true)});
   std::vector<Index> rows = Random(seed).permutation(listed());
-  std::ranges::stable_partition(rows, [&](Index row) { return all.is_free[row]; });
+  std::stable_partition(rows.begin(), rows.end(), [&](Index row) { return all.is_free[row]; });
   rows.resize(std::min(count, listed()));
   Candidates some{rows_at(listed_, rows)};
   for (const Index row : rows) some.is_free.push_back(all.is_free[row]);

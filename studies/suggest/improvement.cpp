@@ -60,13 +60,13 @@ class Improvement {
       const Vector own = settle(near);
       keep_best(near, own, 2, points, found);
     }
-    const Landscape landscape{
+    const Terrain terrain{
         [&](const Points& metric) -> Vector {
           const Points inputs = batch_.inputs_at(metric);
           return acquisition_(inputs).array() + batch_.chances(inputs).array().log();
         },
         [&](Points& metric) { return settle(metric); }, region_, batch_.space().continuous()};
-    ascend(landscape, points, found, 20);
+    ascend(terrain, points, found, 20);
     const Domain& domain = batch_.domain();
     const auto* box = dynamic_cast<const Box*>(&domain);
     if (box == nullptr || box->discrete() || batch_.least_chance() > 0) {
@@ -81,7 +81,7 @@ class Improvement {
         points = trials.row(best);
         found = Vector::Constant(1, after);
       }
-      ascend(landscape, points, found, 8);
+      ascend(terrain, points, found, 8);
     }
     Index best = 0;
     const double score = found.maxCoeff(&best);

@@ -64,7 +64,7 @@ class LesserSide {
   }
 
   Vector margins(const Points& x, const Matrix& y) const {
-    const Vector own = event_.margins(x, y);
+    Vector own = event_.margins(x, y);
     if (!is_complement_) return own;
     return (own.array() == 0).select(std::numeric_limits<double>::min(), -own);
   }

@@ -69,6 +69,24 @@ TEST(Automatic, FindsAdditiveInputsAndHasLessError) {
               ::testing::HasSubstr("act additively: x1, x2, x3, x4, x5"));
 }
 
+TEST(Automatic, IsNotSureOfAChanceFitToFewRows) {
+  const auto wavy = [](const Points& x) -> Vector {
+    return (7 * x.col(0).cwiseProduct(x.col(1)).array()).sin() +
+           (5 * x.col(2).array()).cos() * x.col(3).array();
+  };
+  const Points queries = uniform_points(200, 5, 99);
+  double covered = 0;
+  for (int seed = 0; seed < 10; ++seed) {
+    const Points x = uniform_points(12, 5, seed);
+    const GaussianProcess model = fit_auto(x, wavy(x));
+    const Prediction at = model.predict(queries);
+    covered +=
+        ((at.mean - wavy(queries)).array().abs() < 2 * at.sd.array()).cast<double>().mean() / 10;
+    EXPECT_NE(model.summary().outputs[0].verdict.grade, "good");
+  }
+  EXPECT_GT(covered, 0.7);
+}
+
 TEST(Automatic, UsesObservedGradientsAndKnownNoise) {
   const Dataset test = smooth_values(200, 2, 8);
   const auto error = [&](const Dataset& data) {

@@ -54,3 +54,12 @@ def test_only_covariances_evaluate_a_kernel():
         if calls.search(path.read_text())
     }
     assert evaluating == {"covariance"}
+
+
+def test_no_two_private_headers_define_the_same_type():
+    """The linker would keep one type's inline members for both, without a word."""
+    folders = [ROOT / name for name in ("src", "models", "designs", "studies")]
+    text = "".join(path.read_text() for folder in folders for path in folder.rglob("*.hpp"))
+    names = re.findall(r"^(?:struct|class) (\w+) (?:final )?[:{]", text, re.MULTILINE)
+    assert len(names) > 100
+    assert {name for name in names if names.count(name) > 1} == set()

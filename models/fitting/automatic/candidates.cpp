@@ -19,77 +19,166 @@ Minimum descend_from(MemberObjective& objective, const Vector& start, const Matr
   return at ? minimise(function, {start, *at}, hessian, tolerance, most_steps) : Minimum{start};
 }
 
-/// Sets the candidate's predictions, and returns their root mean squared error.
-double predict_left_out(Candidate& candidate, const LatentLeftOut& left_out) {
-  const Vector truth = candidate.objective->outputs();
-  const OutputMap map = candidate.objective->output_map(candidate.minimum.point);
-  Moments moments =
-      map.moments({candidate.objective->values(candidate.minimum.point) - left_out.residuals,
-                   left_out.variances});
-  candidate.mean = std::move(moments.mean);
-  candidate.variance = std::move(moments.variance);
-  candidate.normal_scores = left_out.residuals.cwiseQuotient(left_out.variances.cwiseSqrt());
-  const double error = Vector(truth - candidate.mean).stableNorm();
-  return std::isfinite(error) && candidate.normal_scores.allFinite() ? error : HUGE_VAL;
+LeftOutRuns in_output_units(const MemberObjective& objective, const Vector& point,
+                            const LatentLeftOut& latent) {
+  Moments moments = objective.output_map(point).moments(
+      {objective.values(point) - latent.residuals, latent.variances});
+  return {std::move(moments.mean), std::move(moments.variance),
+          latent.residuals.cwiseQuotient(latent.variances.cwiseSqrt())};
 }
+
+/// The root of the sum of the squared errors, or infinity if some prediction failed.
+double error_of(const MemberObjective& objective, const LeftOutRuns& predicted) {
+  const double error = Vector(objective.outputs() - predicted.mean).stableNorm();
+  return std::isfinite(error) && predicted.normal_scores.allFinite() ? error : HUGE_VAL;
+}
+
+/// Sets the candidate's predictions, and returns their error.
+double predict_left_out(Candidate& candidate, const LatentLeftOut& latent) {
+  candidate.left_out = in_output_units(*candidate.objective, candidate.minimum.point, latent);
+  return error_of(*candidate.objective, candidate.left_out);
+}
+
+Minimum search(MemberObjective& objective, Reporter& reporter) {
+  return descend_from(objective, objective.start(), {}, 2e-2, 100, reporter);
+}
+
+/// Chooses among the members by three estimates of their errors, each costlier and more honest than
+/// the last: leave-one-out at the fitted parameters, with a refit to first order, and with new
+/// fits.
+class Contest {
+ public:
+  Contest(const ModelSpec& spec, Index output, Index most_runs, const Progress& progress)
+      : spec_(spec),
+        output_(output),
+        most_runs_(most_runs),
+        members_(members_for(spec, output, std::min(most_runs, spec.data->y.rows()))),
+        entries_(members_.size()),
+        reporter_(progress, "fitting members", 1.5 * members_.size()) {}
+
+  std::vector<Candidate> run() {
+    reporter_.advance(0);
+    parallel_for(std::ssize(entries_), [&](Index k) { enter(k); });
+    do {
+      refit_hopeful();
+      weigh();
+    } while (exposes_a_leader());
+
+    std::vector<Candidate> candidates;
+    for (Entry& entry : entries_) {
+      if (entry.candidate.weight > 0) candidates.push_back(std::move(entry.candidate));
+    }
+    std::ranges::stable_sort(candidates, std::greater{}, &Candidate::weight);
+    std::erase_if(candidates, [least = candidates.empty() ? 0 : 0.02 * candidates[0].weight](
+                                  const Candidate& candidate) { return candidate.weight < least; });
+    return candidates;
+  }
+
+ private:
+  struct Entry {
+    Candidate candidate;
+    double least_error = HUGE_VAL;  ///< Refitting only raises it.
+    double error = HUGE_VAL;
+    bool is_refitted = false;
+    bool is_checked = false;
+  };
+
+  void enter(Index k) {
+    Candidate& candidate = entries_[k].candidate;
+    candidate = {members_[k],
+                 std::make_unique<MemberObjective>(spec_, output_, members_[k], most_runs_)};
+    MemberObjective& objective = *candidate.objective;
+    candidate.minimum = search(objective, reporter_);
+    if (objective(candidate.minimum.point))
+      entries_[k].least_error = predict_left_out(candidate, objective.left_out());
+    reporter_.advance();
+  }
+
+  /// An error far above that of a member without loadings is hopeless.
+  void refit_hopeful() {
+    double hopeless = HUGE_VAL;
+    for (const Entry& entry : entries_) {
+      if (!entry.candidate.member.has_loadings())
+        hopeless = std::min(hopeless, 3 * entry.least_error);
+    }
+    parallel_for(std::ssize(entries_), [&](Index k) {
+      Entry& entry = entries_[k];
+      if (entry.is_refitted || !(entry.least_error < HUGE_VAL && entry.least_error <= hopeless))
+        return;
+      Refitted refitted = refitted_left_out(*entry.candidate.objective, entry.candidate.minimum);
+      entry.candidate.hessian = std::move(refitted.hessian);
+      entry.error = predict_left_out(entry.candidate, refitted.left_out);
+      entry.is_refitted = true;
+      reporter_.advance(0.5);
+    });
+  }
+
+  void weigh() {
+    const Vector weights = power_weights(
+        Vector::NullaryExpr(std::ssize(entries_), [&](Index k) { return entries_[k].error; }));
+    for (Index k = 0; k < weights.size(); ++k) entries_[k].candidate.weight = weights[k];
+  }
+
+  /// With few runs, some member's parameters can often be bent to explain all of them, in a minimum
+  /// too sharp for a refit to first order. So the leaders are fitted again from their starts.
+  bool exposes_a_leader() {
+    constexpr Index most_runs_to_check = 160;
+    bool is_exposed = false;
+    for (Entry& entry : entries_) {
+      if (entry.is_checked || entry.candidate.weight < 0.15 ||
+          std::ssize(entry.candidate.objective->rows()) > most_runs_to_check)
+        continue;
+      entry.is_checked = true;
+      LeftOutRuns predicted = predict_from_new_fits(entry.candidate);
+      const double error = error_of(*entry.candidate.objective, predicted);
+      if (!(error < HUGE_VAL && error > 2 * entry.error)) continue;
+      entry.candidate.left_out = std::move(predicted);
+      entry.least_error = entry.error = error;
+      is_exposed = true;
+    }
+    return is_exposed;
+  }
+
+  /// Each run is predicted from all others, with parameters from a fit that did not see its part.
+  LeftOutRuns predict_from_new_fits(const Candidate& candidate) {
+    const Index runs = std::ssize(candidate.objective->rows());
+    const Index parts = runs <= 40 ? 8 : 4;
+    LeftOutRuns found = candidate.left_out;
+    parallel_for(std::min(parts, runs), [&](Index part) {
+      std::vector<Index> places;
+      for (Index place = part; place < runs; place += parts) places.push_back(place);
+      MemberObjective others(spec_, output_, candidate.member, most_runs_, places);
+      MemberObjective all(spec_, output_, candidate.member, most_runs_);
+      const Vector point = search(others, reporter_).point;
+      if (!all(point)) return;
+      const LeftOutRuns predicted = in_output_units(all, point, all.left_out());
+      for (const auto figure :
+           {&LeftOutRuns::mean, &LeftOutRuns::variance, &LeftOutRuns::normal_scores})
+        (found.*figure)(places) = (predicted.*figure)(places);
+    });
+    return found;
+  }
+
+  const ModelSpec& spec_;
+  Index output_;
+  Index most_runs_;
+  std::vector<Member> members_;
+  std::vector<Entry> entries_;
+  Reporter reporter_;
+};
 
 }  // namespace
 
 double Candidate::reach() const {
   const Vector truth = objective->outputs();
-  const double explained =
-      Vector(truth.array() - truth.mean()).stableNorm() / Vector(truth - mean).stableNorm();
+  const double explained = Vector(truth.array() - truth.mean()).stableNorm() /
+                           Vector(truth - left_out.mean).stableNorm();
   return std::exp(std::min(std::pow(0.003 * explained, 2), 9.0));
 }
 
 std::vector<Candidate> fit_candidates(const ModelSpec& spec, Index output, Index most_runs,
                                       const Progress& progress) {
-  const Vector y = spec.data->y.col(output);
-  const std::vector<Member> members = members_for(spec, output, std::min(most_runs, y.size()));
-  const Index count = std::ssize(members);
-  std::vector<Candidate> candidates(count);
-  Vector errors = Vector::Constant(count, HUGE_VAL);
-  Reporter reporter(progress, "fitting members", 1.5 * count);
-  reporter.advance(0);
-  parallel_for(count, [&](Index k) {
-    Candidate& candidate = candidates[k];
-    candidate = {members[k],
-                 std::make_unique<MemberObjective>(spec, output, members[k], most_runs)};
-    MemberObjective& objective = *candidate.objective;
-    candidate.minimum = descend_from(objective, objective.start(), {}, 2e-2, 100, reporter);
-    if (objective(candidate.minimum.point))
-      errors[k] = predict_left_out(candidate, objective.left_out());
-    reporter.advance();
-  });
-
-  // Refitting only raises an error, so one that is far above a plain member's is hopeless.
-  double hopeless = HUGE_VAL;
-  for (Index k = 0; k < count; ++k) {
-    if (!members[k].has_loadings()) hopeless = std::min(hopeless, 3 * errors[k]);
-  }
-  parallel_for(count, [&](Index k) {
-    Candidate& candidate = candidates[k];
-    if (errors[k] < HUGE_VAL && errors[k] <= hopeless) {
-      Refitted refitted = refitted_left_out(*candidate.objective, candidate.minimum);
-      candidate.hessian = std::move(refitted.hessian);
-      if (predict_left_out(candidate, refitted.left_out) < HUGE_VAL) candidate.weight = 1;
-    }
-    reporter.advance(0.5);
-  });
-  std::erase_if(candidates, [](const Candidate& candidate) { return candidate.weight == 0; });
-  if (candidates.empty()) return candidates;
-
-  const Vector truth = candidates[0].objective->outputs();
-  const double unit = OutputMap::of({}, y, true).scale;
-  Matrix left_out(truth.size(), std::ssize(candidates));
-  for (Index k = 0; k < left_out.cols(); ++k) left_out.col(k) = (truth - candidates[k].mean) / unit;
-  const Vector weights = power_weights(left_out);
-  for (Index k = 0; k < weights.size(); ++k) candidates[k].weight = weights[k];
-  std::erase_if(candidates, [&](const Candidate& candidate) {
-    return candidate.weight < 0.02 * weights.maxCoeff();
-  });
-  std::ranges::stable_sort(candidates, std::greater{}, &Candidate::weight);
-  return candidates;
+  return Contest(spec, output, most_runs, progress).run();
 }
 
 MemberEstimate refine_candidate(const ModelSpec& spec, Index output, const Candidate& candidate,

@@ -5,17 +5,21 @@
 
 namespace quince::detail {
 
+/// An objective's runs, each from the others: the mean and variance in the output's units, and the
+/// latent error over its sd.
+struct LeftOutRuns {
+  Vector mean;
+  Vector variance;
+  Vector normal_scores;
+};
+
 /// A member that was fitted to some or all of the runs.
 struct Candidate {
   Member member;
   std::unique_ptr<MemberObjective> objective;
   Minimum minimum;
   Matrix hessian;
-  /// The objective's rows, each from the others with the hyperparameters refitted: the mean and
-  /// variance in the output's units, and the latent error over its sd.
-  Vector mean;
-  Vector variance;
-  Vector normal_scores;
+  LeftOutRuns left_out;  ///< With the hyperparameters refitted.
   double weight = 0;
 
   /// The factor by which its logarithms go farther beyond the data before they turn straight. A

@@ -8,8 +8,8 @@ namespace quince::detail {
 namespace {
 
 constexpr std::string_view as_given = "identity";
-constexpr std::string_view warped_output = "logarithmic-warp";
-constexpr std::string_view log_output = "tempered-log";
+constexpr std::string_view by_warp = "logarithmic-warp";
+constexpr std::string_view by_logarithm = "tempered-log";
 
 /// The costliest first, so that the threads finish together. docs/automatic.md says how they were
 /// chosen.
@@ -19,42 +19,42 @@ std::vector<Member> all_members() {
       {"additive", "matern52+matern52", as_given, warped, 1},
       {.covariance = "additive",
        .kernel = "gaussian+gaussian",
-       .output = warped_output,
+       .output = by_warp,
        .inputs = warped,
        .input_spread = 1,
        .start_shift = 1.5},
-      {"additive", "matern52+matern52", log_output, logarithms},
-      {"additive", "matern32+matern32", warped_output},
+      {"additive", "matern52+matern52", by_logarithm, logarithms},
+      {"additive", "matern32+matern32", by_warp},
       {"additive", "gaussian+gaussian", as_given, plain, 0.7},
       {"additive", "matern52+matern52", as_given, plain, 1.7, 1},
       {.covariance = "anova",
        .kernel = "gaussian",
-       .output = warped_output,
+       .output = by_warp,
        .inputs = warped_logarithms,
        .input_spread = 1,
        .start_shift = -1},
-      {"anova", "matern52", warped_output, warped},
-      {"anova", "gaussian", log_output, warped_logarithms},
+      {"anova", "matern52", by_warp, warped},
+      {"anova", "gaussian", by_logarithm, warped_logarithms},
       {"anova", "matern52", as_given, plain, 1.7, 0.7},
-      {"two-directions", "matern52", warped_output, plain, 1},
+      {"two-directions", "matern52", by_warp, plain, 1},
       {"two-directions", "gaussian", as_given, plain, 0.7},
       {"one-direction", "matern52", as_given, plain, 0.7},
-      {"one-direction", "matern52", warped_output, logarithms, 1},
-      {"embedding", "gaussian", warped_output, plain, 1},
+      {"one-direction", "matern52", by_warp, logarithms, 1},
+      {"embedding", "gaussian", by_warp, plain, 1},
       {"embedding", "matern52", as_given, plain, 1},
       {"embedding", "matern52", as_given, plain, 1, 1, 0, 0, true},
-      {"embedding", "matern52", warped_output, logarithms, 1, 0.5, 0, 0, true},
+      {"embedding", "matern52", by_warp, logarithms, 1, 0.5, 0, 0, true},
       {"embedding", "matern52", as_given, plain, 1.7, 0, 0, 0, true},
-      {"embedding", "gaussian", warped_output, plain, 1, 0, 0, 0, true},
+      {"embedding", "gaussian", by_warp, plain, 1, 0, 0, 0, true},
       {"radial", "matern52", as_given},
       {"radial", "matern52", as_given, plain, 1.7, 1.5},
-      {"radial", "matern52", warped_output, warped},
-      {"radial", "matern52", warped_output, logarithms},
+      {"radial", "matern52", by_warp, warped},
+      {"radial", "matern52", by_warp, logarithms},
       {"radial", "matern32", as_given, warped},
       {"radial", "gaussian", as_given, warped},
       {.covariance = "radial",
        .kernel = "matern52",
-       .output = log_output,
+       .output = by_logarithm,
        .inputs = logarithms,
        .trend = 1},
       {.covariance = "radial",
@@ -90,7 +90,7 @@ Member adapted(Member member, const ModelSpec& spec) {
   // A warp would change the noise and the derivatives that were given, step by step.
   const bool holds_output = has_gradients || spec.data->noise.size() > 0;
   if (spec.options.log_output || has_fixed_noise || spec.noise_shape ||
-      (holds_output && member.output == warped_output))
+      (holds_output && member.output == by_warp))
     member.output = as_given;
 
   const auto is_number = [](const InputGroup& group) { return !group.is_category; };
@@ -110,7 +110,7 @@ bool suits(const Member& member, const ModelSpec& spec, Index output, Index runs
   const bool has_levels =
       std::ranges::any_of(groups, [](const InputGroup& group) { return group.size > 2; });
   if (!has_levels && (member.level_spread > 0 || member.covariance == "embedding")) return false;
-  if (member.output == log_output && !(spec.data->y.col(output).minCoeff() > 0)) return false;
+  if (member.output == by_logarithm && !(spec.data->y.col(output).minCoeff() > 0)) return false;
   if (spec.role == ModelSpec::Role::minor_part &&
       (member.covariance != "radial" || member.output != as_given || member.warps_inputs()))
     return false;

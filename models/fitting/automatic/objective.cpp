@@ -49,7 +49,7 @@ ParameterInfo with_prior(Role role, std::vector<Index> entries, double mean, dou
 }  // namespace
 
 MemberObjective::MemberObjective(const ModelSpec& spec, Index output, const Member& member,
-                                 Index most_runs)
+                                 Index most_runs, const std::vector<Index>& left_out)
     : spec_(member_spec(spec, member)) {
   const Vector y = spec.data->y.col(output);
   Transform transform{&transform_form(spec.options.log_output ? "log" : member.output)};
@@ -61,6 +61,8 @@ MemberObjective::MemberObjective(const ModelSpec& spec, Index output, const Memb
 
   std::vector<Index> runs = canonical_order(*spec.data, scaled_);
   runs.resize(std::min(std::ssize(runs), most_runs));
+  for (const Index place : left_out) runs[place] = -1;
+  std::erase(runs, -1);
   for (const Index run : runs) rows_.push_back(scaled_.rows[run]);
   unwarped_ = last_problem_ = std::make_shared<const Problem>(scaled_.problem->select_runs(runs));
   y_ = y(scaled_.rows_of(runs));

@@ -29,8 +29,10 @@ struct MemberEstimate {
 /// is for one thread.
 class MemberObjective {
  public:
-  /// On the first `most_runs` runs, in an order that does not depend on that of the rows.
-  MemberObjective(const ModelSpec& spec, Index output, const Member& member, Index most_runs);
+  /// On the first `most_runs` runs, in an order that does not depend on that of the rows, and
+  /// without those at the places `left_out` in that order. All choices have the same parameters.
+  MemberObjective(const ModelSpec& spec, Index output, const Member& member, Index most_runs,
+                  const std::vector<Index>& left_out = {});
 
   Index size() const { return std::ssize(parameters_); }
   /// The first row of the data behind each run.

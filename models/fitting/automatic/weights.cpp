@@ -5,10 +5,10 @@
 
 namespace quince::detail {
 
-Vector power_weights(const Matrix& errors) {
-  const Eigen::ArrayXd squares =
-      errors.colwise().squaredNorm().array().max(std::numeric_limits<double>::min());
-  const Vector weights = (squares.minCoeff() / squares).square();
+Vector power_weights(const Vector& errors) {
+  const Eigen::ArrayXd sizes = errors.array().max(std::numeric_limits<double>::min());
+  if (sizes.isInf().all()) return Vector::Zero(errors.size());
+  const Vector weights = (sizes.minCoeff() / sizes).square().square();
   return weights / weights.sum();
 }
 

@@ -31,7 +31,7 @@ double CellBounder::enough(const Incumbent& best) const {
   return to_power(score + std::max(score * tolerance_, resolution_), objective_.norm);
 }
 
-void CellBounder::bound(Cell& cell, const Sites& sites, Incumbent& best) {
+void CellBounder::bound(Cell& cell, const CoveringSites& sites, Incumbent& best) {
   const Index dimension = cell.dimension();
   steps_ += std::ssize(cell.sites) * dimension / 4 + (probed_ ? steps_per_probing : steps_per_cell);
   sides_.clear();
@@ -63,7 +63,7 @@ void CellBounder::bound(Cell& cell, const Sites& sites, Incumbent& best) {
   drop_dominated_sites(cell);
 }
 
-Cell CellBounder::branch(Cell& cell, const Sites& sites, Incumbent& best) {
+Cell CellBounder::branch(Cell& cell, const CoveringSites& sites, Incumbent& best) {
   Cell other = cell.split();
   bound(cell, sites, best);
   bound(other, sites, best);
@@ -71,14 +71,14 @@ Cell CellBounder::branch(Cell& cell, const Sites& sites, Incumbent& best) {
   return other;
 }
 
-void CellBounder::dive(Cell cell, const Sites& sites, Incumbent& best) {
+void CellBounder::dive(Cell cell, const CoveringSites& sites, Incumbent& best) {
   const Index max_depth = 64 + 16 * cell.dimension();
   for (Index depth = 0; depth < max_depth && cell.axis >= 0 && cell.upper > enough(best); ++depth) {
     branch(cell, sites, best);
   }
 }
 
-void CellBounder::offer(Vector point, const Sites& sites, Incumbent& best) {
+void CellBounder::offer(Vector point, const CoveringSites& sites, Incumbent& best) {
   tidy_point(objective_.region->domain(), point);
   const double score = std::min(sites.search->nearest(point).distance,
                                 to_distance(boundary_power(point), objective_.norm));
@@ -130,7 +130,7 @@ double CellBounder::boundary_power(const Vector& point) {
 }
 
 /// Returns the power that the solution reaches once it is moved into the domain, or else 0.
-double CellBounder::try_solution(const Cell& cell, const Sites& sites, Incumbent& best) {
+double CellBounder::try_solution(const Cell& cell, const CoveringSites& sites, Incumbent& best) {
   std::optional<Vector> point = objective_.region->settle(solution_, cell.extent());
   if (!point) return 0;
   double power = boundary_power(*point);

@@ -13,7 +13,7 @@ struct Incumbent {
 };
 
 /// The sites of a search. Cells number them as in `coordinates`, which may be in any order.
-struct Sites {
+struct CoveringSites {
   const double* coordinates;
   const GrowingSearch* search;
 };
@@ -25,16 +25,16 @@ class CellBounder {
   /// With `discards`, the parts of a cell that cannot beat the incumbent are cut off for good.
   CellBounder(const Objective& objective, double tolerance, bool discards);
 
-  void bound(Cell& cell, const Sites& sites, Incumbent& best);
+  void bound(Cell& cell, const CoveringSites& sites, Incumbent& best);
 
   /// Splits a cell that was bounded, bounds both parts, and returns the less promising one.
-  Cell branch(Cell& cell, const Sites& sites, Incumbent& best);
+  Cell branch(Cell& cell, const CoveringSites& sites, Incumbent& best);
 
   /// Follows the more promising part of a cell down, for the sake of a better incumbent.
-  void dive(Cell cell, const Sites& sites, Incumbent& best);
+  void dive(Cell cell, const CoveringSites& sites, Incumbent& best);
 
   /// Makes a point of the domain the incumbent, if it scores more.
-  void offer(Vector point, const Sites& sites, Incumbent& best);
+  void offer(Vector point, const CoveringSites& sites, Incumbent& best);
 
   /// The bound up to which a cell cannot beat the incumbent by more than the tolerance.
   double enough(const Incumbent& best) const;
@@ -46,7 +46,7 @@ class CellBounder {
   double solve(const Cell& cell, const double* sites, double enough);
   double without_excess_lean(const Cell& cell, double bound) const;
   double boundary_power(const Vector& point);
-  double try_solution(const Cell& cell, const Sites& sites, Incumbent& best);
+  double try_solution(const Cell& cell, const CoveringSites& sites, Incumbent& best);
   bool only_sites_bind(const Cell& cell) const;
   void drop_dominated_sites(Cell& cell);
   void choose_split(Cell& cell, const double* sites, double reached, const Incumbent& best);

@@ -19,8 +19,8 @@ struct SearchTask {
 /// are no more promising than the rest, so that the bracket narrows steadily.
 class CellSearch {
  public:
-  CellSearch(const Objective& objective, const Sites& sites, double tolerance, Budget& budget,
-             const Progress& progress)
+  CellSearch(const Objective& objective, const CoveringSites& sites, double tolerance,
+             Budget& budget, const Progress& progress)
       : objective_(objective),
         sites_(sites),
         tolerance_(tolerance),
@@ -167,7 +167,7 @@ class CellSearch {
   }
 
   const Objective& objective_;
-  const Sites& sites_;
+  const CoveringSites& sites_;
   double tolerance_;
   Budget& budget_;
   Reporter reporter_;
@@ -183,7 +183,7 @@ class CellSearch {
 
 }  // namespace
 
-Farthest search_cells(const Objective& objective, const Sites& sites, double tolerance,
+Farthest search_cells(const Objective& objective, const CoveringSites& sites, double tolerance,
                       Budget& budget, const Progress& progress) {
   return CellSearch(objective, sites, tolerance, budget, progress).run();
 }

@@ -55,7 +55,7 @@ class CellTracker final : public FarthestPointTracker {
   /// On a ridge of equal scores the last digits cost without end, and so they are rationed.
   static constexpr std::int64_t max_polish_steps = 300'000;
 
-  Sites sites() const { return {search_.point(0), &search_}; }
+  CoveringSites sites() const { return {search_.point(0), &search_}; }
 
   void push(Cell cell) {
     if (cell.upper < 0) return;

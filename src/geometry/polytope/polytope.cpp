@@ -146,7 +146,7 @@ Eigen::VectorXd Polytope::coordinates_of(const VectorView& x) const {
 }
 
 Eigen::VectorXd Polytope::nearest(const VectorView& x) const {
-  const Eigen::VectorXd z = coordinates_of(x);
+  Eigen::VectorXd z = coordinates_of(x);
   if (dimension() == 0) return z;
   // At a vertex where more facets meet than need to, rounding can make them seem to exclude it.
   for (double slack = 1e-15 * (z.norm() + depths_.maxCoeff()); std::isfinite(slack); slack *= 16) {
