@@ -79,7 +79,7 @@ int main(int argc, char** argv) try {
   base.precision(17);
   base << "base: z < " << bounds.lower[2] + 1e-6 * (bounds.upper[2] - bounds.lower[2]);
   const quince::NodeSet set = quince::nodes(*solid, 1.0,
-                                            {.count = argc > 2 ? std::atol(argv[2]) : 2000,
+                                            {.count = argc > 2 ? std::atol(argv[2]) : 4000,
                                              .normals = true,
                                              .groups = {base.str()},
                                              .ghosts = true});

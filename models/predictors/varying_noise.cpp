@@ -67,9 +67,8 @@ struct NoiseEvidence {
   Eigen::ArrayXd information(const Eigen::ArrayXd& s) const {
     return (share(s).square() + count - 1) / 2;
   }
-  /// A miss beyond four sds counts less than its square, or a few sites would decide for all.
-  double log_likelihood(const Eigen::ArrayXd& s) const {
-    constexpr double far = 16;
+  /// A miss whose square is over `far` variances counts less than in full.
+  double log_likelihood(const Eigen::ArrayXd& s, double far = 1e300) const {
     const Eigen::ArrayXd miss = doubt + s / count;
     const Eigen::ArrayXd z2 = squares / miss;
     const Eigen::ArrayXd tempered = z2.min(far) + far * (z2.max(far) / far).log();
@@ -172,9 +171,12 @@ FittedShape fit_noise_shape(const ModelSpec& spec, const Process& process,
     if (best.shape && !(likelihood > best_likelihood)) return best;
     best_likelihood = likelihood;
     const double mean = (s * evidence.count).sum() / evidence.count.sum();
+    // A few sites that miss by more than four sds must not decide against all others.
+    constexpr double far = 16;
+    const double tempered = evidence.log_likelihood(unseen, far);
     best = {std::make_shared<const SmoothNoise>(Part{working, smooth}, range, std::log(mean)),
-            likelihood > even.log_likelihood(even.noise) + 3,
-            (evidence.log_likelihood(s) - likelihood) / evidence.count.sum()};
+            tempered > even.log_likelihood(even.noise, far) + 3,
+            (evidence.log_likelihood(s, far) - tempered) / evidence.count.sum()};
     if (round == rounds) return best;
 
     // The other sites mostly predict better once each counts by its own noise.

@@ -23,6 +23,7 @@ def test_the_guide_has_examples():
 @pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.stem)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
     exec(compile("\n".join(examples(page)), page.name, "exec"), {})
 
 

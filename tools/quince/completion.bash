@@ -5,7 +5,7 @@ _quince() {
     choices=$("$1" --help | sed -n 's/^  \([a-z]\{1,\}\)  .*/\1/p')
   elif [[ $word == -* ]]; then
     choices=$("$1" "${COMP_WORDS[1]}" --help 2>/dev/null |
-      sed -n 's/^ \{2,10\}\(-[a-zA-Z], *\)\{0,1\}\(--[a-z0-9-]*\).*/\2/p')
+      sed -n 's/^ \{2,10\}\(-[^ ,]*\(, *-[^ ,]*\)*\).*/\1/p' | grep -o -- '--[a-z0-9-]*')
   fi
   mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
 }

@@ -123,6 +123,7 @@ class Contest {
   /// too sharp for a refit to first order. So the leaders are fitted again from their starts.
   bool exposes_a_leader() {
     constexpr Index most_runs_to_check = 160;
+    constexpr double leeway = 2;
     bool is_exposed = false;
     for (Entry& entry : entries_) {
       if (entry.is_checked || entry.candidate.weight < 0.15 ||
@@ -131,9 +132,10 @@ class Contest {
       entry.is_checked = true;
       LeftOutRuns predicted = predict_from_new_fits(entry.candidate);
       const double error = error_of(*entry.candidate.objective, predicted);
-      if (!(error < HUGE_VAL && error > 2 * entry.error)) continue;
+      if (!(error < HUGE_VAL && error > leeway * entry.error)) continue;
       entry.candidate.left_out = std::move(predicted);
-      entry.least_error = entry.error = error;
+      // Members that pass may be flattered as much, and the weights should not jump.
+      entry.least_error = entry.error = error / leeway;
       is_exposed = true;
     }
     return is_exposed;
