@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
-from contenders import sklearn_gp
+from contenders import mend_torch, sklearn_gp
 from functions import SEEN, UNSEEN, Array, Function
 from harness import Bench, main
 from scipy.stats import qmc
@@ -56,6 +56,8 @@ def scaled(peer: Callable[[Array, Array, Array], tuple[Any, Any]]) -> Contender:
 
 def botorch(x: Array, y: Array, queries: Array) -> tuple[Any, Any]:
     import torch
+
+    mend_torch()
     from botorch.fit import fit_gpytorch_mll
     from botorch.models import SingleTaskGP
     from gpytorch.mlls import ExactMarginalLogLikelihood

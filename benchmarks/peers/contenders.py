@@ -32,6 +32,14 @@ def fit_quince(x: Array, y: Array) -> Predictor:
     return lambda queries: model.predict(queries, return_std=True)[0]
 
 
+def mend_torch() -> None:
+    """BoTorch's linear_operator wraps its conjugate gradients in a function that PyTorch no longer
+    has. Problems of these sizes never reach them."""
+    import torch
+
+    vars(torch.jit).setdefault("script", lambda function: function)
+
+
 def sklearn_gp(inputs: int, **options: Any) -> Any:
     from sklearn.gaussian_process import GaussianProcessRegressor
     from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel

@@ -16,6 +16,7 @@ from typing import Any
 os.environ["OMP_NUM_THREADS"] = os.environ["RAYON_NUM_THREADS"] = "1"
 
 import numpy as np  # noqa: E402
+from contenders import mend_torch  # noqa: E402
 from functions import Array  # noqa: E402
 from optima import GROUPS, MINIMA_UNSEEN, Problem  # noqa: E402
 from scipy.stats import qmc, rankdata  # noqa: E402
@@ -40,9 +41,7 @@ def with_quince(problem: Problem, outputs: Outputs, seed: int) -> Callable[[], o
 def with_botorch(problem: Problem, outputs: Outputs, seed: int) -> Callable[[], object]:
     import torch
 
-    # linear_operator wraps its conjugate gradients in this, which PyTorch no longer has. Problems
-    # of this size never reach them.
-    vars(torch.jit).setdefault("script", lambda function: function)
+    mend_torch()
     from botorch.acquisition import analytic
     from botorch.acquisition.multi_objective.logei import qLogExpectedHypervolumeImprovement
     from botorch.fit import fit_gpytorch_mll

@@ -60,7 +60,10 @@ def accuracy(given: argparse.Namespace) -> None:
             continue
         for seed in range(given.seeds):
             study = quince.run(
-                lambda f=function, **x: f.formula(*np.c_[list(x.values())])[0], box_of(function), n, seed=seed
+                lambda f=function, **x: f.formula(*np.c_[list(x.values())])[0],
+                box_of(function),
+                n,
+                seed=seed,
             )
             error = error_of(study.model, function)
             models = quince.GaussianProcess(), quince.AutoGP()

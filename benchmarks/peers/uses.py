@@ -169,10 +169,9 @@ def accurate(_: Bench) -> None:
     for name, runs in {"borehole": 300, "circuit": 300, "branin": 100, "wing weight": 400}.items():
         function = FUNCTIONS[name]
         random = np.random.default_rng(0)
-        parts = [
-            function.runs(random.normal(0.5, 0.1, (500_000, len(function.ranges))))[1]
-            for _ in range(20)
-        ]
+        # A few draws in ten million would lie beyond the ranges, where a function may be undefined.
+        shape = (500_000, len(function.ranges))
+        parts = [function.runs(random.normal(0.5, 0.1, shape).clip(0, 1))[1] for _ in range(20)]
         limit = float(f"{np.quantile(parts[0], 0.99):.4g}")
         truth = true_figures(np.concatenate(parts), limit)
         error = (
