@@ -1,5 +1,6 @@
 """Runs the built command, named by $QUINCE, in a scratch folder."""
 
+import importlib.util
 import io
 import json
 import os
@@ -39,6 +40,14 @@ class Quince:
         result = self.run(*arguments, status=status)
         assert result.stdout == ""
         return result.stderr
+
+    def imported(self, name):
+        """The module of a Python file that the command wrote."""
+        path = self.folder / name
+        specification = importlib.util.spec_from_file_location(path.stem, path)
+        module = importlib.util.module_from_spec(specification)
+        specification.loader.exec_module(module)
+        return module
 
     def write(self, name, header, rows):
         np.savetxt(self.folder / name, rows, fmt="%.17g", delimiter=",", header=header, comments="")

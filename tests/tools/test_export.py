@@ -2,7 +2,6 @@
 
 import ctypes
 import html
-import importlib.util
 import io
 import json
 import os
@@ -204,13 +203,6 @@ def test_fortran_calls_it_through_the_interface_in_its_comment(quince, models):
     assert "void model_3_d_model_predict(" in source
 
 
-def imported(path):
-    specification = importlib.util.spec_from_file_location(path.stem, path)
-    module = importlib.util.module_from_spec(specification)
-    specification.loader.exec_module(module)
-    return module
-
-
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_python_file_takes_arrays_and_frames(quince, models, kind):
@@ -224,7 +216,7 @@ def test_the_python_file_takes_arrays_and_frames(quince, models, kind):
         "types",
         "numpy",
     ]
-    module = imported(quince.folder / "model.py")
+    module = quince.imported("model.py")
     assert model.outputs == module.OUTPUTS
     if model.sd is None:
         assert_agrees(model, module.predict(model.x), None)
@@ -348,7 +340,7 @@ def test_what_is_too_large_is_refused_with_what_would_work(quince):
     quince.run("export", "large.json", "--no-sd", "-o", "large.py")
     quince.write("points.csv", "a,b", x[:9] + 0.004)
     expected = quince.table("predict", "large.json", "points.csv")[:, 2]
-    assert imported(quince.folder / "large.py").predict(x[:9] + 0.004) == pytest.approx(expected)
+    assert quince.imported("large.py").predict(x[:9] + 0.004) == pytest.approx(expected)
 
     local = Path(__file__).parents[1] / "models" / "samples" / "local-gp.json"
     assert re.search("local solver.*--solver dense", quince.refusal("export", local, "-o", "a.c"))

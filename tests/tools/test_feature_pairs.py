@@ -3,7 +3,6 @@
 y = (1 + t) · (4 (a - 0.3)² + b + offset), at a place t along a curve, or t = 0
 """
 
-import importlib.util
 import io
 import itertools
 
@@ -73,9 +72,7 @@ class Problem:
 
 def exported_means(quince, queries):
     quince.run("export", "model.json", "-o", "exported.py")
-    spec = importlib.util.spec_from_file_location("exported", quince.folder / "exported.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
+    module = quince.imported("exported.py")
     return np.reshape(module.predict(queries), (len(queries), -1))[:, 0]
 
 
