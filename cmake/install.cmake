@@ -15,7 +15,8 @@ if(SKBUILD)
 endif()
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/quince)
-install(DIRECTORY include/quince TYPE INCLUDE)
+# The table of options serves only the command and the Python module.
+install(DIRECTORY include/quince TYPE INCLUDE PATTERN option_table.hpp EXCLUDE)
 set(doc_dir ${CMAKE_INSTALL_DATAROOTDIR}/doc/quince)
 install(FILES CHANGELOG.md LICENSE NOTICE DESTINATION ${doc_dir})
 quince_install_notices(${doc_dir})

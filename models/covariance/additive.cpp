@@ -21,13 +21,13 @@ class Additive : public Covariance {
   void fill(double* values, const PreparedSites& a, Index i, const PreparedSites& b,
             Index j) const override {
     const PanelPair pair{a, i, b, j};
-    std::fill_n(values, compute::tile_area, 0);
+    std::fill_n(values, pair.entries(), 0);
     GroupTile part;
     const auto add = [&](Index term, FeatureGroup group, double variance) {
       part.evaluate(*this, pair, term, group, pair.is_differentiated());
       if (pair.is_differentiated())
         return part.add_derivatives(values, variance, nullptr, *this, pair);
-      compute::add_scaled(values, variance, part.values(), compute::tile_area);
+      compute::add_scaled(values, variance, part.values(), pair.entries());
     };
     add(0, {0, dimension()}, scales(0).variance);
     for (Index g = 0; g < weights_.size(); ++g)
@@ -42,7 +42,8 @@ class Additive : public Covariance {
     const auto add = [&](Index term, FeatureGroup group, double variance) {
       part.evaluate(*this, pair, term, group, true);
       part.add_gradient(sums, pair.copies() * variance, weights, *this, pair);
-      return pair.copies() * variance * compute::sum_of_products(weights, part.values());
+      return pair.copies() * variance *
+             compute::sum_of_products(weights, part.values(), pair.columns());
     };
     sums[0] += add(0, {0, dimension()}, scales(0).variance);
     Eigen::Map<Vector> by_shape(sums + 2 * (1 + dimension()), weights_.size());

@@ -19,17 +19,17 @@ class Anova : public Covariance {
     const PanelPair pair{a, i, b, j};
     compute::Tile product;
     product.fill(scales(0).variance);
-    std::fill_n(values, compute::tile_area, 0);
+    std::fill_n(values, pair.entries(), 0);
     GroupTile part;
     for (Index g = 0; g < weights_.size(); ++g) {
       part.evaluate(*this, pair, 0, groups()[g], pair.is_differentiated());
       if (pair.is_differentiated()) {
-        multiply(values, values, g, part);
+        multiply(values, values, g, part, pair);
         part.add_derivatives(values, weights_[g], product.data(), *this, pair);
       }
-      multiply(product.data(), product.data(), g, part);
+      multiply(product.data(), product.data(), g, part, pair);
     }
-    if (!pair.is_differentiated()) std::ranges::copy(product, values);
+    if (!pair.is_differentiated()) std::copy_n(product.begin(), pair.entries(), values);
   }
 
   // The product of all factors but one is that of those before it times that of those after it.
@@ -44,22 +44,23 @@ class Anova : public Covariance {
     before[0].fill(pair.copies() * scales(0).variance);
     for (Index g = 0; g < count; ++g) {
       parts[g].evaluate(*this, pair, 0, groups()[g], true);
-      multiply(before[g + 1].data(), before[g].data(), g, parts[g]);
+      multiply(before[g + 1].data(), before[g].data(), g, parts[g], pair);
     }
-    const double total = compute::sum_of_products(weights, before[count].data());
+    const double total = compute::sum_of_products(weights, before[count].data(), pair.columns());
     sums[0] += total;
 
     compute::Tile after;
     compute::Tile others;
-    std::copy_n(weights, compute::tile_area, after.begin());
+    std::copy_n(weights, pair.entries(), after.begin());
     for (Index g = count - 1; g >= 0; --g) {
       compute::times_polynomial(others.data(), after.data(), std::array{0.0, 1.0}, 0,
-                                before[g].data(), compute::tile_area);
+                                before[g].data(), pair.entries());
       parts[g].add_gradient(sums, weights_[g], others.data(), *this, pair);
       // w (φ - 1) is the factor less 1.
       sums[1 + dimension() + g] +=
-          (1 - weights_[g]) * (total - compute::sum_of_products(after.data(), before[g].data()));
-      multiply(after.data(), after.data(), g, parts[g]);
+          (1 - weights_[g]) *
+          (total - compute::sum_of_products(after.data(), before[g].data(), pair.columns()));
+      multiply(after.data(), after.data(), g, parts[g], pair);
     }
   }
 
@@ -75,9 +76,10 @@ class Anova : public Covariance {
 
  private:
   /// result = envelope · the factor of group g.
-  void multiply(double* result, const double* envelope, Index g, const GroupTile& part) const {
+  void multiply(double* result, const double* envelope, Index g, const GroupTile& part,
+                const PanelPair& pair) const {
     compute::times_polynomial(result, envelope, std::array{1 - weights_[g], weights_[g]}, 0,
-                              part.values(), compute::tile_area);
+                              part.values(), pair.entries());
   }
 
   Vector weights_;

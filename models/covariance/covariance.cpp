@@ -10,6 +10,7 @@
 namespace quince::detail {
 
 using compute::tile;
+using TileMatrix = Eigen::Matrix<double, tile, tile>;
 
 // Each form is defined in a file of its own.
 #define QUINCE_COVARIANCE_FORMS(FORM) \
@@ -53,12 +54,29 @@ PreparedSites Covariance::prepare(const Sites& sites) const {
   return prepared;
 }
 
+void Covariance::fill_lower(double* values, const PreparedSites& sites, Index i, Index j) const {
+  const Index rows = sites.count_in(i);
+  if (i == j || rows == tile) return fill(values, sites, i, sites, j);
+  TileMatrix mirrored;
+  fill(mirrored.data(), sites, j, sites, i);
+  Eigen::Map<TileMatrix>(values).topRows(rows) = mirrored.leftCols(rows).transpose();
+}
+
+void Covariance::add_lower_gradient(double* sums, const double* weights, const PreparedSites& sites,
+                                    Index i, Index j) const {
+  const Index rows = sites.count_in(i);
+  if (i == j || rows == tile) return add_gradient(sums, weights, sites, i, j);
+  TileMatrix mirrored;
+  mirrored.leftCols(rows) = Eigen::Map<const TileMatrix>(weights).topRows(rows).transpose();
+  add_gradient(sums, mirrored.data(), sites, j, i);
+}
+
 Vector Covariance::first_row(const PreparedSites& a, const PreparedSites& b) const {
   Vector result(b.points[0].rows());
   compute::Tile entries;
   for (Index j = 0; j < b.points[0].panels(); ++j) {
-    fill(entries.data(), a, 0, b, j);
-    for (Index k = 0; k < b.points[0].rows_in(j); ++k) result[j * tile + k] = entries(0, k);
+    fill(entries.data(), b, j, a, 0);
+    std::copy_n(entries.begin(), b.count_in(j), &result[j * tile]);
   }
   return result;
 }
@@ -93,10 +111,10 @@ Matrix Covariance::matrix(const Sites& a, const Sites& b) const {
   const PreparedSites columns = prepare(b);
   Matrix result(a.size(), b.size());
   parallel_for(columns.points[0].panels(), [&](Index j) {
-    const Index width = columns.points[0].rows_in(j);
-    Eigen::Matrix<double, tile, tile> entries;
+    const Index width = columns.count_in(j);
+    TileMatrix entries;
     for (Index i = 0; i < rows.points[0].panels(); ++i) {
-      const Index height = rows.points[0].rows_in(i);
+      const Index height = rows.count_in(i);
       fill(entries.data(), rows, i, columns, j);
       result.block(i * tile, j * tile, height, width) = entries.topLeftCorner(height, width);
     }

@@ -22,6 +22,8 @@ struct PreparedSites {
   std::vector<compute::PanelMatrix> points;
   std::vector<int> derivatives;                  ///< As in Sites, padded to whole panels.
   std::vector<compute::PanelMatrix> velocities;  ///< As in Sites, divided like the points.
+
+  Index count_in(Index panel) const { return points[0].rows_in(panel); }
 };
 
 /// A vector for each of the eight blocks of a batch, and the rows of some sites that they hold.
@@ -56,7 +58,7 @@ class Covariance {
 
   virtual PreparedSites prepare(const Sites& sites) const;
 
-  /// Writes the tile between panel i of a and panel j of b.
+  /// Writes the tile between panel i of a and panel j of b, but for the columns past b's end.
   virtual void fill(double* values, const PreparedSites& a, Index i, const PreparedSites& b,
                     Index j) const = 0;
 
@@ -66,6 +68,12 @@ class Covariance {
   virtual void add_gradient(double* sums, const double* weights, const PreparedSites& sites,
                             Index i, Index j) const = 0;
   Index gradient_size() const { return terms() * (1 + dimension()) + parameters_.shape.size(); }
+
+  /// The same two for a tile on or below the diagonal of the sites' own matrix. A short last panel
+  /// is worked on as columns, where its padding costs nothing.
+  void fill_lower(double* values, const PreparedSites& sites, Index i, Index j) const;
+  void add_lower_gradient(double* sums, const double* weights, const PreparedSites& sites, Index i,
+                          Index j) const;
 
   /// The first row that fill() gives between a and all of b. Neither may hold derivatives.
   virtual Vector first_row(const PreparedSites& a, const PreparedSites& b) const;

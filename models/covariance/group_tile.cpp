@@ -12,9 +12,10 @@ void GroupTile::evaluate(const Covariance& covariance, const PanelPair& pair, In
   group_ = group;
   compute::Tile squared;
   compute::squared_distances(squared.data(), pair.a.points[term].at(pair.i, group.first),
-                             pair.b.points[term].at(pair.j, group.first), group.size);
+                             pair.b.points[term].at(pair.j, group.first), group.size,
+                             pair.columns());
   const std::array results{values_.data(), slopes_.data()};
-  covariance.function(term).evaluate(squared.data(), compute::tile_area,
+  covariance.function(term).evaluate(squared.data(), pair.entries(),
                                      Derivatives(results).first(with_slopes ? 2 : 1));
 }
 
@@ -26,7 +27,7 @@ void GroupTile::add_derivatives(double* result, double factor, const double* env
     const double own = pair.a.points[term_].at(pair.i, feature)[row];
     const double* others = pair.b.points[term_].at(pair.j, feature);
     const double scaled = 2 * factor / covariance.scales(term_).length_scales[feature];
-    for (Index column = 0; column < tile; ++column) {
+    for (Index column = 0; column < pair.columns(); ++column) {
       const Index at = column * tile + row;
       result[at] +=
           scaled * (own - others[column]) * slopes_[at] * (envelope != nullptr ? envelope[at] : 1);
@@ -39,12 +40,12 @@ void GroupTile::add_gradient(double* sums, double factor, const double* weights,
   const double* a = pair.a.points[term_].at(pair.i, group_.first);
   const double* b = pair.b.points[term_].at(pair.j, group_.first);
   compute::add_weighted_squares(sums + term_ * (1 + covariance.dimension()) + 1 + group_.first,
-                                -2 * factor, weights, slopes(), a, b, group_.size);
+                                -2 * factor, weights, slopes(), a, b, group_.size, pair.columns());
   if (pair.a.velocities.empty()) return;
-  compute::add_weighted_products(sums + covariance.gradient_size() + group_.first, 2 * factor,
-                                 weights, slopes(), a, b,
-                                 pair.a.velocities[term_].at(pair.i, group_.first),
-                                 pair.b.velocities[term_].at(pair.j, group_.first), group_.size);
+  compute::add_weighted_products(
+      sums + covariance.gradient_size() + group_.first, 2 * factor, weights, slopes(), a, b,
+      pair.a.velocities[term_].at(pair.i, group_.first),
+      pair.b.velocities[term_].at(pair.j, group_.first), group_.size, pair.columns());
 }
 
 }  // namespace quince::detail

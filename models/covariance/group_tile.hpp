@@ -13,6 +13,9 @@ struct PanelPair {
 
   /// Whether the rows are derivatives. The columns never are, in the forms that use this.
   bool is_differentiated() const { return !a.derivatives.empty(); }
+  /// The tile's columns that are not padding, and their entries.
+  Index columns() const { return b.count_in(j); }
+  Index entries() const { return columns() * compute::tile; }
   /// A tile below the diagonal stands for its mirror image too.
   double copies() const { return i == j ? 1 : 2; }
 };

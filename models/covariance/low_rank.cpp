@@ -60,16 +60,18 @@ class LowRank : public Covariance {
     GroupTile all;
     all.evaluate(*this, pair, 0, {0, width()}, pair.is_differentiated());
     if (!pair.is_differentiated())
-      return compute::set_scaled(values, scales(0).variance, all.values(), compute::tile_area);
-    std::fill_n(values, compute::tile_area, 0);
+      return compute::set_scaled(values, scales(0).variance, all.values(), pair.entries());
+    std::fill_n(values, pair.entries(), 0);
     all.add_derivatives(values, scales(0).variance, nullptr, *this, pair);
     for (Index c = 0; c < loadings_.cols(); ++c) {
       const Column along = Column::NullaryExpr([&](Index row) {
         const Index feature = a.derivatives[i * tile + row];
         return feature < 0 ? 0 : 2 * scales(0).variance * loadings_(feature, c);
       });
-      Eigen::Map<Square>(values) +=
-          (Eigen::Map<const Square>(all.slopes()) * separations(pair, c)).colwise() * along;
+      for (Index k = 0; k < pair.columns(); ++k) {
+        Eigen::Map<Column>(values + k * tile) +=
+            column(all.slopes(), k) * separations(pair, c, k) * along;
+      }
     }
   }
 
@@ -79,17 +81,20 @@ class LowRank : public Covariance {
     const double factor = pair.copies() * scales(0).variance;
     GroupTile all;
     all.evaluate(*this, pair, 0, {0, width()}, true);
-    sums[0] += factor * compute::sum_of_products(weights, all.values());
+    sums[0] += factor * compute::sum_of_products(weights, all.values(), pair.columns());
     compute::add_weighted_squares(sums + 1, -2 * factor, weights, all.slopes(),
-                                  sites.points[0].at(i, 0), sites.points[0].at(j, 0), dimension());
+                                  sites.points[0].at(i, 0), sites.points[0].at(j, 0), dimension(),
+                                  pair.columns());
 
     double* by_loading = sums + 1 + dimension();
-    const Square weighted =
-        Eigen::Map<const Square>(weights) * Eigen::Map<const Square>(all.slopes());
     for (Index c = 0; c < loadings_.cols(); ++c) {
-      const Square pull = weighted * separations(pair, c);
-      const Column on_rows = pull.rowwise().sum();
-      const Column on_columns = pull.colwise().sum().transpose();
+      Column on_rows = Column::Zero();
+      Column on_columns = Column::Zero();
+      for (Index k = 0; k < pair.columns(); ++k) {
+        const Column pull = column(weights, k) * column(all.slopes(), k) * separations(pair, c, k);
+        on_rows += pull;
+        on_columns[k] = pull.sum();
+      }
       for (Index k = spans_[c].first; k < spans_[c].first + spans_[c].size; ++k) {
         *by_loading++ +=
             2 * factor * scales(0).length_scales[k] *
@@ -107,7 +112,6 @@ class LowRank : public Covariance {
  private:
   static constexpr Index tile = compute::tile;
   using Column = Eigen::Array<double, tile, 1>;
-  using Square = Eigen::Array<double, tile, tile>;
 
   Index width() const { return dimension() + loadings_.cols(); }
 
@@ -115,10 +119,14 @@ class LowRank : public Covariance {
     return Eigen::Map<const Column>(sites.points[0].at(panel, k));
   }
 
-  /// The differences of projection c.
-  Square separations(const PanelPair& pair, Index c) const {
-    return coordinate(pair.a, pair.i, dimension() + c).template replicate<1, tile>().rowwise() -
-           coordinate(pair.b, pair.j, dimension() + c).transpose();
+  static Eigen::Map<const Column> column(const double* entries, Index k) {
+    return Eigen::Map<const Column>(entries + k * tile);
+  }
+
+  /// The differences of projection c, in column k of the tile.
+  Column separations(const PanelPair& pair, Index c, Index k) const {
+    return coordinate(pair.a, pair.i, dimension() + c) -
+           coordinate(pair.b, pair.j, dimension() + c)[k];
   }
 
   Spans spans_;

@@ -18,16 +18,17 @@ class TermTile {
   TermTile(const Covariance& covariance, Index term, const PreparedSites& a, Index i,
            const PreparedSites& b, Index j, int extra)
       : lengths_(covariance.scales(term).length_scales),
+        columns_(b.count_in(j)),
         a_(a.points[term].at(i, 0)),
         b_(b.points[term].at(j, 0)),
         a_derivatives_(a.derivatives.empty() ? nullptr : &a.derivatives[i * tile]),
         b_derivatives_(b.derivatives.empty() ? nullptr : &b.derivatives[j * tile]) {
     Tile squared;
-    compute::squared_distances(squared.data(), a_, b_, lengths_.size());
+    compute::squared_distances(squared.data(), a_, b_, lengths_.size(), columns_);
     const int depth = (a_derivatives_ != nullptr ? 1 : 0) + (b_derivatives_ != nullptr ? 1 : 0);
     const std::array results{radial_[0].data(), radial_[1].data(), radial_[2].data(),
                              radial_[3].data()};
-    covariance.function(term).evaluate(squared.data(), tile_area,
+    covariance.function(term).evaluate(squared.data(), columns_ * tile,
                                        Derivatives(results).first(1 + depth + extra));
     if (depth > 0) differentiate(extra);
   }
@@ -38,10 +39,11 @@ class TermTile {
 
   /// Adds the derivatives of Σ weights · values with respect to the log length scales.
   void add_length_gradient(double* sums, double variance, const double* weights) const {
-    compute::add_weighted_squares(sums, -2 * variance, weights, slopes(), a_, b_, lengths_.size());
+    compute::add_weighted_squares(sums, -2 * variance, weights, slopes(), a_, b_, lengths_.size(),
+                                  columns_);
     if (a_derivatives_ == nullptr) return;
     // A differentiated entry also holds its own inputs' length scales outside φ.
-    for (Index at = 0; at < tile_area; ++at) {
+    for (Index at = 0; at < columns_ * tile; ++at) {
       const int p = a_derivatives_[at % tile];
       const int q = b_derivatives_[at / tile];
       const double weight = -2 * variance * weights[at];
@@ -53,7 +55,7 @@ class TermTile {
  private:
   /// Turns derivatives of φ in r² into entries between sites, by the chain rule.
   void differentiate(int extra) {
-    for (Index at = 0; at < tile_area; ++at) {
+    for (Index at = 0; at < columns_ * tile; ++at) {
       const Index row = at % tile;
       const Index column = at / tile;
       const int p = a_derivatives_ != nullptr ? a_derivatives_[row] : Sites::value;
@@ -76,6 +78,7 @@ class TermTile {
   std::array<Tile, max_radial_order + 1> radial_;
   Tile same_input_part_;
   const Vector& lengths_;
+  Index columns_;
   const double* a_;
   const double* b_;
   const int* a_derivatives_;
@@ -109,7 +112,7 @@ void RadialSum::fill(double* values, const PreparedSites& a, Index i, const Prep
   for (Index term = 0; term < terms(); ++term) {
     const TermTile entries(*this, term, a, i, b, j, 0);
     const auto combine = term == 0 ? compute::set_scaled : compute::add_scaled;
-    combine(values, scales(term).variance, entries.values(), tile_area);
+    combine(values, scales(term).variance, entries.values(), b.count_in(j) * tile);
   }
 }
 
@@ -137,13 +140,13 @@ void RadialSum::add_gradient(double* sums, const double* weights, const Prepared
     const TermTile entries(*this, term, sites, i, sites, j, 1);
     // A tile below the diagonal stands for its mirror image too.
     const double factor = (i == j ? 1 : 2) * scales(term).variance;
-    sums[0] += factor * compute::sum_of_products(weights, entries.values());
+    sums[0] += factor * compute::sum_of_products(weights, entries.values(), sites.count_in(j));
     entries.add_length_gradient(sums + 1, factor, weights);
     if (sites.velocities.empty()) continue;
     compute::add_weighted_products(motions, 2 * factor, weights, entries.slopes(),
                                    sites.points[term].at(i, 0), sites.points[term].at(j, 0),
                                    sites.velocities[term].at(i, 0), sites.velocities[term].at(j, 0),
-                                   dimension());
+                                   dimension(), sites.count_in(j));
   }
 }
 

@@ -18,15 +18,27 @@ Vector errors_left_out(const Process& process, const Vector& y) {
   return errors;
 }
 
-/// The same, at a sample of some runs that are all left out at once.
-Vector errors_in_gaps(const Process& process, const Vector& y, const std::vector<Index>& gaps) {
-  const Problem& problem = process.problem();
-  std::vector<Index> others;
+/// Some runs that are all left out at once.
+struct Gaps {
+  std::vector<Index> tested;  ///< A sample of them. Empty if the data has no gaps.
+  std::vector<Index> others;  ///< The runs that remain.
+};
+
+Gaps gaps_in(const Problem& problem) {
+  const std::vector<Index> covered = rows_in_moved_gaps(problem.sites.points);
+  if (covered.empty()) return {};
+  Gaps gaps{sampled_runs(std::ssize(covered), 6000)};
+  for (Index& run : gaps.tested) run = covered[run];
   for (Index run = 0; run < problem.runs(); ++run) {
-    if (!std::ranges::binary_search(gaps, run)) others.push_back(run);
+    if (!std::ranges::binary_search(covered, run)) gaps.others.push_back(run);
   }
-  std::vector<Index> runs = sampled_runs(std::ssize(gaps), 6000);
-  for (Index& run : runs) run = gaps[run];
+  return gaps;
+}
+
+/// The errors at the tested runs, predicted from the others, and NaN elsewhere.
+Vector errors_in_gaps(const Process& process, const Vector& y, const Gaps& gaps) {
+  const Problem& problem = process.problem();
+  const auto& [runs, others] = gaps;
   const Inference without = process.estimate().solver->solve(
       std::make_shared<const Problem>(problem.select_runs(others)), process.parameters(), nullptr);
   const Vector mean = process.scaled()
@@ -43,12 +55,12 @@ Vector errors_in_gaps(const Process& process, const Vector& y, const std::vector
 }
 
 /// Weights the processes by stacking: on the runs in `gaps`, or without any on single rows.
-void stack(std::vector<Mixture::Component>& components, const Vector& y,
-           const std::vector<Index>& gaps) {
+void stack(std::vector<Mixture::Component>& components, const Vector& y, const Gaps& gaps) {
   Matrix errors(y.size(), std::ssize(components));
   for (Index k = 0; k < errors.cols(); ++k) {
     const Process& process = *components[k].process;
-    errors.col(k) = gaps.empty() ? errors_left_out(process, y) : errors_in_gaps(process, y, gaps);
+    errors.col(k) =
+        gaps.tested.empty() ? errors_left_out(process, y) : errors_in_gaps(process, y, gaps);
   }
   errors /= OutputMap::of({}, y, true).scale;
   std::vector<Index> rows;
@@ -92,15 +104,15 @@ std::vector<Mixture::Component> components_on_all_rows(const ModelSpec& spec, In
   std::vector<Mixture::Component> components{{1, plain_process(spec, output, progress)}};
   const Problem& problem = components[0].process->problem();
   const bool is_dense = components[0].process->solver_name() == "dense";
-  const std::vector<Index> gaps = !is_dense && may_be_field(spec)
-                                      ? rows_in_moved_gaps(problem.sites.points)
-                                      : std::vector<Index>{};
-  const std::size_t most = problem.sites.size() <= 1000 ? 6 : is_dense || !gaps.empty() ? 4 : 3;
+  const Gaps gaps = !is_dense && may_be_field(spec) ? gaps_in(problem) : Gaps{};
+  const bool has_gaps = !gaps.tested.empty();
+  const std::size_t most = problem.sites.size() <= 1000 ? 6 : is_dense || has_gaps ? 4 : 3;
   Reporter reporter(progress, "refining members", most);
-  for (const bool isotropic : {true, false}) {
-    if (gaps.empty()) break;
-    components.push_back({0, two_scale_process(spec, output, isotropic, progress)});
-    reporter.advance();
+  if (has_gaps) {
+    for (const bool isotropic : {true, false}) {
+      components.push_back({0, two_scale_process(spec, output, isotropic, progress)});
+      reporter.advance();
+    }
   }
   for (const Candidate& candidate : candidates) {
     if (components.size() == most) break;

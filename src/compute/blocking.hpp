@@ -41,7 +41,8 @@ void update_block(Product product, Target target, const PanelMatrix& a, Span row
       for (Index i = rows.begin; i < rows.end; ++i) {
         const Index begin = std::max({k, a.begin(i), b.begin(j)});
         double* c = begin < end ? target(i, j) : nullptr;
-        if (c != nullptr) product(c, a.at(i, begin), b.at(j, begin), end - begin);
+        if (c == nullptr) continue;
+        product(c, a.at(i, begin), b.at(j, begin), end - begin, {a.rows_in(i), b.rows_in(j)});
       }
     }
   }

@@ -20,7 +20,7 @@ void solve_block(PanelMatrix& x, Span rows, const PanelMatrix& l, Span columns) 
   for (Index j = columns.begin; j < columns.end; ++j) {
     for (Index i = rows.begin; i < rows.end && x.begin(i) <= j * tile; ++i) {
       const Index begin = std::max(columns.begin * tile, x.begin(i));
-      solve_tile(x.at(i, begin), l.at(j, begin), j * tile - begin);
+      solve_tile(x.at(i, begin), l.at(j, begin), j * tile - begin, {x.rows_in(i), l.rows_in(j)});
     }
   }
 }
@@ -56,9 +56,10 @@ bool factor_diagonal_block(PanelMatrix& l, Span block) {
   update_block(subtract_product, target, l, block, l, block, {0, left});
   for (Index i = block.begin; i < block.end; ++i) {
     for (Index j = block.begin; j < i; ++j) {
-      solve_tile(l.at(i, left), l.at(j, left), j * tile - left);
+      solve_tile(l.at(i, left), l.at(j, left), j * tile - left, {l.rows_in(i)});
     }
-    subtract_product(l.at(i, i * tile), l.at(i, left), l.at(i, left), i * tile - left);
+    subtract_product(l.at(i, i * tile), l.at(i, left), l.at(i, left), i * tile - left,
+                     {l.rows_in(i), l.rows_in(i)});
     if (!factor_tile(l.at(i, i * tile))) return false;
   }
   return true;

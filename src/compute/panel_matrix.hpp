@@ -42,6 +42,8 @@ class PanelMatrix {
   Index columns() const { return columns_; }
   Index panels() const { return tiles_for(rows_); }
   Index rows_in(Index panel) const { return std::min(tile, rows_ - panel * tile); }
+  /// The columns without the padding of a triangle.
+  Index depth() const { return shape_ == Shape::full ? columns_ : rows_; }
 
   /// A panel stores the columns from `begin` up to `end`.
   Index begin(Index panel) const { return shape_ == Shape::upper ? panel * tile : 0; }

@@ -13,7 +13,7 @@ inline constexpr Index radial_step = 8;
 /// result = √x.
 void square_root(double* result, const double* x, Index count);
 
-/// result = exp(-rate · x).
+/// result = exp(-rate · x), where rate · x is not negative.
 void decay(double* result, double rate, const double* x, Index count);
 
 /// radius = √squared and result = exp(-rate · radius), in one pass so that the two overlap.

@@ -90,13 +90,14 @@ struct Block {
 
 /// Small blocks read each strip many times, so they take it in slices that fit the first cache.
 template <bool subtract>
-HWY_INLINE void update_tile(double* c, const double* a, const double* b, Index depth) {
+HWY_INLINE void update_tile(double* c, const double* a, const double* b, Index depth,
+                            Extent wanted) {
   constexpr Index slice = lanes == 8 ? 8 * tile : 2 * tile;
   for (; depth > 0; depth -= slice, a += slice * tile, b += slice * tile) {
     const Index taken = depth < slice ? depth : slice;
     Index ahead = taken * tile;
-    for (Index j = 0; j < tile; j += Block::width) {
-      for (Index i = 0; i < tile; i += Block::height, ahead += Block::share * taken) {
+    for (Index j = 0; j < wanted.columns; j += Block::width) {
+      for (Index i = 0; i < wanted.rows; i += Block::height, ahead += Block::share * taken) {
         Block block(c + j * tile + i);
         block.accumulate<subtract>(a + i, b + j, taken, ahead);
         block.store(c + j * tile + i);
@@ -105,24 +106,24 @@ HWY_INLINE void update_tile(double* c, const double* a, const double* b, Index d
   }
 }
 
-void add_product(double* c, const double* a, const double* b, Index depth) {
-  update_tile<false>(c, a, b, depth);
+void add_product(double* c, const double* a, const double* b, Index depth, Extent wanted) {
+  update_tile<false>(c, a, b, depth, wanted);
 }
 
-void subtract_product(double* c, const double* a, const double* b, Index depth) {
-  update_tile<true>(c, a, b, depth);
+void subtract_product(double* c, const double* a, const double* b, Index depth, Extent wanted) {
+  update_tile<true>(c, a, b, depth, wanted);
 }
 
 // Small blocks fetch a slice ahead, which is wasted at the end of a product. Large ones need the
 // strips of a whole block of tiles to stay in the second cache.
 Index product_depth() { return (lanes == 8 ? 8 : 72) * tile; }
 
-void solve_tile(double* x, const double* l, Index depth) {
-  subtract_product(x + depth * tile, x, l, depth);
+void solve_tile(double* x, const double* l, Index depth, Extent wanted) {
+  update_tile<true>(x + depth * tile, x, l, depth, wanted);
   x += depth * tile;
   l += depth * tile;
-  for (Index j = 0; j < tile; j += Block::width) {
-    for (Index i = 0; i < tile; i += Block::height) {
+  for (Index j = 0; j < wanted.columns; j += Block::width) {
+    for (Index i = 0; i < wanted.rows; i += Block::height) {
       Block block(x + j * tile + i);
       block.accumulate<true>(x + i, l + j, j, tile_area);
       block.solve(l + j * tile + j);
@@ -193,21 +194,21 @@ HWY_AFTER_NAMESPACE();
 namespace quince::compute {
 
 HWY_EXPORT(add_product);
-void add_product(double* c, const double* a, const double* b, Index depth) {
-  HWY_DYNAMIC_DISPATCH(add_product)(c, a, b, depth);
+void add_product(double* c, const double* a, const double* b, Index depth, Extent wanted) {
+  HWY_DYNAMIC_DISPATCH(add_product)(c, a, b, depth, wanted);
 }
 
 HWY_EXPORT(subtract_product);
-void subtract_product(double* c, const double* a, const double* b, Index depth) {
-  HWY_DYNAMIC_DISPATCH(subtract_product)(c, a, b, depth);
+void subtract_product(double* c, const double* a, const double* b, Index depth, Extent wanted) {
+  HWY_DYNAMIC_DISPATCH(subtract_product)(c, a, b, depth, wanted);
 }
 
 HWY_EXPORT(product_depth);
 Index product_depth() { return HWY_DYNAMIC_DISPATCH(product_depth)(); }
 
 HWY_EXPORT(solve_tile);
-void solve_tile(double* x, const double* l, Index depth) {
-  HWY_DYNAMIC_DISPATCH(solve_tile)(x, l, depth);
+void solve_tile(double* x, const double* l, Index depth, Extent wanted) {
+  HWY_DYNAMIC_DISPATCH(solve_tile)(x, l, depth, wanted);
 }
 
 HWY_EXPORT(factor_tile);

@@ -27,8 +27,7 @@ std::optional<BlockWords> read_block(std::string_view text, const LineLayout& la
       continue;
     }
     if (!reader.next(record) || reader.line() != row + 1 || record.is_comment ||
-        record.has_open_quote || record.excess > 0 || record.width() < layout.least_width ||
-        record.filled_width() > std::ssize(columns))
+        !record.is_row(layout.least_width, std::ssize(columns)))
       return std::nullopt;
     for (Index j = 0; j < std::ssize(columns); ++j) {
       ParsedCell cell(record, j, layout.decimal_mark);

@@ -33,6 +33,10 @@ struct Record {
   Index width() const { return std::ssize(fields); }
   /// The width without empty fields at the end.
   Index filled_width() const;
+  /// Whether it is one whole row of a table with these many columns.
+  bool is_row(Index least_width, Index columns) const {
+    return !has_open_quote && excess == 0 && width() >= least_width && filled_width() <= columns;
+  }
 };
 
 /// Splits text into records, whatever its line endings, and passes over those that are empty.

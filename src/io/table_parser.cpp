@@ -140,12 +140,12 @@ void TableParser::read(std::string_view& text, const LineBlocks& blocks, Index m
 }
 
 void TableParser::check_shape(const Record& record) const {
+  if (record.is_row(least_width_, std::ssize(columns_))) return;
   if (record.excess > 0) require_table_size(0, record.width() + record.excess, source_);
   if (record.has_open_quote) {
     throw Error(fmt::format("A quote on line {} of {} is never closed", record.line, source_),
                 "Close it, or remove it");
   }
-  if (record.width() >= least_width_ && record.filled_width() <= std::ssize(columns_)) return;
   throw Error(fmt::format("Line {} of {} has {} values, and the table has {} columns", record.line,
                           source_, record.width(), least_width_),
               "Give one value for each column, NA if it is missing, or put # before the line");

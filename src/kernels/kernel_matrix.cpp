@@ -31,7 +31,7 @@ Matrix Kernel::matrix(const PointsView& a, const PointsView& b) const {
     compute::Tile term;
     Eigen::Matrix<double, tile, tile> sum;
     for (Index i = 0; i < rows.panels(); ++i) {
-      compute::squared_distances(squared.data(), rows.at(i, 0), columns.at(j, 0), a.cols());
+      compute::squared_distances(squared.data(), rows.at(i, 0), columns.at(j, 0), a.cols(), tile);
       functions[0].evaluate(squared.data(), compute::tile_area, std::array{sum.data()});
       for (std::size_t t = 1; t < functions.size(); ++t) {
         functions[t].evaluate(squared.data(), compute::tile_area, std::array{term.data()});

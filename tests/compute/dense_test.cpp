@@ -112,19 +112,40 @@ TEST(Pairs, MatchPlainLoops) {
     const Matrix a = uniform_points(tile, 5, 1);
     const Matrix b = uniform_points(tile, 5, 2);
     const Matrix weights = uniform_points(tile, tile, 3);
-    Tile squared;
-    squared_distances(squared.data(), a.data(), b.data(), 5);
-    Vector sums = Vector::Zero(5);
-    add_weighted_squares(sums.data(), 2, weights.data(), squared.data(), a.data(), b.data(), 5);
-    for (Index i = 0; i < tile; ++i) {
-      for (Index j = 0; j < tile; ++j) {
-        const Vector squares = (a.row(i) - b.row(j)).array().square();
-        EXPECT_NEAR(squared(i, j), squares.sum(), 1e-14);
-        sums -= 2 * weights(i, j) * squared(i, j) * squares;
+    for (const Index columns : {tile, Index{5}}) {
+      Tile squared;
+      squared.fill(std::nan(""));
+      squared_distances(squared.data(), a.data(), b.data(), 5, columns);
+      Vector sums = Vector::Zero(5);
+      add_weighted_squares(sums.data(), 2, weights.data(), squared.data(), a.data(), b.data(), 5,
+                           columns);
+      for (Index i = 0; i < tile; ++i) {
+        for (Index j = 0; j < columns; ++j) {
+          const Vector squares = (a.row(i) - b.row(j)).array().square();
+          EXPECT_NEAR(squared(i, j), squares.sum(), 1e-14);
+          sums -= 2 * weights(i, j) * squared(i, j) * squares;
+        }
       }
+      EXPECT_LT(sums.norm(), 1e-11);
+      EXPECT_NEAR(sum_of_products(weights.data(), weights.data(), columns),
+                  weights.leftCols(columns).squaredNorm(), 1e-11);
     }
-    EXPECT_LT(sums.norm(), 1e-11);
-    EXPECT_NEAR(sum_of_products(weights.data(), weights.data()), weights.squaredNorm(), 1e-11);
+  });
+}
+
+TEST(Radial, DecaysWithinRoundingOverItsWholeRange) {
+  on_each_instruction_set([] {
+    constexpr Index count = 50'008;
+    Vector x = 299 * uniform_points(count, 1).array().cube();
+    x.head(4) << 0, 300, 1e300, HUGE_VAL;
+    Vector found(count);
+    decay(found.data(), 1, x.data(), count);
+    EXPECT_TRUE(found.head(4) == Vector::Unit(4, 0));
+    long double worst = 0;
+    for (Index k = 4; k < count; ++k) {
+      worst = std::max(worst, std::abs(found[k] / std::exp(-static_cast<long double>(x[k])) - 1));
+    }
+    EXPECT_LT(worst, std::numeric_limits<double>::epsilon());
   });
 }
 

@@ -107,8 +107,9 @@ Vector DenseCost::gradient(const PanelMatrix& a, const PanelMatrix& b, const Pan
   const Sites& sites = system_.problem().sites;
   const Index noise = covariance.gradient_size() + sites.velocities.cols();
   return compute::visit_product(a, b, noise + 2, [&](Index i, Index j, double* w, double* sums) {
-    compute::subtract_product(w, left.at(i, 0), right.at(j, 0), left.columns());
-    covariance.add_gradient(sums, w, system_.scaled_sites(), i, j);
+    compute::subtract_product(w, left.at(i, 0), right.at(j, 0), left.columns(),
+                              {a.rows_in(i), a.rows_in(j)});
+    covariance.add_lower_gradient(sums, w, system_.scaled_sites(), i, j);
     for (Index k = 0; i == j && k < a.rows_in(i); ++k) {
       sums[noise + (sites.derivative(i * tile + k) == Sites::value ? 0 : 1)] +=
           w[k * tile + k] * system_.problem().noise_share(i * tile + k);

@@ -18,18 +18,16 @@ DenseSystem::DenseSystem(SharedProblem problem)
 Matrix DenseSystem::definite_shift() const {
   const Matrix& basis = trend_.at_sites;
   const Index n = basis.rows();
-  Matrix padded_basis = Matrix::Zero(lower_.columns(), basis.cols());
-  padded_basis.topRows(n) = basis;
   Matrix product = Matrix::Zero(lower_.columns(), basis.cols());
   Vector own(lower_.columns());
   parallel_for(lower_.panels(), [&](Index i) {
     compute::Tile entries;
     for (Index j = 0; j < lower_.panels(); ++j) {
       covariance_->fill(entries.data(), scaled_, i, scaled_, j);
-      for (Index k = 0; i == j && k < tile; ++k) own[i * tile + k] = entries(k, k);
+      for (Index k = 0; i == j && k < lower_.rows_in(j); ++k) own[i * tile + k] = entries(k, k);
       for (Index c = 0; c < basis.cols(); ++c) {
-        compute::add_strip_times(&product(i * tile, c), 1, entries.data(),
-                                 &padded_basis(j * tile, c), tile);
+        compute::add_strip_times(&product(i * tile, c), 1, entries.data(), &basis(j * tile, c),
+                                 lower_.rows_in(j));
       }
     }
   });
@@ -60,7 +58,7 @@ bool DenseSystem::factor(const Hyperparameters& parameters, const DenseSystem* e
   }
 
   const auto source = [&](Index i, Index j, double* entries) {
-    covariance_->fill(entries, scaled_, i, scaled_, j);
+    covariance_->fill_lower(entries, scaled_, i, j);
     for (Index k = 0; i == j && k < lower_.rows_in(i); ++k) {
       entries[k * tile + k] += diagonal_[i * tile + k];
     }
