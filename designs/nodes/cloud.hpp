@@ -14,6 +14,15 @@ using Place = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::DontAlign, max_nod
 /// The nodes in one parallel task.
 inline constexpr Index node_block = 512;
 
+/// Calls `work.operator()<known>()`, where `known` is the dimension if that is 2 or 3, so that
+/// loops over the coordinates unroll, and otherwise 0.
+template <class Work>
+auto with_known_dimension(Index dimension, const Work& work) {
+  if (dimension == 2) return work.template operator()<2>();
+  if (dimension == 3) return work.template operator()<3>();
+  return work.template operator()<0>();
+}
+
 /// What a node knows of the boundary.
 struct Contact {
   double clearance = 0;  ///< At most its distance to the boundary.

@@ -10,9 +10,10 @@ namespace quince::detail {
 namespace {
 
 /// The shortest vector from row b to row a on the torus, and its squared length.
+template <int known = 0>
 double periodic_offset(const Points& points, Index a, Index b, double* offset) {
   double squared = 0;
-  for (Index j = 0; j < points.cols(); ++j) {
+  for (Index j = 0; j < (known > 0 ? known : points.cols()); ++j) {
     const double plain = points(a, j) - points(b, j);
     offset[j] = plain - static_cast<int>(2 * plain * (1 - 0x1p-53));
     squared += offset[j] * offset[j];
@@ -21,21 +22,27 @@ double periodic_offset(const Points& points, Index a, Index b, double* offset) {
 }
 
 /// Minus the gradient of Σ distance^-14 at each point, over the energy's curvature there.
+template <int known>
 Points periodic_newton_steps(const Points& points) {
+  const Index dimension = known > 0 ? known : points.cols();
   Points steps = Points::Zero(points.rows(), points.cols());
   std::vector<double> curvature(points.rows(), 1e-300);
   std::array<double, max_node_dimension> offset{};
   for (Index a = 0; a < points.rows(); ++a) {
+    std::array<double, max_node_dimension> own{};
+    double weights = 0;
     for (Index b = 0; b < a; ++b) {
-      const double squared = periodic_offset(points, a, b, offset.data());
+      const double squared = periodic_offset<known>(points, a, b, offset.data());
       const double weight = squared_repeatedly(1 / (squared + 1e-12), 3);
-      for (Index j = 0; j < points.cols(); ++j) {
-        steps(a, j) += weight * offset[j];
+      for (Index j = 0; j < dimension; ++j) {
+        own[j] += weight * offset[j];
         steps(b, j) -= weight * offset[j];
       }
-      curvature[a] += 15 * weight;
+      weights += 15 * weight;
       curvature[b] += 15 * weight;
     }
+    std::copy_n(own.begin(), dimension, &steps(a, 0));
+    curvature[a] += weights;
   }
   for (Index a = 0; a < points.rows(); ++a) steps.row(a) /= curvature[a];
   return steps;
@@ -67,7 +74,9 @@ Points periodic_riesz_minimiser(Index count, Index dimension) {
   for (int step = 0; step < 50; ++step) {
     points += velocity;
     points.array() -= points.array().floor();
-    velocity = 0.7 * velocity + 1.5 * periodic_newton_steps(points);
+    velocity = 0.7 * velocity + 1.5 * with_known_dimension(dimension, [&]<int known>() {
+                                  return periodic_newton_steps<known>(points);
+                                });
   }
   return points;
 }

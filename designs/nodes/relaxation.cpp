@@ -2,6 +2,7 @@
 
 #include "core/parallel.hpp"
 #include "core/reporter.hpp"
+#include "designs/nodes/near_nodes.hpp"
 #include "designs/nodes/population.hpp"
 
 namespace quince::detail {
@@ -25,6 +26,7 @@ class Relaxation {
         reporter_(options.progress, "repelling nodes", steps_) {}
 
   void run() {
+    order_spatially(cloud_);
     const Index stages = steps_ < 20 ? 1 : std::clamp<Index>(steps_ / 30, 2, 6);
     const Index steps = (steps_ + 2 * stages - 1) / (2 * stages);
     for (Index stage = 0; stage < stages; ++stage) spread(steps, stage);

@@ -1,7 +1,8 @@
 #include "designs/nodes/repulsion.hpp"
 
 #include "core/parallel.hpp"
-#include "designs/search/powers.hpp"
+#include "designs/nodes/near_nodes.hpp"
+#include "designs/nodes/riesz_forces.hpp"
 
 namespace quince::detail {
 
@@ -56,26 +57,31 @@ void Repulsion::list_neighbors(double reach) {
   const auto most = std::ptrdiff_t{16} << cloud_.dimension;
   parallel_chunks(cloud_.size(), node_block, [&](Index begin, Index end) {
     Block& block = blocks_[begin / node_block];
-    std::vector<Neighbor> found;
+    std::vector<double> radii;
     for (Index node = begin; node < end; ++node) {
-      const double radius = reach * spacings_[node] * (1 + slopes_.row(node).norm());
-      search.within(cloud_.at(node), radius, found);
+      radii.push_back(reach * spacings_[node] * (1 + slopes_.row(node).norm()));
+    }
+    visit_near_nodes(search, begin, radii, [&](Index node, std::vector<Neighbor>& found) {
       // Beside a jump in the spacing, or dense fixed nodes, there can be any number.
       if (std::ssize(found) > most) search.nearest(cloud_.at(node), most, found);
+      std::size_t size = block.neighbors.size();
+      block.neighbors.resize(size + found.size());
       for (const auto& [row, distance] : found) {
-        if (row != node && distance <= reach * std::max(spacings_[node], spacings_[row])) {
-          block.neighbors.push_back(static_cast<std::int32_t>(row));
-        }
+        const bool is_near = distance <= reach * std::max(spacings_[node], spacings_[row]);
+        block.neighbors[size] = static_cast<std::int32_t>(row);
+        size += static_cast<std::size_t>(is_near) & static_cast<std::size_t>(row != node);
       }
-      block.starts.push_back(static_cast<std::int32_t>(block.neighbors.size()));
-    }
+      block.neighbors.resize(size);
+      block.starts.push_back(static_cast<std::int32_t>(size));
+    });
+    block.neighbors.resize(block.neighbors.size() + most);
     block.neighbors.shrink_to_fit();
   });
 }
 
 /// A layer of fixed nodes that is denser than the spacing pushes no harder than one that meets it.
 void Repulsion::weaken_fixed_nodes() {
-  fixed_strengths_.resize(cloud_.fixed);
+  fixed_strengths_.assign(cloud_.fixed + 1, 1);
   for (Index node = 0; node < cloud_.fixed; ++node) {
     double nearest = spacings_[node];
     for (const Index other : neighbors(node)) {
@@ -93,99 +99,81 @@ std::span<const std::int32_t> Repulsion::neighbors(Index node) const {
   return {block.neighbors.data() + start[0], block.neighbors.data() + start[1]};
 }
 
-/// Most listed neighbours are out of range. Sorting them out without a branch is the quicker way.
-template <int known_dimension>
-std::span<const std::int32_t> Repulsion::within_range(Index node, double range,
-                                                      std::int32_t* found) const {
-  const Index dimension = known_dimension > 0 ? known_dimension : cloud_.dimension;
-  const double* coordinates = cloud_.coordinates.data();
-  const double spacing = spacings_[node];
-  std::size_t count = 0;
-  for (const std::int32_t other : neighbors(node)) {
-    const double theirs = spacings_[other];
-    const double limit = range * (theirs > spacing ? theirs : spacing);
-    const double squared = power_between(coordinates + node * dimension,
-                                         coordinates + other * dimension, dimension, Norm::two);
-    found[count] = other;
-    count += static_cast<std::size_t>(squared < limit * limit);
+/// Nodes that were pulled into the same corner must part. This gives the side that a node takes.
+double Repulsion::side_among_copies(Index node) const {
+  double side = 0;
+  for (const Index other : neighbors(node)) {
+    if ((cloud_.at(other) - cloud_.at(node)).norm() < 1e-6 * spacings_[node])
+      side += node < other ? 1 : -1;
   }
-  return {found, count};
+  return side;
 }
 
 /// Adds minus the energy's full gradient, over its curvature, to each velocity.
 template <int known_dimension>
 void Repulsion::accelerate(Index begin, Index end, double range, double momentum) {
   const Index dimension = known_dimension > 0 ? known_dimension : cloud_.dimension;
-  const double at_range = squared_repeatedly(1 / range, 3);
-  const double* coordinates = cloud_.coordinates.data();
-  std::array<std::int32_t, 16 << max_node_dimension> found{};
-  for (Index node = begin; node < end; ++node) {
-    const double* own = coordinates + node * dimension;
-    const double per_spacing = 1 / spacings_[node];
-    std::array<double, max_node_dimension> push{};
-    double shrink = 0;  // The energy's derivative in the node's own spacing.
-    double curvature = 0;
-    double crowding = 1 / (range * range);
-    for (const std::int32_t other : within_range<known_dimension>(node, range, found.data())) {
-      const double* place = coordinates + other * dimension;
-      // Both are squared, and in units of the node's own spacing.
-      const double relative = spacings_[other] * per_spacing;
-      const double shared = relative > 1 ? relative * relative : 1;
-      const double apart =
-          power_between(own, place, dimension, Norm::two) * (per_spacing * per_spacing) + 1e-12;
-      const double reciprocal = 1 / (shared * apart);
-      const double closeness = shared * shared * reciprocal;
-      const double power = closeness * closeness * (closeness * closeness);
-      const double strength =
-          (other < cloud_.fixed ? fixed_strengths_[other] : 1) * apart * reciprocal;
-      const double weight = strength * (power - at_range);
-      for (Index j = 0; j < dimension; ++j) push[j] += weight * (own[j] - place[j]);
-      // Nodes that were pulled into the same corner must part.
-      if (apart == 1e-12) push[node % dimension] += weight * (node < other ? 1 : -1) / per_spacing;
-      shrink += static_cast<double>(relative <= 1) * weight * apart;
-      curvature += strength * power;
-      crowding = closeness > crowding ? closeness : crowding;
+  const ForceSources sources{cloud_, spacings_, fixed_strengths_, static_cast<float>(range)};
+  // Momentum that has overshot is mostly dropped.
+  const std::array kept{0.3 * momentum, momentum};
+  for (Index first = begin; first < end; first += force_lanes) {
+    std::array<Index, force_lanes> nodes{};
+    std::array<std::span<const std::int32_t>, force_lanes> lists;
+    for (Index lane = 0; lane < force_lanes; ++lane) {
+      nodes[lane] = std::min(first + lane, end - 1);
+      lists[lane] = neighbors(nodes[lane]);
     }
-    crowdings_[node] = std::sqrt(crowding);
+    RieszForces forces = riesz_forces<known_dimension>(sources, nodes, lists);
     // A much higher rate heats the nodes up. The offset damps a node that has few neighbours in
     // range.
-    const double rate = 0.0875 / (curvature / std::min<Index>(dimension, 3) + 0.7);
-    double* velocity = &velocities_(node, 0);
-    double downhill = 0;
-    for (Index j = 0; j < dimension; ++j) {
-      push[j] -= shrink * spacings_[node] * slopes_(node, j);
-      downhill += push[j] * velocity[j];
+    const ForceLanes rate =
+        0.0875F / (forces.curvature / (dimension < 3 ? static_cast<float>(dimension) : 3) + 0.7F);
+    for (Index node = first, lane = 0; node <= nodes.back(); ++node, ++lane) {
+      crowdings_[node] = std::sqrt(forces.crowding[lane]);
+      if (forces.crowding[lane] > 0.5 / RieszForces::softening) {
+        forces.push[node % dimension][lane] += forces.curvature[lane] * side_among_copies(node);
+      }
+      const auto downhill = [&](Index j) {
+        return forces.push[j][lane] - forces.shrink[lane] * slopes_(node, j);
+      };
+      double* velocity = &velocities_(node, 0);
+      double along = 0;
+      for (Index j = 0; j < dimension; ++j) along += downhill(j) * velocity[j];
+      const double share = kept[static_cast<std::size_t>(along > 0)];
+      const double scale = rate[lane] * spacings_[node];
+      for (Index j = 0; j < dimension; ++j) velocity[j] = share * velocity[j] + scale * downhill(j);
     }
-    // Momentum that has overshot is mostly dropped.
-    const double kept = downhill > 0 ? momentum : 0.3 * momentum;
-    for (Index j = 0; j < dimension; ++j) velocity[j] = kept * velocity[j] + rate * push[j];
   }
 }
 
 /// Shortens a velocity that is too fast, or that would take the node too far from where its
 /// neighbours were listed. Returns its length.
-double Repulsion::restrain(Index node) {
+template <int known_dimension>
+inline double Repulsion::restrain(Index node) {
+  const Index dimension = known_dimension > 0 ? known_dimension : cloud_.dimension;
   double* velocity = &velocities_(node, 0);
   double squared = 0;
   double strayed = 0;
-  for (Index j = 0; j < cloud_.dimension; ++j) {
-    const double away =
-        cloud_.coordinates[node * cloud_.dimension + j] + velocity[j] - origins_(node, j);
+  for (Index j = 0; j < dimension; ++j) {
+    const double away = cloud_.coordinates[node * dimension + j] + velocity[j] - origins_(node, j);
     squared += velocity[j] * velocity[j];
     strayed += away * away;
   }
   const double leash = leash_ * spacings_[node];
   const double length = std::sqrt(squared);
-  const double allowed = strayed > leash * leash ? 0 : 0.12 * spacings_[node];
-  if (length <= allowed) return length;
-  for (Index j = 0; j < cloud_.dimension; ++j) velocity[j] *= allowed / length;
+  const std::array choices{0.12 * spacings_[node], 0.0};
+  const double allowed =
+      std::min(length, choices[static_cast<std::size_t>(strayed > leash * leash)]);
+  const double share = allowed / (length + std::numeric_limits<double>::min());
+  for (Index j = 0; j < dimension; ++j) velocity[j] *= share;
   return allowed;
 }
 
+template <int known_dimension>
 void Repulsion::advance(Index node) {
-  const Index dimension = cloud_.dimension;
+  const Index dimension = known_dimension > 0 ? known_dimension : cloud_.dimension;
   const double* velocity = &velocities_(node, 0);
-  const double length = restrain(node);
+  const double length = restrain<known_dimension>(node);
   Contact& contact = cloud_.contacts[node];
   if (contact.clearance > length && !walls_.is_flat()) {
     contact.clearance -= length;
@@ -204,14 +192,13 @@ void Repulsion::advance(Index node) {
 
 double Repulsion::step(double range, double momentum) {
   const Index free = cloud_.size() - cloud_.fixed;
-  const auto accelerate_nodes = cloud_.dimension == 2   ? &Repulsion::accelerate<2>
-                                : cloud_.dimension == 3 ? &Repulsion::accelerate<3>
-                                                        : &Repulsion::accelerate<0>;
-  parallel_chunks(free, node_block, [&](Index begin, Index end) {
-    (this->*accelerate_nodes)(cloud_.fixed + begin, cloud_.fixed + end, range, momentum);
-  });
-  parallel_chunks(free, node_block, [&](Index begin, Index end) {
-    for (Index node = begin; node < end; ++node) advance(cloud_.fixed + node);
+  with_known_dimension(cloud_.dimension, [&]<int known>() {
+    parallel_chunks(free, node_block, [&](Index begin, Index end) {
+      accelerate<known>(cloud_.fixed + begin, cloud_.fixed + end, range, momentum);
+    });
+    parallel_chunks(free, node_block, [&](Index begin, Index end) {
+      for (Index node = begin; node < end; ++node) advance<known>(cloud_.fixed + node);
+    });
   });
   double sum = 0;
   for (Index node = cloud_.fixed; node < cloud_.size(); ++node) sum += crowdings_[node];

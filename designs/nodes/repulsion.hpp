@@ -28,17 +28,19 @@ class Repulsion {
  private:
   struct Block {
     std::vector<std::int32_t> starts{0};
-    std::vector<std::int32_t> neighbors;
+    std::vector<std::int32_t>
+        neighbors;  ///< Padded, so that any list may be read as long as another.
   };
 
   void read_spacing(Index node, const SpacingField& field);
   void list_neighbors(double reach);
   void weaken_fixed_nodes();
   template <int known_dimension>
-  std::span<const std::int32_t> within_range(Index node, double range, std::int32_t* found) const;
-  template <int known_dimension>
   void accelerate(Index begin, Index end, double range, double momentum);
+  double side_among_copies(Index node) const;
+  template <int known_dimension>
   double restrain(Index node);
+  template <int known_dimension>
   void advance(Index node);
 
   Cloud& cloud_;
@@ -47,8 +49,8 @@ class Repulsion {
   double leash_;  ///< How many spacings a node may stray, so that no unlisted pair gets close.
   std::vector<double> spacings_;
   std::vector<double> crowdings_;
-  std::vector<double> fixed_strengths_;
-  Points slopes_;  ///< The spacing's gradient.
+  std::vector<float> fixed_strengths_;  ///< And last, that of all free nodes.
+  Points slopes_;                       ///< The spacing's gradient.
   Points origins_;
   Points velocities_;
   std::vector<Block> blocks_;

@@ -7,6 +7,7 @@
 #include "core/parallel.hpp"
 #include "core/reporter.hpp"
 #include "designs/nodes/holes.hpp"
+#include "designs/nodes/near_nodes.hpp"
 
 namespace quince::detail {
 namespace {
@@ -23,6 +24,22 @@ struct NodeFigures {
   double slope = 0;  ///< The steepest change of the spacing towards a neighbour.
 };
 
+/// Sorts a short list by counting, which needs no branches, and cuts it down.
+void keep_nearest(std::vector<Neighbor>& found, Index count) {
+  thread_local std::vector<Neighbor> given;
+  given = found;
+  for (std::size_t k = 0; k < given.size(); ++k) {
+    const double distance = given[k].distance;
+    std::size_t rank = 0;
+    for (std::size_t i = 0; i < k; ++i)
+      rank += static_cast<std::size_t>(given[i].distance <= distance);
+    for (std::size_t i = k + 1; i < given.size(); ++i)
+      rank += static_cast<std::size_t>(given[i].distance < distance);
+    found[rank] = given[k];
+  }
+  found.resize(count);
+}
+
 std::vector<NodeFigures> figures_of_nodes(const Cloud& cloud, const Walls& walls,
                                           const SpacingField& field, const Progress& progress) {
   std::vector<NodeFigures> figures(cloud.size());
@@ -36,11 +53,16 @@ std::vector<NodeFigures> figures_of_nodes(const Cloud& cloud, const Walls& walls
   Reporter reporter(progress, "measuring nodes", cloud.size());
   parallel_chunks(cloud.size(), node_block, [&](Index begin, Index end) {
     Random random(0, begin);
-    std::vector<Neighbor> found;
     std::vector<std::int32_t> others;
-    for (Index node = begin; node < end; ++node) {
+    std::vector<double> radii;
+    for (Index node = begin; node < end; ++node) radii.push_back(guess * figures[node].spacing);
+    visit_near_nodes(search, begin, radii, [&](Index node, std::vector<Neighbor>& found) {
       NodeFigures& own = figures[node];
-      search.nearest(cloud.at(node), count, found, guess * own.spacing);
+      if (std::ssize(found) < count || std::ssize(found) > 3 * count) {
+        search.nearest(cloud.at(node), count, found, 1.35 * radii[node - begin]);
+      } else {
+        keep_nearest(found, count);
+      }
       const auto distance = [&](Index k) {
         return k < std::ssize(found) ? found[k].distance : no_figure;
       };
@@ -59,7 +81,7 @@ std::vector<NodeFigures> figures_of_nodes(const Cloud& cloud, const Walls& walls
       const double within =
           std::min((hole - cloud.at(node)).norm() * (1 + 1e-9), 2.5 * own.spacing);
       own.hole = search.nearest(hole, within).distance / own.spacing;
-    }
+    });
     reporter.advance(end - begin);
   });
   return figures;

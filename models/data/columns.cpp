@@ -54,8 +54,14 @@ void require_unit(const Table& table, Index column, const std::string& name, con
 /// Keeps the places of failed runs. One that the model cannot express, such as a level that has
 /// never run, is passed over.
 void read_failed(const Table& table, const std::vector<Index>& rows,
-                 const std::vector<Index>& inputs, Dataset& data) {
-  data.warnings.push_back(failed_runs_warning(std::ssize(rows), describe_rows(table, rows)));
+                 const std::vector<Index>& inputs, const std::vector<Index>& outputs,
+                 Dataset& data) {
+  const auto is_missing = [&](Index k) {
+    const std::vector<double>& values = TableAccess::columns(table)[outputs[k]].numbers;
+    return std::ranges::any_of(rows, [&](Index row) { return !std::isfinite(values[row]); });
+  };
+  data.warnings.push_back(
+      failed_runs_warning(data, std::ssize(rows), describe_rows(table, rows), is_missing));
   Points places(std::ssize(rows), data.x.cols());
   Index count = 0;
   for (const Index row : rows) {
@@ -198,7 +204,7 @@ void read_rows(const Table& table, const std::vector<Index>& inputs,
   for (std::size_t k = 0; k < outputs.size(); ++k)
     require_unit(table, outputs[k], data.outputs[k], data);
   data.x = input_values(complete, inputs, data);
-  if (!failed.empty()) read_failed(table, failed, inputs, data);
+  if (!failed.empty()) read_failed(table, failed, inputs, outputs, data);
   data.y = complete.numbers(outputs);
   if (!noise.empty()) data.noise = complete.numbers(noise);
   if (gradients != nullptr) data.gradients = gradient_values(*gradients, table, rows, data);

@@ -1,6 +1,6 @@
 #include "models/data/failed_runs.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <quince/core/error.hpp>
 
@@ -29,18 +29,30 @@ void set_failed_runs_aside(Dataset& data) {
   if (good.empty()) return;
   Dataset rest = data.select_rows(good);
   rest.warnings = data.warnings;
-  rest.warnings.push_back(failed_runs_warning(std::ssize(failed), describe_rows(data, failed)));
+  rest.warnings.push_back(failed_runs_warning(data, std::ssize(failed), describe_rows(data, failed),
+                                              [&](Index k) { return !data.y.col(k).allFinite(); }));
   add_failed(rest, data.failed);
   add_failed(rest, data.x(failed, Eigen::indexing::all));
   data = std::move(rest);
 }
 
-std::string failed_runs_warning(Index count, const std::string& rows) {
+std::string failed_runs_warning(const Dataset& data, Index count, const std::string& rows,
+                                const std::function<bool(Index)>& is_missing) {
+  constexpr std::size_t most_named = 4;
+  std::vector<std::string> missing;
+  for (Index k = 0; k < std::ssize(data.outputs); ++k) {
+    if (is_missing(k)) missing.push_back(data.outputs[k]);
+  }
+  std::string advice;
+  if (!missing.empty() && missing.size() < data.outputs.size() && missing.size() <= most_named) {
+    advice = fmt::format(" Only '{}' failed, so a fit of the other outputs alone could use {}.",
+                         fmt::join(missing, "' and '"), count == 1 ? "that run" : "those runs");
+  }
   return fmt::format(
       "{} failed, with an output that is missing or not finite: {}. {} left out of the fit, and "
-      "the model keeps {}.",
+      "the model keeps {}.{}",
       count == 1 ? "1 run" : fmt::format("{} runs", count), rows, count == 1 ? "It is" : "They are",
-      count == 1 ? "its place" : "their places");
+      count == 1 ? "its place" : "their places", advice);
 }
 
 }  // namespace quince::detail

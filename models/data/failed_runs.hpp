@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <quince/models/dataset.hpp>
 
 // Runs that gave no finite output. They are not fitted, but their places are worth knowing.
@@ -11,7 +12,9 @@ void add_failed(Dataset& data, const PointsView& places);
 /// Moves the rows with an output that is not finite to `failed`, unless that is all of them.
 void set_failed_runs_aside(Dataset& data);
 
-/// The warning about them; `rows` is like "lines 3 and 7 of runs.csv".
-std::string failed_runs_warning(Index count, const std::string& rows);
+/// The warning about them; `rows` is like "lines 3 and 7 of runs.csv". `is_missing` says for each
+/// of the data's outputs whether any of those runs lacks it.
+std::string failed_runs_warning(const Dataset& data, Index count, const std::string& rows,
+                                const std::function<bool(Index output)>& is_missing);
 
 }  // namespace quince::detail

@@ -64,8 +64,10 @@ void simulate(EvaluateOptions& options, const py::kwargs& keywords,
   } catch (const RunsFailed& failure) {
     const FailedRun& last = failure.evaluations().failures.back();
     if (last.output.empty()) throw;
-    throw Error(failure.cause(), failure.remedy() + ". The output of run " +
-                                     std::to_string(last.number) + " ends with:\n" + last.output);
+    throw Error(failure.cause() + ". The output of run " + std::to_string(last.number) +
+                    " ends with '" +
+                    last.output.substr(0, last.output.find_last_not_of("\r\n") + 1) + "'",
+                failure.remedy());
   }
 }
 

@@ -129,6 +129,31 @@ TEST(Automatic, HoldsOutTheShapeOfTheDatasOwnGaps) {
   EXPECT_LT(held.size(), 1.4 * expected.size());
 }
 
+TEST(Automatic, BridgesAGapInARoughFieldWithHonestIntervals) {
+  const Points all = uniform_points(7000, 2);
+  // Waves whose heights fall only as fast as their lengths.
+  const Points waves = uniform_points(300, 3, 7);
+  Vector field = Vector::Zero(all.rows());
+  for (const auto wave : waves.rowwise()) {
+    const double frequency = 2 * std::pow(150, wave[0]);
+    const Eigen::Vector2d direction(std::cos(7 * wave[1]), std::sin(7 * wave[1]));
+    field.array() +=
+        ((all * direction).array() * frequency + 7 * wave[2]).sin() / std::sqrt(frequency);
+  }
+  std::vector<Index> seen;
+  std::vector<Index> hidden;
+  for (Index row = 0; row < all.rows(); ++row) {
+    ((all.row(row).array() - 0.3).matrix().norm() < 0.17 ? hidden : seen).push_back(row);
+  }
+  const GaussianProcess model = fit_auto(all(seen, Eigen::indexing::all), field(seen));
+  EXPECT_THAT(model.summary().outputs[0].members[0].description,
+              ::testing::HasSubstr("matern12+matern12"));
+  const Prediction found = model.predict(all(hidden, Eigen::indexing::all), {.with_noise = true});
+  const Eigen::ArrayXd errors = found.mean - field(hidden);
+  EXPECT_GT((errors.abs() < 1.96 * found.sd.array()).count(), 0.85 * errors.size());
+  EXPECT_LT(errors.square().mean(), (field.array() - field.mean()).square().mean());
+}
+
 TEST(Automatic, CanBeCancelledAndRefusesAKernel) {
   const Dataset data = smooth_values(40, 2);
   EXPECT_THROW(fit_auto(data, {.progress = [](std::string_view, double) { return false; }}),

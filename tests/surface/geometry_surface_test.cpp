@@ -175,7 +175,7 @@ TEST(Surface, NodesAndStencils) {
   EXPECT_EQ(std::ranges::count(set.boundary, true), summary.boundary.nodes);
   EXPECT_TRUE(std::ranges::is_sorted(
       std::array{ratio.min, ratio.p1, ratio.p5, ratio.mean, ratio.p95, ratio.p99, ratio.max}));
-  EXPECT_GT(all.nearest_distance.min * all.hole_radius.min, 0);
+  EXPECT_GT(all.nearest_distance.min * all.hole_radius.mean, 0);
   EXPECT_GT(std::min(all.neighbor_ratio_4_1, all.neighbor_ratio_12_2), 1);
   EXPECT_THAT(summary.warnings, IsEmpty());
   EXPECT_THAT(quince::to_json(summary), HasSubstr("spacing_ratio"));

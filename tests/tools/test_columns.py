@@ -209,3 +209,9 @@ def test_stencils_name_a_doubtful_coordinate(quince):
     write(quince, {"x": A, "y": B} | appended)
     result = quince.run(*command)
     assert (result.stdout, result.stderr, plain.stderr) == (plain.stdout, "", "")
+
+
+def test_the_output_that_failed_is_named(quince):
+    columns = {"a": A, "b": B, "y": Y, "z": ["NaN", "inf", *(A + B)[2:]]}
+    assert said(fit(quince, columns, "--outputs", "y,z"), "2 runs failed", "Only 'z' failed")
+    assert not said(fit(quince, columns, "--inputs", "a,b", "--outputs", "z"), "Only")

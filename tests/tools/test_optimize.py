@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 from scipy.optimize import differential_evolution
 from scipy.stats import qmc
-from test_export import imported
 from test_propagate import exact, fit, repeated
 from test_reports import Page
 
@@ -30,7 +29,7 @@ def test_it_is_as_good_as_differential_evolution_and_prints_as_predict(quince, m
 
     fit(quince, function, [(-1, 1)] * 2, 70, "--model", model)
     quince.run("export", "model.json", "-o", "model.py")
-    predict = imported(quince.folder / "model.py").predict
+    predict = quince.imported("model.py").predict
     for sign, goal in [(1, "--minimize"), (-1, "--maximize")]:
         found = best(quince, goal, "y", "--domain", "box:a=-1..1,b=-1..1")
         peer = differential_evolution(
