@@ -88,11 +88,19 @@ void Walls::renew_normal(const Place& point, Contact& contact, double length) co
   const Place normal = normal_of(contact, point.size());
   const double aside = length / 4;
   Place tilted = normal;
+  bool has_missed = false;
   for (Index j = 0; j < point.size(); ++j) {
     const Place tangent = Place::Unit(point.size(), j) - normal[j] * normal;
     if (const auto beside = crossing(point + aside * tangent, length * normal)) {
       tilted -= (*beside - point).dot(normal) / aside * tangent;
+    } else {
+      has_missed = true;
     }
+  }
+  // A node that met the boundary at a graze has a normal along it, and could never slide.
+  if (has_missed) {
+    const Place rough = rough_normal(point, aside);
+    if (!rough.isZero(0) && rough.dot(tilted.normalized()) < 0.5) tilted = rough;
   }
   set_normal(contact, tilted);
 }

@@ -90,9 +90,11 @@ class RoleFinder {
 
   void note_if_times(Index column) {
     if (!table_.time_format(column)) return;
-    roles_.warnings.push_back(fmt::format(
-        "Column '{}' holds times, and is one input, in days. To make each a level, name it in {}.",
-        table_.name(column), option_name("ColumnChoice::categories")));
+    roles_.warnings.push_back(
+        fmt::format("Column '{}' holds times, and is one input, in days. If it only dates the "
+                    "runs, name the real inputs in {}. To make each time a level, name it in {}.",
+                    table_.name(column), option_name("ColumnChoice::inputs"),
+                    option_name("ColumnChoice::categories")));
   }
 
   /// Cells like "13/01/2024" or "5.1 ± 0.2" all differ too, but were hardly meant as row names.

@@ -9,6 +9,7 @@
 
 #include "core/memory.hpp"
 #include "core/option_name.hpp"
+#include "io/number.hpp"
 #include "io/table_access.hpp"
 #include "models/data/failed_runs.hpp"
 #include "models/data/rows.hpp"
@@ -75,6 +76,26 @@ void read_failed(const Table& table, const std::vector<Index>& rows,
   add_failed(data, places.topRows(count));
 }
 
+/// What people write in place of a result.
+bool means_failure(std::string_view cell) {
+  constexpr std::array words{"fail",  "failed",  "failure",  "error",
+                             "crash", "crashed", "diverged", "timeout"};
+  return std::ranges::find(words, lower_case(cell)) != words.end();
+}
+
+/// 1 and 0 for a column of text that says only True or False.
+std::optional<Vector> switch_values(const Table& table, Index column) {
+  if (table.kind(column) == ColumnKind::numbers || table.time_format(column)) return std::nullopt;
+  Vector values(table.rows());
+  Index row = 0;
+  for (const std::string& cell : table.text(column)) {
+    const double value = parse_level(cell).value_or(-1);
+    if (value != 0 && value != 1) return std::nullopt;
+    values[row++] = value;
+  }
+  return values;
+}
+
 std::vector<Index> rows_without(const std::vector<Index>& rows, const std::vector<Index>& others) {
   std::vector<Index> rest;
   std::ranges::set_difference(rows, others, std::back_inserter(rest));
@@ -90,7 +111,11 @@ std::vector<Index> finished_rows(const Table& table, const std::vector<Index>& i
   std::vector<Index> rows = table.complete_rows(used);
   for (const Index output : outputs) {
     const std::vector<double>& values = TableAccess::columns(table)[output].numbers;
-    std::erase_if(rows, [&](Index row) { return std::isinf(values[row]); });
+    const std::vector<std::string>& words = TableAccess::columns(table)[output].words;
+    const bool has_remarks = !words.empty() && table.kind(output) == ColumnKind::numbers;
+    std::erase_if(rows, [&](Index row) {
+      return std::isinf(values[row]) || (has_remarks && means_failure(words[row]));
+    });
   }
   return rows;
 }
@@ -127,7 +152,8 @@ std::vector<Index> input_columns(const Table& table, const Dataset& like) {
     if (!column) {
       throw Error(fmt::format("{} has no column '{}', which is an input of the model",
                               table.source(), source.name),
-                  fmt::format("Add it, or rename one of: {}", fmt::join(table.names(), ", ")));
+                  fmt::format("Add it, fit again with {} that leave it out, or rename one of: {}",
+                              option_name("ColumnChoice::inputs"), fmt::join(table.names(), ", ")));
     }
     columns.push_back(*column);
   }
@@ -140,7 +166,9 @@ Points input_values(const Table& table, const std::vector<Index>& columns, const
     for (const InputSource& source : input_sources(like))
       require_unit(table, *column++, source.name, like);
   }
-  if (like.categories.empty()) return table.numbers(columns);
+  const auto is_switch = [&](Index column) { return switch_values(table, column).has_value(); };
+  if (like.categories.empty() && std::ranges::none_of(columns, is_switch))
+    return table.numbers(columns);
   require_memory(
       8.0 * table.rows() * like.inputs.size(), "One input for each level of a category",
       "Leave out text columns with many levels, with " + option_name("ColumnChoice::inputs"));
@@ -149,13 +177,18 @@ Points input_values(const Table& table, const std::vector<Index>& columns, const
   auto column = columns.begin();
   for (const InputSource& source : input_sources(like)) {
     if (source.category == nullptr) {
-      x.col(input++) = table.numbers({*column++});
+      const std::optional<Vector> switches = switch_values(table, *column);
+      x.col(input++) = switches ? *switches : Vector(table.numbers({*column}));
+      ++column;
       continue;
     }
     const std::vector<std::string>& levels = source.category->levels;
     const std::vector<std::string> cells = table.text(*column++);
     for (Index row = 0; row < table.rows(); ++row) {
-      const auto level = std::find(levels.begin(), levels.end(), cells[row]);
+      auto level = std::ranges::find(levels, cells[row]);
+      if (const auto number = level == levels.end() ? parse_level(cells[row]) : std::nullopt) {
+        level = std::ranges::find(levels, number, parse_level);
+      }
       if (level == levels.end()) {
         throw Error(
             fmt::format("The model has not seen the level '{}' of '{}', in {}", cells[row],

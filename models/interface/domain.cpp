@@ -80,7 +80,7 @@ void match_levels(InputCoding::Variable& variable, const Range* range, const Cat
 void match_numbers(InputCoding::Variable& variable, const Range& range) {
   variable.values = range.levels;
   for (const std::string& level : range.categories) {
-    const std::optional<double> number = parse_cell(level, '.');
+    const std::optional<double> number = parse_level(level);
     if (!number) {
       throw Error(
           fmt::format("The domain has the level '{}' for '{}', which is a number to the model",
@@ -288,7 +288,8 @@ Table to_table(const PointsView& inputs, const Model& model) {
     if (source.category != nullptr) {
       const std::vector<std::string>& levels = source.category->levels;
       std::vector<std::string> cells;
-      for (const auto& row : x.middleCols(input, std::ssize(levels)).rowwise()) {
+      const auto indicators = x.middleCols(input, std::ssize(levels));
+      for (const auto& row : indicators.rowwise()) {
         cells.push_back(levels[std::max_element(row.begin(), row.end()) - row.begin()]);
       }
       table.append(source.name, std::move(cells));

@@ -80,7 +80,7 @@ class InputRecoder {
     for (std::size_t k = 0; k < range.levels.size(); ++k) {
       recipes_[start + k] = {input, has_indices
                                         ? range.levels[k]
-                                        : parse_cell(range.categories[k], '.').value_or(HUGE_VAL)};
+                                        : parse_level(range.categories[k]).value_or(HUGE_VAL)};
     }
   }
 

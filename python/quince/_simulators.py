@@ -16,6 +16,8 @@ from ._errors import Error
 Path: TypeAlias = str | os.PathLike[str]
 # The values, their names, the cause of a failure and its traceback.
 Answer: TypeAlias = tuple[list[float], list[str], str, str]
+# As text, "False" would count as true in the simulator.
+_SWITCHES = {"True": True, "true": True, "TRUE": True, "False": False, "false": False, "FALSE": False}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -97,7 +99,7 @@ def attempt(
 
     def make(point: list[float], text: list[str], is_cancelled: Callable[[], bool]) -> Answer:
         keywords = {
-            name: word or (int(number) if is_whole else number)
+            name: _SWITCHES.get(word, word) if word else int(number) if is_whole else number
             for name, number, word, is_whole in zip(inputs, point, text, whole, strict=True)
         }
         if executor is not None:

@@ -91,7 +91,7 @@ struct Block {
 /// Small blocks read each strip many times, so they take it in slices that fit the first cache.
 template <bool subtract>
 HWY_INLINE void update_tile(double* c, const double* a, const double* b, Index depth,
-                            Extent wanted) {
+                            TileCorner wanted) {
   constexpr Index slice = lanes == 8 ? 8 * tile : 2 * tile;
   for (; depth > 0; depth -= slice, a += slice * tile, b += slice * tile) {
     const Index taken = depth < slice ? depth : slice;
@@ -106,11 +106,11 @@ HWY_INLINE void update_tile(double* c, const double* a, const double* b, Index d
   }
 }
 
-void add_product(double* c, const double* a, const double* b, Index depth, Extent wanted) {
+void add_product(double* c, const double* a, const double* b, Index depth, TileCorner wanted) {
   update_tile<false>(c, a, b, depth, wanted);
 }
 
-void subtract_product(double* c, const double* a, const double* b, Index depth, Extent wanted) {
+void subtract_product(double* c, const double* a, const double* b, Index depth, TileCorner wanted) {
   update_tile<true>(c, a, b, depth, wanted);
 }
 
@@ -118,7 +118,7 @@ void subtract_product(double* c, const double* a, const double* b, Index depth, 
 // strips of a whole block of tiles to stay in the second cache.
 Index product_depth() { return (lanes == 8 ? 8 : 72) * tile; }
 
-void solve_tile(double* x, const double* l, Index depth, Extent wanted) {
+void solve_tile(double* x, const double* l, Index depth, TileCorner wanted) {
   update_tile<true>(x + depth * tile, x, l, depth, wanted);
   x += depth * tile;
   l += depth * tile;
@@ -194,12 +194,12 @@ HWY_AFTER_NAMESPACE();
 namespace quince::compute {
 
 HWY_EXPORT(add_product);
-void add_product(double* c, const double* a, const double* b, Index depth, Extent wanted) {
+void add_product(double* c, const double* a, const double* b, Index depth, TileCorner wanted) {
   HWY_DYNAMIC_DISPATCH(add_product)(c, a, b, depth, wanted);
 }
 
 HWY_EXPORT(subtract_product);
-void subtract_product(double* c, const double* a, const double* b, Index depth, Extent wanted) {
+void subtract_product(double* c, const double* a, const double* b, Index depth, TileCorner wanted) {
   HWY_DYNAMIC_DISPATCH(subtract_product)(c, a, b, depth, wanted);
 }
 
@@ -207,7 +207,7 @@ HWY_EXPORT(product_depth);
 Index product_depth() { return HWY_DYNAMIC_DISPATCH(product_depth)(); }
 
 HWY_EXPORT(solve_tile);
-void solve_tile(double* x, const double* l, Index depth, Extent wanted) {
+void solve_tile(double* x, const double* l, Index depth, TileCorner wanted) {
   HWY_DYNAMIC_DISPATCH(solve_tile)(x, l, depth, wanted);
 }
 

@@ -19,21 +19,22 @@ struct alignas(64) Tile : std::array<double, tile_area> {
 };
 
 /// The corner of a tile that is wanted. The rest is padding, and may or may not be worked on.
-struct Extent {
+struct TileCorner {
   Index rows = tile;
   Index columns = tile;
 };
 
 /// c += a bᵀ and c -= a bᵀ, for a tile c and strips of `depth` columns.
-void add_product(double* c, const double* a, const double* b, Index depth, Extent wanted = {});
-void subtract_product(double* c, const double* a, const double* b, Index depth, Extent wanted = {});
+void add_product(double* c, const double* a, const double* b, Index depth, TileCorner wanted = {});
+void subtract_product(double* c, const double* a, const double* b, Index depth,
+                      TileCorner wanted = {});
 
 /// The depth at which those products run fastest on this processor.
 Index product_depth();
 
 /// One step of solving X Lᵀ = B. The strip x holds `depth` solved columns and then a tile of B,
 /// which is solved in place; the strip l ends with the matching diagonal tile of L.
-void solve_tile(double* x, const double* l, Index depth, Extent wanted);
+void solve_tile(double* x, const double* l, Index depth, TileCorner wanted);
 
 /// Replaces a tile by its lower Cholesky factor. False if it is not positive definite.
 bool factor_tile(double* a);

@@ -106,6 +106,38 @@ void define_standard_functions(mu::Parser& parser) {
   parser.DefineFun("sign", sign);
 }
 
+/// Names like "Time (min)" become their positions. A word before another word or a bracket cannot
+/// be part of a formula, unless it is a function, so no formula changes its meaning.
+std::string with_headings_as_positions(std::string text,
+                                       const std::vector<std::string>& variables) {
+  if (std::ranges::all_of(variables, is_identifier)) return text;
+  mu::Parser functions;
+  define_standard_functions(functions);
+  const auto is_heading = [&](const std::string& name) {
+    const std::size_t gap = name.find_first_of(" [(");
+    const std::size_t next = name.find_first_not_of(' ', gap);
+    return next != std::string::npos && is_identifier(name.substr(0, gap)) &&
+           !functions.GetFunDef().contains(name.substr(0, gap)) &&
+           (name[next] == '(' || name[next] == '[' ||
+            name_characters().find(name[next]) != std::string::npos);
+  };
+  const auto coordinates = coordinates_by_name(variables);
+  std::vector<Index> headings;
+  for (Index j = 0; j < std::ssize(variables); ++j) {
+    if (is_heading(variables[j]) && coordinates.at(fmt::format("x{}", j + 1)) == j)
+      headings.push_back(j);
+  }
+  std::ranges::stable_sort(headings, std::greater(), [&](Index j) { return variables[j].size(); });
+  for (const Index j : headings) {
+    const std::string position = fmt::format(" x{} ", j + 1);
+    for (std::size_t at = 0; (at = text.find(variables[j], at)) != std::string::npos;
+         at += position.size()) {
+      text.replace(at, variables[j].size(), position);
+    }
+  }
+  return text;
+}
+
 [[noreturn]] void refuse_formula(const std::string& text, const std::vector<std::string>& variables,
                                  const mu::ParserError& error) {
   const std::string token = error.GetToken().substr(0, error.GetToken().find_last_not_of(' ') + 1);
@@ -151,7 +183,9 @@ class Expression::Evaluators {
   };
 
   Evaluators(const std::string& given, std::vector<std::string> names)
-      : text(given), variables(std::move(names)), formula_(in_muparser_syntax(given)) {
+      : text(given),
+        variables(std::move(names)),
+        formula_(in_muparser_syntax(with_headings_as_positions(given, variables))) {
     refuse_chained_comparison(text);
     try {
       auto first = borrow();

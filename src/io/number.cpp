@@ -92,6 +92,12 @@ std::optional<double> parse_plain(std::string_view text, char decimal_mark) {
   return is_number ? std::optional(value) : std::nullopt;
 }
 
+std::optional<double> parse_level(std::string_view level) {
+  const std::string word = lower_case(level);
+  if (word == "true" || word == "false") return word == "true" ? 1 : 0;
+  return parse_cell(level, '.');
+}
+
 bool is_spreadsheet_error(std::string_view cell) {
   if (cell.size() == 7 && cell.starts_with("Err:5")) return true;  // LibreOffice's.
   if (cell.size() < 3 || cell.size() > 24 || cell[0] != '#') return false;

@@ -8,6 +8,7 @@
 #include "designs/rows.hpp"
 #include "geometry/conditions/conditions.hpp"
 #include "geometry/domains/range.hpp"
+#include "io/table_access.hpp"
 #include "studies/coordinates/coordinates.hpp"
 #include "studies/goals/output_goals.hpp"
 
@@ -15,6 +16,9 @@ namespace quince::detail {
 namespace {
 
 double fixed_value(std::string_view text, const std::string& name, const Range* range) {
+  const std::string word = lower_case(text);
+  const bool is_number = range == nullptr || range->categories.empty();
+  if (is_number && (word == "true" || word == "false")) text = word == "true" ? "1" : "0";
   if (range == nullptr) return domain_number(text, fmt::format("the fixed value of '{}'", name));
   if (!range->categories.empty()) {
     if (const auto level = find_level(*range, text)) return static_cast<double>(*level);

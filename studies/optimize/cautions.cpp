@@ -77,11 +77,20 @@ void add_edges(const Landscape& landscape, const Optimum& optimum,
     const Index j = variable.coordinates[0];
     const Range& range = runs.ranges()[v];
     const bool is_listed = box != nullptr && !box->ranges()[j].levels.empty();
-    if (variable.levels > 0 || range.periodic || range.low == range.high ||
-        landscape.space().is_fixed(j))
+    if (variable.levels > 0) continue;
+    const auto x = model.data().x.col(variable.first_input);
+    if (x.minCoeff() == x.maxCoeff()) {
+      const auto chosen = optimum.points.col(variable.first_input).array();
+      if (((chosen - x[0]).abs() <= 1e-6 * std::abs(x[0])).all()) continue;
+      found.push_back(
+          fmt::format("'{}' was {} in all the runs, so the model knows nothing of its effect, and "
+                      "the answer holds only there. Vary it, and fit again.",
+                      range.name, value_text(range, x[0])));
       continue;
-    // A listed value that was run is no edge to go beyond.
-    const double margin = is_listed ? -1e-9 : 0.002;
+    }
+    if (range.periodic) continue;
+    // A listed or fixed value that was run is no edge to go beyond.
+    const double margin = landscape.space().is_fixed(j) ? -0.05 : is_listed ? -1e-9 : 0.002;
     const Eigen::ArrayXi own =
         optimum.points.col(variable.first_input).unaryExpr([&](double value) {
           return static_cast<int>(std::abs(fraction_of(range, value) - 0.5) > 0.5 - margin);

@@ -42,6 +42,25 @@ Optimum predicted_optimum(const Landscape& landscape, const Goals& goals,
               "Loosen the bounds, or widen the domain");
 }
 
+/// The model knows nothing of an input that never varied, so that keeps the value of the runs.
+Goals holding_unvaried(const Model& model, const Domain& domain, Goals goals) {
+  const InputCoding coding(model.data(), domain);
+  const Box runs = box_of_runs(model);
+  for (Index v = 0; v < runs.dimension(); ++v) {
+    const InputCoding::Variable& variable = coding.variables()[v];
+    const auto x = model.data().x.col(variable.first_input);
+    if (variable.levels > 0 || x.minCoeff() < x.maxCoeff()) continue;
+    goals.fix.push_back(domain.names()[variable.coordinates[0]] + '=' +
+                        value_text(runs.ranges()[v], x[0]));
+    try {
+      const SearchSpace trial(domain, goals.fix);
+    } catch (const Error&) {
+      goals.fix.pop_back();  // The caller has fixed it, or the domain excludes that value.
+    }
+  }
+  return goals;
+}
+
 }  // namespace
 }  // namespace detail
 
@@ -59,7 +78,7 @@ Optimum optimize(const Model& model, const Domain& domain, const Goals& goals,
                 fmt::format("Ask for 1 to {}", most_points));
   }
   Reporter reporter(options.progress, "searching", 1);
-  const Landscape landscape(model, domain, goals, reporter);
+  const Landscape landscape(model, domain, holding_unvaried(model, domain, goals), reporter);
   const DomainSurvey survey = survey_landscape(landscape, options.seed);
   if (survey.points.empty()) {
     throw Error("The model has no finite value at any point that was tried",

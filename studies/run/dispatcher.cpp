@@ -69,10 +69,13 @@ std::string failures_text(const Evaluations& evaluations, const std::filesystem:
                     fmt::join(runs.begin(), runs.begin() + shown, ", "),
                     shown < runs.size() ? fmt::format(" and {} more", runs.size() - shown) : ""));
   }
+  std::string see = dir.empty() ? "" : fmt::format(" See {}.", (dir / "log.jsonl").string());
+  const std::filesystem::path last = run_folder(dir, evaluations.failures.back().number);
+  if (!dir.empty() && std::filesystem::exists(last))
+    see += fmt::format(" What a run printed is in its folder, such as {}.", last.string());
   return fmt::format("{} of {} runs failed, and {} NaN: {}.{}", evaluations.failures.size(),
                      evaluations.runs.rows(), evaluations.failures.size() > 1 ? "have" : "has",
-                     fmt::join(kinds, "; "),
-                     dir.empty() ? "" : fmt::format(" See {}.", (dir / "log.jsonl").string()));
+                     fmt::join(kinds, "; "), see);
 }
 
 std::vector<FailedRun> failures_at(const Ledger& ledger, const std::vector<Index>& places) {

@@ -54,6 +54,17 @@ Index first_design_size(const SearchSpace& space, Index budget, Index jobs, bool
   return std::min(size, budget);
 }
 
+bool surround_fixed_values(const SearchSpace& space, Index size, const Points& succeeded) {
+  if (space.fixed().empty() || succeeded.rows() < 2 * size) return false;
+  const Points apart = succeeded - space.pinned(succeeded);
+  const Box* box = box_behind(space.domain());
+  return std::ranges::all_of(space.fixed(), [&](Index j) {
+    if (box != nullptr && !box->ranges()[j].categories.empty())
+      return (apart.col(j).array() == 0).count() >= size;
+    return apart.col(j).minCoeff() <= 0 && apart.col(j).maxCoeff() >= 0;
+  });
+}
+
 Points first_design(const SearchSpace& space, Index size, const Points& made, std::uint64_t seed) {
   const Points given = points_inside(space, made);
   if (given.rows() >= size) return given.topRows(0);

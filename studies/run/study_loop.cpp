@@ -8,6 +8,7 @@
 #include <quince/models/model_file.hpp>
 
 #include "core/stacked.hpp"
+#include "designs/rows.hpp"
 #include "studies/compare/digest.hpp"
 #include "studies/run/first_design.hpp"
 
@@ -64,7 +65,8 @@ StudyLoop::StudyLoop(const Backend& backend, const SearchSpace& space,
   }
   const bool optimises = !options.goals.minimize.empty() || !options.goals.maximize.empty();
   first_size_ = first_design_size(space, budget, backend.jobs, optimises);
-  if (ledger_.size() < budget)
+  if (ledger_.size() < budget &&
+      !surround_fixed_values(space, first_size_, rows_at(history_.points, history_.succeeded)))
     first_ = first_design(space, first_size_, history_.points, options.seed);
   const Index made = runs_made(ledger_);
   const Index trial =

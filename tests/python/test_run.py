@@ -153,3 +153,30 @@ def test_suggest_takes_goals_by_name():
     assert point[0] == pytest.approx([0.5, 0.25], abs=0.01)
     stock = [[0.9, 0.9], [0.3, 0.61], [0, 0]]
     assert quince.suggest(model, minimize="f", candidates=stock).tolist() == [stock[1]]
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_new_fixed_value_builds_on_the_runs_that_were_made(tmp_path):
+    quince.run(bowl, SQUARE, 24, dir=tmp_path)
+    study = quince.run(bowl, SQUARE, 26, minimize="y", fix={"b": 0.25}, dir=tmp_path)
+    assert (study.best.a, study.best.b) == pytest.approx((0.3, 0.25), abs=5e-3)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_switches_are_the_same_as_booleans_numbers_and_levels():
+    def truth(a, on):
+        return a + (2 if on else 0)
+
+    study = quince.run(truth, "box:a=0..1,on=False|True", 14)
+    switches = pd.DataFrame({"a": [0.4, 0.4], "on": [False, True]})
+    words = switches.astype({"on": str})
+    runs = study.to_frame()
+    as_numbers = runs[["a"]].assign(on=runs.on == "True")
+    in_domain = quince.GaussianProcess(domain="box:a=0..1,on=False|True").fit(as_numbers, runs.y)
+    assert len(in_domain.summary_.inputs) == 3
+    for model in (study.model, in_domain, quince.GaussianProcess().fit(as_numbers, runs.y)):
+        for queries in (switches, words):
+            assert model.predict(queries) == pytest.approx([0.4, 2.4], abs=1e-3)
+        for fix in ({"on": True}, "on=True"):
+            found = quince.optimize(model, minimize="y", fix=fix, as_frame=True)
+            assert found.y_mean[0] == pytest.approx(2, abs=0.2)

@@ -3,6 +3,7 @@
 import csv
 import datetime
 import json
+import shlex
 
 import numpy as np
 import pytest
@@ -215,3 +216,14 @@ def test_the_output_that_failed_is_named(quince):
     columns = {"a": A, "b": B, "y": Y, "z": ["NaN", "inf", *(A + B)[2:]]}
     assert said(fit(quince, columns, "--outputs", "y,z"), "2 runs failed", "Only 'z' failed")
     assert not said(fit(quince, columns, "--inputs", "a,b", "--outputs", "z"), "Only")
+
+
+def test_a_word_for_failure_is_a_failed_run_but_any_other_word_is_refused(quince):
+    assert said(fit(quince, {"a": A, "b": B, "y": ["Failed", "diverged", *Y[2:]]}), "2 runs failed")
+    assert "'1.5x'" in quince.refusal("fit", write(quince, {"a": A, "y": ["1.5x", *Y[1:]]}))
+
+
+def test_a_remedy_can_be_pasted_into_a_shell(quince):
+    summary = fit(quince, {"a": A, "b": B, "lab's y (MPa)": Y, "z": A + B})
+    (remedy,) = [text.partition("give ")[2] for text in summary["warnings"] if "give --" in text]
+    assert shlex.split(remedy.removesuffix(".")) == ["--outputs", "lab's y (MPa),z"]

@@ -92,9 +92,8 @@ def test_the_pair_works_or_is_refused_by_name(quince, pair):
     predicted = problem.frame("predict", "model.json", "queries.csv", "--interval", 0.95)
     assert np.sqrt(np.mean((predicted.y_mean - truth) ** 2)) < 0.04
     # A mixture can be skewed, but no mean is farther than one sd from its median.
-    assert predicted.y_mean.between(
-        predicted.y_lower - predicted.y_sd, predicted.y_upper + predicted.y_sd
-    ).all()
+    slack = predicted.y_sd + 4 * np.spacing(predicted.y_mean.abs())
+    assert predicted.y_mean.between(predicted.y_lower - slack, predicted.y_upper + slack).all()
 
     best = problem.frame("optimize", "model.json", "--minimize", "y")
     assert problem.is_inside(best) and problem.truth(best)[0] < 0.02

@@ -30,6 +30,12 @@ std::string lengths_line(const std::vector<double>& lengths,
   return fmt::to_string(fmt::join(parts, ", "));
 }
 
+std::string noise_line(double variance) {
+  if (!(variance > 0)) return rounded(variance);
+  return fmt::format("{} (a variance; the sd is {})", rounded(variance),
+                     rounded(std::sqrt(variance), 3));
+}
+
 void add_process_lines(const FitSummary& summary, const OutputSummary& output, Lines& lines) {
   for (const KernelComponent& component : output.components) {
     lines.push_back({"kernel", component.kernel});
@@ -39,7 +45,7 @@ void add_process_lines(const FitSummary& summary, const OutputSummary& output, L
     if (!std::isnan(component.variance))
       lines.push_back({"  variance", rounded(component.variance)});
   }
-  lines.push_back({"noise", rounded(output.noise)});
+  lines.push_back({"noise", noise_line(output.noise)});
   lines.push_back({"jitter", rounded(output.jitter)});
   const int degree = output.trend.degree;
   lines.push_back({"trend", degree < 0 ? "none"
@@ -55,13 +61,20 @@ void add_process_lines(const FitSummary& summary, const OutputSummary& output, L
 
 void add_mixture_lines(const OutputSummary& output, bool is_curve, Lines& lines) {
   lines.push_back({"found", output.structure});
-  std::string label = "members";
-  for (const MemberSummary& member : output.members) {
-    if (is_curve) break;
-    lines.push_back({std::exchange(label, ""),
+  constexpr std::size_t most_shown = 4;
+  const std::size_t count = is_curve ? 0 : output.members.size();
+  const std::size_t shown = count > most_shown + 1 ? most_shown : count;
+  double rest = 1;
+  for (std::size_t k = 0; k < shown; ++k) {
+    const MemberSummary& member = output.members[k];
+    lines.push_back({k == 0 ? "members" : "",
                      fmt::format("{:3.0f}% {}", 100 * member.weight, member.description)});
+    rest -= member.weight;
   }
-  lines.push_back({"noise", rounded(output.noise)});
+  if (shown < count)
+    lines.push_back(
+        {"", fmt::format("{:3.0f}% {} others, which --json lists", 100 * rest, count - shown)});
+  lines.push_back({"noise", noise_line(output.noise)});
 }
 
 void add_output_lines(const FitSummary& summary, const OutputSummary& output, Lines& lines) {

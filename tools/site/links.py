@@ -14,7 +14,8 @@ def anchors(page: Path) -> set[str]:
 
 
 def broken_links(page: Path) -> Iterator[str]:
-    for link in re.findall(r'<(?:a|img)\b[^>]*\b(?:href|src)="([^"]+)"', page.read_text()):
+    tags = r'<(?:a|img|link|script)\b[^>]*\b(?:href|src)="([^"]+)"'
+    for link in re.findall(tags, page.read_text()):
         parts = urlsplit(link)
         if parts.scheme or parts.path.startswith("/"):
             continue

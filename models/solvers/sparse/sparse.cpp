@@ -68,7 +68,7 @@ class SparseSystem : private Eigen::SimplicialLLT<Sparse> {
     } catch (const std::bad_alloc&) {
       throw Error(work + " needs more memory than there is", sparse_remedy());
     }
-    require_memory(16.0 * m_nonZerosPerCol.sum(), work, sparse_remedy());
+    require_memory(16.0 * m_matrix.nonZeros(), work, sparse_remedy());
     factorize(matrix);
     if (!is_factored()) return;
     q.resize(problem.runs(), trend.size());

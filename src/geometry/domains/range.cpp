@@ -255,11 +255,10 @@ double rank_of(const Range& range, double value) {
 
 std::optional<Index> find_level(const Range& range, std::string_view text) {
   const std::vector<std::string>& names = range.categories;
-  const std::optional<double> number = parse_cell(text, '.');
+  const std::optional<double> number = parse_level(text);
   auto found = std::ranges::find(names, text);
   if (found == names.end() && number) {
-    found =
-        std::ranges::find(names, number, [](const auto& name) { return parse_cell(name, '.'); });
+    found = std::ranges::find(names, number, [](const auto& name) { return parse_level(name); });
   }
   return found == names.end() ? std::nullopt : std::optional(found - names.begin());
 }
