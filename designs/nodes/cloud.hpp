@@ -8,8 +8,8 @@ namespace quince::detail {
 
 inline constexpr int max_node_dimension = 6;
 
-/// A point that needs no allocation.
-using Place = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::DontAlign, max_node_dimension, 1>;
+/// A point that needs no allocation. With less room than Eigen 5 unrolls its sums for, GCC warns.
+using Place = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::DontAlign, 8, 1>;
 
 /// The nodes in one parallel task.
 inline constexpr Index node_block = 512;

@@ -53,7 +53,7 @@ bool send_child(int line, const ChildStart& child) {
 std::optional<ChildStart> receive_child(int line) {
   std::size_t size = 0;
   if (!receive_whole(line, &size, sizeof size)) return std::nullopt;
-  std::vector<std::uint8_t> bytes(size);
+  std::string bytes(size, 0);
   if (!receive_whole(line, bytes.data(), size)) return std::nullopt;
   const Json json = Json::from_cbor(bytes);
   return ChildStart{json[0], json[1], json[2], json[3], json[4], json[5], json[6], json[7]};
