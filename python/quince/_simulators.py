@@ -17,7 +17,14 @@ Path: TypeAlias = str | os.PathLike[str]
 # The values, their names, the cause of a failure and its traceback.
 Answer: TypeAlias = tuple[list[float], list[str], str, str]
 # As text, "False" would count as true in the simulator.
-_SWITCHES = {"True": True, "true": True, "TRUE": True, "False": False, "false": False, "FALSE": False}
+_SWITCHES = {
+    "True": True,
+    "true": True,
+    "TRUE": True,
+    "False": False,
+    "false": False,
+    "FALSE": False,
+}
 
 
 @dataclasses.dataclass(frozen=True)

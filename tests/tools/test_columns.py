@@ -225,5 +225,5 @@ def test_a_word_for_failure_is_a_failed_run_but_any_other_word_is_refused(quince
 
 def test_a_remedy_can_be_pasted_into_a_shell(quince):
     summary = fit(quince, {"a": A, "b": B, "lab's y (MPa)": Y, "z": A + B})
-    (remedy,) = [text.partition("give ")[2] for text in summary["warnings"] if "give --" in text]
+    (remedy,) = (text.partition("give ")[2] for text in summary["warnings"] if "give --" in text)
     assert shlex.split(remedy.removesuffix(".")) == ["--outputs", "lab's y (MPa),z"]

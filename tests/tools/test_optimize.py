@@ -201,7 +201,9 @@ def test_an_input_that_never_varied_stays_where_it_was_run(quince):
     for elsewhere in (["--fix", "b=0.9"], ["--where", "b >= 0.5"]):
         warnings = best(quince, "--minimize", "y", *elsewhere).attrs["warnings"]
         assert "'b' was 0.4 in all the runs" in warnings
-    assert "edge of the data" in best(quince, "--minimize", "y", "--fix", "a=-0.5").attrs["warnings"]
+    assert (
+        "edge of the data" in best(quince, "--minimize", "y", "--fix", "a=-0.5").attrs["warnings"]
+    )
 
 
 def test_a_condition_names_an_input_with_its_unit(quince):
