@@ -182,11 +182,14 @@ def functions(_: Bench) -> None:
 def speed(bench: Bench) -> None:
     """Whole fits of eight inputs, with one prediction."""
     function = SEEN["borehole"]
-    for rows, peer in ((200, "plain"), (200, "BoTorch"), (2000, "plain")):
+    others = dict(contenders())
+    for rows, peer in ((100, "scikit-learn"), (200, "plain"), (200, "BoTorch"), (2000, "plain")):
+        if peer not in others:
+            continue
         x, y = function.runs(np.random.default_rng(0).random((rows, 8)))
         y = y + np.random.default_rng(1).normal(0, 0.5, rows)
         case = Case("", [(x, y, x[:1], y[:1])])
-        other = ours(quince.GaussianProcess) if peer == "plain" else scaled(botorch)
+        other = others[peer]
         measure(other, Case("", [(x[:30], y[:30], x[:1], y[:1])]))  # Imports.
 
         def timer(contender: Contender, case: Case = case) -> Callable[[], float]:

@@ -7,6 +7,7 @@
 #include <quince/core/error.hpp>
 #include <quince/geometry/domain.hpp>
 #include <quince/io/expression.hpp>
+#include <quince/io/file.hpp>
 #include <quince/io/table_stream.hpp>
 #include <quince/models/model_file.hpp>
 #include <stdexcept>
@@ -19,9 +20,12 @@
 #include "io/zip_archive.hpp"
 #include "studies/compare/journal.hpp"
 #include "studies/goals/output_goals.hpp"
+#include "studies/run/ledger.hpp"
 #include "studies/run/results.hpp"
 #include "studies/run/study_file.hpp"
 #include "studies/run/template.hpp"
+#include "studies/uncertainty/distribution.hpp"
+#include "studies/uncertainty/margin.hpp"
 
 namespace quince::fuzz {
 namespace {
@@ -141,14 +145,64 @@ void try_results(std::string_view input) {
   if (!found.cause.empty()) throw Error(found.cause, "Such a run has failed");
 }
 
-const std::map<std::string, void (*)(std::string_view)> targets{
-    {"table", try_table},       {"expression", try_expression},
-    {"polygon", try_polygon},   {"mesh", try_mesh},
-    {"domain", try_domain},     {"kernel", try_kernel},
-    {"model", try_model},       {"study", try_study},
-    {"workbook", try_workbook}, {"gzip", try_gzip},
-    {"time", try_time},         {"study-file", try_study_file},
-    {"template", try_template}, {"results", try_results}};
+/// The input is a study's log.jsonl and then, after a zero byte, its runs.csv. Opening a folder
+/// rewrites both, so what was read must be there the next time.
+void try_study_folder(std::string_view input) {
+  struct Folder {
+    std::filesystem::path path =
+        std::filesystem::temp_directory_path() / ("quince-fuzz-" + std::to_string(getpid()));
+    ~Folder() { std::filesystem::remove_all(path); }
+  } const folder;
+  std::filesystem::create_directory(folder.path);
+  const std::string_view log = input.substr(0, input.find('\0'));
+  write_file(folder.path / "log.jsonl", log);
+  write_file(folder.path / "runs.csv", input.substr(std::min(log.size() + 1, input.size())));
+  const auto read = [](const Table& table) {
+    std::vector<Run> runs;
+    const Points x = table.numbers(table.columns({"a", "b"}));
+    for (const auto& row : x.rowwise()) runs.push_back({.point = row, .text = {"", ""}});
+    return runs;
+  };
+  const auto values = [&] {
+    const detail::RunColumns columns{.inputs = {"a", "b"}, .read = read};
+    return detail::Ledger(folder.path, columns, detail::Json::object(), true).values();
+  };
+  const Matrix first = values();
+  const Matrix second = values();
+  require(first.rows() == second.rows() && first.cols() == second.cols());
+  require(
+      (first.array() == second.array() || (first.array().isNaN() && second.array().isNaN())).all());
+}
+
+void try_distribution(std::string_view input) {
+  const detail::Distribution found = detail::parse_distribution(input, {"x", 0, 1});
+  require(!std::isnan(found.quantile({0.25, 0.75})) && !std::isnan(found.quantile({1, 1e-17})));
+}
+
+void try_event(std::string_view input) {
+  const Points point{{0.5, -2}};
+  const double margin = detail::Margin(std::string(input), {"x", "y"})(point)[0];
+  const double truth = Expression(std::string(input), {"x", "y"}).evaluate(point)[0];
+  require(!std::isnan(margin) && (margin <= 0 || truth != 0));
+}
+
+const std::map<std::string, void (*)(std::string_view)> targets{{"table", try_table},
+                                                                {"expression", try_expression},
+                                                                {"polygon", try_polygon},
+                                                                {"mesh", try_mesh},
+                                                                {"domain", try_domain},
+                                                                {"kernel", try_kernel},
+                                                                {"model", try_model},
+                                                                {"study", try_study},
+                                                                {"workbook", try_workbook},
+                                                                {"gzip", try_gzip},
+                                                                {"time", try_time},
+                                                                {"study-file", try_study_file},
+                                                                {"template", try_template},
+                                                                {"results", try_results},
+                                                                {"study-folder", try_study_folder},
+                                                                {"distribution", try_distribution},
+                                                                {"event", try_event}};
 
 }  // namespace
 
