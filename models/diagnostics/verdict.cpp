@@ -6,12 +6,17 @@
 #include <cmath>
 
 #include "core/option_name.hpp"
+#include "models/data/likely_queries.hpp"
 #include "models/diagnostics/cross_validation.hpp"
 
 namespace quince::detail {
 namespace {
 
 constexpr Index fewest_rows_to_judge = 8;
+/// One design in twenty of this size misses a part of the domain as large as a seventh.
+constexpr Index fewest_rows_to_be_good = 20;
+/// The most that 1 - Q² may be in a good model.
+constexpr double good_error = 0.05;
 
 /// Inputs that are spread over their logarithm rather than over their range.
 std::vector<std::string> logarithmic_looking_inputs(const ModelSpec& spec) {
@@ -61,12 +66,14 @@ struct Evidence {
     std::sort(sorted.begin(), sorted.end());
     return sorted.tail(1 + rows() / 50).sum() > 0.6 * squares.sum();
   }
-  /// A cautious estimate of 1 - Q² on new runs. Errors that rest on few rows are mostly too low,
-  /// so the worst row counts five times, and few rows or a heavy tail raise the whole.
+  /// The factor on an estimate of the error. Those that rest on few rows are mostly too low.
+  double caution() const {
+    return (has_heavy_tail() ? 5 : 1) * std::pow(std::max(1.0, 30.0 / rows()), 2);
+  }
+  /// A cautious estimate of 1 - Q² on new runs, in which the worst row counts five times.
   double cautious_error() const {
     const double worst = std::pow(summary.loo.max_error, 2) / (outputs * squares.sum());
-    const double error = std::max(1 - q2(), 1 - summary.loo.q2 + 4 * worst);
-    return error * (has_heavy_tail() ? 5 : 1) * std::pow(std::max(1.0, 30.0 / rows()), 2);
+    return caution() * std::max(1 - q2(), 1 - summary.loo.q2 + 4 * worst);
   }
   bool error_bars_are_narrow() const {
     return is_too_narrow(cross_validated().coverage95, rows()) ||
@@ -93,6 +100,25 @@ std::string next_step(const Evidence& evidence, bool is_good) {
   return fmt::format("Try {}, or add runs.", way_to_fit(ModelKind::automatic));
 }
 
+/// Why a model that predicts its own rows well may yet fail at new ones, and what to do. Empty if
+/// there is no such reason.
+std::string reservation(const Evidence& evidence, const Predictor* predictor) {
+  const ModelSpec& spec = evidence.spec;
+  const Index needed =
+      std::max(fewest_rows_to_be_good, 2 * (std::ssize(input_groups(*spec.data)) + 3));
+  if (evidence.rows() < needed) {
+    return fmt::format(
+        "they are too few to show what lies between them. Add runs, up to at least {}.", needed);
+  }
+  if (predictor == nullptr || !spec.is_gp()) return {};
+  const Points queries = likely_queries(spec.data->x);
+  if (queries.rows() == 0) return {};
+  const double doubt = predictor->moments(queries, Spread::observation).variance.mean();
+  // Where a model is unsure, its errors are mostly larger still than it thinks.
+  if (2 * evidence.caution() * doubt <= good_error * evidence.variance()) return {};
+  return "it is much less sure in places between them. Add runs: suggest finds those places.";
+}
+
 std::string on_error_bars(const Evidence& evidence) {
   if (!evidence.spec.is_gp()) return "it has no error bars";
   return evidence.error_bars_are_narrow() ? "its error bars are too narrow" : "its error bars hold";
@@ -104,7 +130,8 @@ bool is_too_narrow(double coverage, Index rows) {
   return coverage < std::min(0.9, 0.95 - 3 * std::sqrt(0.95 * 0.05 / rows));
 }
 
-Judgement judge(const ModelSpec& spec, const MatrixView& y, const OutputSummary& summary) {
+Judgement judge(const ModelSpec& spec, const MatrixView& y, const OutputSummary& summary,
+                const Predictor* predictor) {
   const Matrix shifted = y.rowwise() - y.row(0);
   const Evidence evidence{
       spec, summary, (shifted.rowwise() - shifted.colwise().mean()).cwiseAbs2().rowwise().mean(),
@@ -141,9 +168,12 @@ Judgement judge(const ModelSpec& spec, const MatrixView& y, const OutputSummary&
 
   const double q2 = evidence.q2();
   const bool is_unchecked = has_few_rows(spec) && !summary.refitted;
-  const bool is_sparse = evidence.rows() < 2 * (std::ssize(input_groups(*spec.data)) + 3);
-  const bool is_accurate = evidence.cautious_error() <= 0.05 && !is_unchecked && !is_sparse;
+  const bool is_accurate = evidence.cautious_error() <= good_error && !is_unchecked;
   const bool is_good = is_accurate && !evidence.error_bars_are_narrow();
+  if (const std::string but = is_accurate ? reservation(evidence, predictor) : ""; !but.empty()) {
+    return {{"fair", fmt::format("The model predicts the runs so far well, and {}, but {}",
+                                 on_error_bars(evidence), but)}};
+  }
   const std::string next = next_step(evidence, is_good);
   if (q2 >= 0.6) {
     return {

@@ -55,7 +55,7 @@ ModelState start_model(SharedSpec spec, const std::optional<Uniformity>& design)
 void judge_output(const ModelSpec& spec, Index output, const Predictor& predictor,
                   const HeldOut& left_out, OutputSummary& described,
                   std::vector<Finding>& warnings) {
-  const Judgement judgement = judge(spec, spec.data->y.col(output), described);
+  const Judgement judgement = judge(spec, spec.data->y.col(output), described, &predictor);
   described.verdict = judgement.verdict;
   for (Finding& finding : diagnose_output(spec, output, predictor, left_out, described))
     warnings.push_back(std::move(finding));

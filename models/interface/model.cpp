@@ -129,7 +129,7 @@ Model Model::tested(const Dataset& test, const Progress& progress) const {
         state.spec->is_gp());
     if (state.summary.curve) continue;
     OutputSummary& output = state.summary.outputs[k];
-    const Judgement judgement = judge(*state.spec, data().y.col(k), output);
+    const Judgement judgement = judge(*state.spec, data().y.col(k), output, state.outputs[k].get());
     output.verdict = judgement.verdict;
     if (judgement.warning && judgement.warning->cause == "test") findings[k] = {*judgement.warning};
   }

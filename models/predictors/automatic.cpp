@@ -15,6 +15,7 @@ struct AutomaticFit {
   std::shared_ptr<const Mixture> mixture;
   std::vector<Finding> warnings;
   std::optional<HeldOut> refitted;
+  std::vector<Member> leaders;  ///< The heaviest members.
 };
 
 using Components = std::vector<Mixture::Component>;
@@ -27,7 +28,7 @@ constexpr Index sites_of_subset = 288;
 /// bars, since a row that was left out lies nearer to the others than a new one may.
 double calibration(const Candidate& candidate) {
   if (!candidate.objective->is_profiled()) return 1;
-  return std::clamp(candidate.left_out.normal_scores.array().square().mean(), 1.0, 9.0);
+  return std::clamp(candidate.overconfidence, 1.0, 9.0);
 }
 
 Components normalised(Components components) {
@@ -69,19 +70,24 @@ AutomaticFit mix_on_all_rows(const SharedSpec& spec, Index output,
           components[0].process->estimate().warnings};
 }
 
-AutomaticFit fit_mixture(const SharedSpec& spec, Index output, const Progress& progress) {
+AutomaticFit fit_mixture(const SharedSpec& spec, Index output, const std::vector<Member>& among,
+                         const Progress& progress) {
+  constexpr std::size_t most_leaders = 8;
   std::vector<Finding> unused;
   const ScaledOutput scaled = scale_output(*spec, output, Kernel::matern52(), {}, unused);
   const Problem& problem = *scaled.problem;
   const bool is_small = problem.sites.size() <= most_sites_for_all_members;
   const Index most_runs =
       is_small ? problem.runs() : std::max<Index>(sites_of_subset / problem.sites_per_run, 12);
-  const std::vector<Candidate> candidates = fit_candidates(*spec, output, most_runs, progress);
+  const std::vector<Candidate> candidates =
+      fit_candidates(*spec, output, among, most_runs, progress);
   AutomaticFit fit = is_small && !candidates.empty()
                          ? mix_candidates(spec, output, candidates)
                          : mix_on_all_rows(spec, output, candidates, progress);
   if (!scaled.replicates.empty() && problem.runs() >= 8)
     fit.refitted = fit.mixture->leave_sites_out();
+  for (std::size_t k = 0; k < std::min(candidates.size(), most_leaders); ++k)
+    fit.leaders.push_back(candidates[k].member);
   return fit;
 }
 
@@ -100,13 +106,15 @@ bool may_vary_noise(const ModelSpec& spec, const Mixture& mixture) {
 }
 
 AutomaticFit fit_with_best_noise(const SharedSpec& spec, Index output, const Progress& progress) {
-  AutomaticFit even = fit_mixture(spec, output, progress);
+  AutomaticFit even = fit_mixture(spec, output, all_members(), progress);
   const bool is_asked = spec->options.noise.varying;
   if (!is_asked && !may_vary_noise(*spec, *even.mixture)) return even;
   const FittedShape found =
       fit_noise_shape(*spec, *unwarped_process(*even.mixture, *spec, output, progress), progress);
   if (!found.shape || (!is_asked && !found.is_clear)) return even;
-  AutomaticFit varying = fit_mixture(with_noise_shape(*spec, found.shape), output, progress);
+  // On trial, the noise gets only the members that led so far.
+  AutomaticFit varying = fit_mixture(with_noise_shape(*spec, found.shape), output,
+                                     is_asked ? all_members() : even.leaders, progress);
   if (is_asked) return varying;
 
   // Warps of the output, which the other mixture lacks, may serve the noise and the mean better.
@@ -124,8 +132,8 @@ AutomaticFit fit_with_best_noise(const SharedSpec& spec, Index output, const Pro
 }  // namespace
 
 FittedOutput fit_automatic(const SharedSpec& spec, Index output, const Progress& progress) {
-  auto [mixture, warnings, refitted] = fit_with_best_noise(spec, output, progress);
-  return {mixture, std::move(warnings), std::move(refitted)};
+  AutomaticFit fit = fit_with_best_noise(spec, output, progress);
+  return {fit.mixture, std::move(fit.warnings), std::move(fit.refitted)};
 }
 
 }  // namespace quince::detail

@@ -5,7 +5,7 @@
 #include "core/stacked.hpp"
 #include "geometry/conditions/conditions.hpp"
 #include "geometry/domains/range.hpp"
-#include "studies/optimize/sqp.hpp"
+#include "studies/goals/sqp.hpp"
 
 namespace quince::detail {
 namespace {

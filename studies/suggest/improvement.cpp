@@ -1,7 +1,7 @@
 // The next run has the greatest p(x) a(x): an Acquisition, times the chance p that the run
-// succeeds. The search starts from uniform points and from clouds round the best runs, follows the
-// gradient in the continuous inputs, and tries random moves for what has none: levels and curved
-// conditions.
+// succeeds. The search starts from uniform points, from clouds round the best runs and from the
+// predicted optimum under any bounds. It follows the gradient in the continuous inputs, and tries
+// random moves for what has none: levels and curved conditions.
 #include "studies/suggest/improvement.hpp"
 
 #include <numeric>
@@ -10,8 +10,10 @@
 #include "designs/rows.hpp"
 #include "geometry/domains/range.hpp"
 #include "geometry/typed_metric.hpp"
+#include "studies/goals/sqp.hpp"
 #include "studies/suggest/acquisition.hpp"
 #include "studies/suggest/ascent.hpp"
+#include "studies/suggest/belief.hpp"
 
 namespace quince::detail {
 namespace {
@@ -22,6 +24,7 @@ class Improvement {
   Improvement(const Batch& batch, const OutputGoals& goals, const Points& sample,
               const ImprovementSearch& search)
       : batch_(batch),
+        goals_(goals),
         acquisition_(batch, goals, sample),
         typed_(batch.domain()),
         region_(search.region.value_or(batch.domain().bounds())) {
@@ -59,6 +62,12 @@ class Improvement {
       Points near = cloud(batch_.metric_of(acquisition_.leaders()), 144, 0.3, random);
       const Vector own = settle(near);
       keep_best(near, own, 2, points, found);
+      if (goals_.objectives.size() == 1 && !goals_.bounds.empty() &&
+          !batch_.space().continuous().empty()) {
+        Points corner = predicted_optimum(batch_.metric_of(acquisition_.leaders()).row(0));
+        const Vector score = settle(corner);
+        keep_best(corner, score, 1, points, found);
+      }
     }
     const Terrain terrain{
         [&](const Points& metric) -> Vector {
@@ -108,6 +117,38 @@ class Improvement {
   }
 
  private:
+  /// The best point near `start` whose predictions keep the bounds. Where several bounds of an
+  /// accurate model meet, the score is a ridge too narrow for its gradient to follow there.
+  Points predicted_optimum(const Vector& start) const {
+    const std::vector<Index>& moving = batch_.space().continuous();
+    const Vector scale = (batch_.domain().bounds().upper - batch_.domain().bounds().lower)(moving);
+    const auto metric_at = [&](const Points& places) {
+      Points metric = start.transpose().replicate(places.rows(), 1);
+      metric(Eigen::indexing::all, moving) = places * scale.asDiagonal();
+      return metric;
+    };
+    const auto values = [&](const Points& places) {
+      const Points inputs = batch_.inputs_at(metric_at(places));
+      const auto [output, sign] = goals_.objectives[0];
+      Matrix all = sign / batch_.spread(output) * central_values(batch_.output(output), inputs);
+      for (const OutputBound& bound : goals_.bounds) {
+        const Eigen::ArrayXd y = central_values(batch_.output(bound.output), inputs);
+        for (const auto& [end, side] : {std::pair(bound.lower, 1), std::pair(bound.upper, -1)}) {
+          if (std::isinf(end)) continue;
+          all.conservativeResize(Eigen::NoChange, all.cols() + 1);
+          all.rightCols(1) = side * (y - end) / batch_.spread(bound.output);
+        }
+      }
+      return all;
+    };
+    const auto place = [&](const Vector& metric) -> Vector {
+      return metric(moving).cwiseQuotient(scale);
+    };
+    const MinimaxProblem problem{
+        .values = values, .lower = place(region_.lower), .upper = place(region_.upper)};
+    return metric_at(minimise_locally(problem, place(start)).transpose());
+  }
+
   /// Normal steps from the centres, of sizes from `radius` of the region down to a hundredth of it.
   Points cloud(const Points& centres, Index count, double radius, Random& random) const {
     const Vector extent = region_.upper - region_.lower;
@@ -132,6 +173,7 @@ class Improvement {
   }
 
   const Batch& batch_;
+  const OutputGoals& goals_;
   Acquisition acquisition_;
   TypedMetric typed_;
   Bounds region_;

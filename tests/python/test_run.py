@@ -180,3 +180,16 @@ def test_switches_are_the_same_as_booleans_numbers_and_levels():
         for fix in ({"on": True}, "on=True"):
             found = quince.optimize(model, minimize="y", fix=fix, as_frame=True)
             assert found.y_mean[0] == pytest.approx(2, abs=0.2)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_corner_where_three_bounds_meet_is_reached(seed):
+    """By the inequality of the means, the cost is least at a = b = c = d = 1."""
+
+    def simulator(a, b, c, d):
+        return {"cost": a + b + c + d, "ab": a * b, "bc": b * c, "cd": c * d}
+
+    bounds = ["ab >= 1", "bc >= 1", "cd >= 1"]
+    box = "box:a=0.2..5,b=0.2..5,c=0.2..5,d=0.2..5"
+    study = quince.run(simulator, box, 24, minimize="cost", subject_to=bounds, seed=seed)
+    assert 4 <= study.best.cost < 4.005

@@ -33,9 +33,14 @@ double error_of(const MemberObjective& objective, const LeftOutRuns& predicted) 
   return std::isfinite(error) && predicted.normal_scores.allFinite() ? error : HUGE_VAL;
 }
 
+void adopt(Candidate& candidate, LeftOutRuns predicted) {
+  candidate.overconfidence = predicted.normal_scores.array().square().mean();
+  candidate.left_out = std::move(predicted);
+}
+
 /// Sets the candidate's predictions, and returns their error.
 double predict_left_out(Candidate& candidate, const LatentLeftOut& latent) {
-  candidate.left_out = in_output_units(*candidate.objective, candidate.minimum.point, latent);
+  adopt(candidate, in_output_units(*candidate.objective, candidate.minimum.point, latent));
   return error_of(*candidate.objective, candidate.left_out);
 }
 
@@ -48,11 +53,12 @@ Minimum search(MemberObjective& objective, Reporter& reporter) {
 /// fits.
 class Contest {
  public:
-  Contest(const ModelSpec& spec, Index output, Index most_runs, const Progress& progress)
+  Contest(const ModelSpec& spec, Index output, const std::vector<Member>& among, Index most_runs,
+          const Progress& progress)
       : spec_(spec),
         output_(output),
         most_runs_(most_runs),
-        members_(members_for(spec, output, std::min(most_runs, spec.data->y.rows()))),
+        members_(members_for(spec, output, among, std::min(most_runs, spec.data->y.rows()))),
         entries_(members_.size()),
         reporter_(progress, "fitting members", 1.5 * members_.size()) {}
 
@@ -132,8 +138,10 @@ class Contest {
       entry.is_checked = true;
       LeftOutRuns predicted = predict_from_new_fits(entry.candidate);
       const double error = error_of(*entry.candidate.objective, predicted);
+      // In such a minimum the first order may also overshoot, and report errors that are none.
+      if (leeway * error < entry.error) entry.candidate.left_out = predicted;
       if (!(error < HUGE_VAL && error > leeway * entry.error)) continue;
-      entry.candidate.left_out = std::move(predicted);
+      adopt(entry.candidate, std::move(predicted));
       // Members that pass may be flattered as much, and the weights should not jump.
       entry.least_error = entry.error = error / leeway;
       is_exposed = true;
@@ -178,9 +186,10 @@ double Candidate::reach() const {
   return std::exp(std::min(std::pow(0.003 * explained, 2), 9.0));
 }
 
-std::vector<Candidate> fit_candidates(const ModelSpec& spec, Index output, Index most_runs,
+std::vector<Candidate> fit_candidates(const ModelSpec& spec, Index output,
+                                      const std::vector<Member>& among, Index most_runs,
                                       const Progress& progress) {
-  return Contest(spec, output, most_runs, progress).run();
+  return Contest(spec, output, among, most_runs, progress).run();
 }
 
 MemberEstimate refine_candidate(const ModelSpec& spec, Index output, const Candidate& candidate,

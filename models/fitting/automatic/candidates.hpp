@@ -20,6 +20,8 @@ struct Candidate {
   Minimum minimum;
   Matrix hessian;
   LeftOutRuns left_out;  ///< With the hyperparameters refitted.
+  /// The mean square of its errors over its variances, by the estimate that set its weight.
+  double overconfidence = 1;
   double weight = 0;
 
   /// The factor by which its logarithms go farther beyond the data before they turn straight. A
@@ -27,9 +29,10 @@ struct Candidate {
   double reach() const;
 };
 
-/// Fits all members side by side to at most `most_runs` runs. It returns those that earn a weight,
-/// the heaviest first, or none if none can be fitted.
-std::vector<Candidate> fit_candidates(const ModelSpec& spec, Index output, Index most_runs,
+/// Fits those of the members that suit, side by side, to at most `most_runs` runs. It returns those
+/// that earn a weight, the heaviest first, or none if none can be fitted.
+std::vector<Candidate> fit_candidates(const ModelSpec& spec, Index output,
+                                      const std::vector<Member>& among, Index most_runs,
                                       const Progress& progress);
 
 /// Takes a candidate a few steps on with all runs, on the dense solver.

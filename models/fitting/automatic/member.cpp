@@ -11,60 +11,6 @@ constexpr std::string_view as_given = "identity";
 constexpr std::string_view by_warp = "logarithmic-warp";
 constexpr std::string_view by_logarithm = "tempered-log";
 
-/// The costliest first, so that the threads finish together. docs/automatic.md says how they were
-/// chosen.
-std::vector<Member> all_members() {
-  using enum Member::Inputs;
-  return {
-      {"additive", "matern52+matern52", as_given, warped, 1},
-      {.covariance = "additive",
-       .kernel = "gaussian+gaussian",
-       .output = by_warp,
-       .inputs = warped,
-       .input_spread = 1,
-       .start_shift = 1.5},
-      {"additive", "matern52+matern52", by_logarithm, logarithms},
-      {"additive", "matern32+matern32", by_warp},
-      {"additive", "gaussian+gaussian", as_given, plain, 0.7},
-      {"additive", "matern52+matern52", as_given, plain, 1.7, 1},
-      {.covariance = "anova",
-       .kernel = "gaussian",
-       .output = by_warp,
-       .inputs = warped_logarithms,
-       .input_spread = 1,
-       .start_shift = -1},
-      {"anova", "matern52", by_warp, warped},
-      {"anova", "gaussian", by_logarithm, warped_logarithms},
-      {"anova", "matern52", as_given, plain, 1.7, 0.7},
-      {"two-directions", "matern52", by_warp, plain, 1},
-      {"two-directions", "gaussian", as_given, plain, 0.7},
-      {"one-direction", "matern52", as_given, plain, 0.7},
-      {"one-direction", "matern52", by_warp, logarithms, 1},
-      {"embedding", "gaussian", by_warp, plain, 1},
-      {"embedding", "matern52", as_given, plain, 1},
-      {"embedding", "matern52", as_given, plain, 1, 1, 0, 0, true},
-      {"embedding", "matern52", by_warp, logarithms, 1, 0.5, 0, 0, true},
-      {"embedding", "matern52", as_given, plain, 1.7, 0, 0, 0, true},
-      {"embedding", "gaussian", by_warp, plain, 1, 0, 0, 0, true},
-      {"radial", "matern52", as_given},
-      {"radial", "matern52", as_given, plain, 1.7, 1.5},
-      {"radial", "matern52", by_warp, warped},
-      {"radial", "matern52", by_warp, logarithms},
-      {"radial", "matern32", as_given, warped},
-      {"radial", "gaussian", as_given, warped},
-      {.covariance = "radial",
-       .kernel = "matern52",
-       .output = by_logarithm,
-       .inputs = logarithms,
-       .trend = 1},
-      {.covariance = "radial",
-       .kernel = "matern52",
-       .output = as_given,
-       .input_spread = 0.6,
-       .trend = 2},
-  };
-}
-
 /// The inputs whose logarithms a member may take.
 std::vector<int> wide_inputs(const ModelSpec& spec) {
   std::vector<int> inputs;
@@ -131,7 +77,61 @@ bool suits(const Member& member, const ModelSpec& spec, Index output, Index runs
 
 }  // namespace
 
-std::vector<Member> members_for(const ModelSpec& spec, Index output, Index runs) {
+std::vector<Member> all_members() {
+  using enum Member::Inputs;
+  return {
+      {"additive", "matern52+matern52", as_given, warped, 1},
+      {.covariance = "additive",
+       .kernel = "gaussian+gaussian",
+       .output = by_warp,
+       .inputs = warped,
+       .input_spread = 1,
+       .start_shift = 1.5},
+      {"additive", "matern52+matern52", by_logarithm, logarithms},
+      {"additive", "matern32+matern32", by_warp},
+      {"additive", "gaussian+gaussian", as_given, plain, 0.7},
+      {"additive", "matern52+matern52", as_given, plain, 1.7, 1},
+      {.covariance = "anova",
+       .kernel = "gaussian",
+       .output = by_warp,
+       .inputs = warped_logarithms,
+       .input_spread = 1,
+       .start_shift = -1},
+      {"anova", "matern52", by_warp, warped},
+      {"anova", "gaussian", by_logarithm, warped_logarithms},
+      {"anova", "matern52", as_given, plain, 1.7, 0.7},
+      {"two-directions", "matern52", by_warp, plain, 1},
+      {"two-directions", "gaussian", as_given, plain, 0.7},
+      {"one-direction", "matern52", as_given, plain, 0.7},
+      {"one-direction", "matern52", by_warp, logarithms, 1},
+      {"embedding", "gaussian", by_warp, plain, 1},
+      {"embedding", "matern52", as_given, plain, 1},
+      {"embedding", "matern52", as_given, plain, 1, 1, 0, 0, true},
+      {"embedding", "matern52", by_warp, logarithms, 1, 0.5, 0, 0, true},
+      {"embedding", "matern52", as_given, plain, 1.7, 0, 0, 0, true},
+      {"embedding", "gaussian", by_warp, plain, 1, 0, 0, 0, true},
+      {"radial", "matern52", as_given},
+      {"radial", "matern52", as_given, plain, 1.7, 1.5},
+      {"radial", "matern52", by_warp, warped},
+      {"radial", "matern52", by_warp, logarithms},
+      {"radial", "matern32", as_given, warped},
+      {"radial", "gaussian", as_given, warped},
+      {.covariance = "radial",
+       .kernel = "matern52",
+       .output = by_logarithm,
+       .inputs = logarithms,
+       .trend = 1},
+      {.covariance = "radial", .kernel = "matern52", .output = by_logarithm, .trend = 1},
+      {.covariance = "radial",
+       .kernel = "matern52",
+       .output = as_given,
+       .input_spread = 0.6,
+       .trend = 2},
+  };
+}
+
+std::vector<Member> members_for(const ModelSpec& spec, Index output,
+                                const std::vector<Member>& among, Index runs) {
   constexpr Index fewest_runs = 5;
   const auto y = spec.data->y.col(output);
   if (runs < fewest_runs || spec.inputs.active_inputs().empty() ||
@@ -142,7 +142,7 @@ std::vector<Member> members_for(const ModelSpec& spec, Index output, Index runs)
                       member.level_spread, member.trend, member.by_effects);
   };
   std::vector<Member> members;
-  for (const Member& listed : all_members()) {
+  for (const Member& listed : among) {
     const Member member = adapted(listed, spec);
     if (suits(member, spec, output, runs) && std::ranges::count(members, key(member), key) == 0)
       members.push_back(member);

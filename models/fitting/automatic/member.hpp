@@ -33,9 +33,13 @@ struct Member {
   bool has_loadings() const { return has_directions() || covariance == "embedding"; }
 };
 
-/// The members that suit this output and these data and options, if they are fitted to so many
-/// runs.
-std::vector<Member> members_for(const ModelSpec& spec, Index output, Index runs);
+/// The costliest first, so that the threads finish together.
+std::vector<Member> all_members();
+
+/// Those `among` the members that suit this output and these data and options, if they are fitted
+/// to so many runs.
+std::vector<Member> members_for(const ModelSpec& spec, Index output,
+                                const std::vector<Member>& among, Index runs);
 
 /// The specification of the process that a member is, before any warp is fitted.
 ModelSpec member_spec(const ModelSpec& spec, const Member& member);

@@ -1,0 +1,53 @@
+"""Fits that predict their own runs well, and could still mislead at new ones."""
+
+import numpy as np
+import pytest
+
+import quince
+
+
+def grade(model):
+    return model.summary_.outputs[0].verdict.grade
+
+
+@pytest.mark.filterwarnings("ignore:Queries lie outside")
+@pytest.mark.parametrize("low", [0, 1])
+@pytest.mark.parametrize("seed", range(3))
+def test_an_exponential_law_is_found_although_its_inputs_are_positive(low, seed):
+    """Such inputs invite their logarithms, on which the law is curved and soon lost."""
+    random = np.random.default_rng(seed)
+    x = low + random.random((1028, 3))
+    y = np.exp(x @ [6, -4, 3])
+    model = quince.AutoGP().fit(x[:28], y[:28])
+    assert model.predict(x[28:]) == pytest.approx(y[28:], rel=1e-6)
+
+
+def test_a_few_runs_that_all_miss_a_step_are_not_called_good():
+    x = np.linspace(0, 1, 20)[:, None]
+    few = quince.GaussianProcess().fit(x[:15], x[:15, 0] + (x[:15, 0] > 0.8))
+    assert few.summary_.outputs[0].loo.q2 > 0.9999
+    assert grade(few) == "fair"
+    assert "at least 20" in few.summary_.outputs[0].verdict.text
+    assert grade(quince.GaussianProcess().fit(x, x[:, 0])) == "good"
+
+
+def test_a_gap_between_two_clusters_of_runs_counts_against_the_grade():
+    x = np.r_[np.linspace(0, 0.2, 20), np.linspace(0.8, 1, 20)][:, None]
+    between = np.linspace(0.2, 0.8, 22)[1:-1, None]
+
+    def truth(x):
+        return np.sin(30 * x[:, 0]) / (1 + x[:, 0])
+
+    model = quince.GaussianProcess().fit(x, truth(x))
+    assert model.summary_.outputs[0].loo.q2 > 0.999
+    assert model.score(between, truth(between)) < 0.8
+    assert grade(model) == "fair"
+    assert "less sure in places between them" in model.summary_.outputs[0].verdict.text
+    filled = np.r_[x, between]
+    assert grade(model.fit(filled, truth(filled))) == "good"
+
+
+def test_parts_that_add_up_are_not_doubted_where_they_cannot_be():
+    x = quince.design("simplex:4", 60)
+    model = quince.GaussianProcess(domain="simplex:4")
+    assert grade(model.fit(x, np.sin(3 * x[:, 0]) + x[:, 1] * x[:, 2])) == "good"
