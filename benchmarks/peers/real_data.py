@@ -97,8 +97,9 @@ def search(bench: Bench) -> None:
         columns = ",".join(str(j + 1) for j in range(inputs))
         for output in header.split(",")[inputs:][:3]:
             fit = partial(log_likelihood, bench, "--inputs", columns, "--outputs", output)
-            whole, few, start = bench.data_file(f"{name}.csv"), *(
-                bench.scratch / file for file in ("few.csv", "start.json")
+            whole, few, start = (
+                bench.data_file(f"{name}.csv"),
+                *(bench.scratch / file for file in ("few.csv", "start.json")),
             )
             found = [fit(whole, "--seed", seed) for seed in range(5)]
             slow = [fit(whole, "--starts", 32)]

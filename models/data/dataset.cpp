@@ -7,6 +7,7 @@
 #include "core/option_name.hpp"
 #include "io/table_access.hpp"
 #include "models/data/columns.hpp"
+#include "models/data/labels.hpp"
 #include "models/data/levels.hpp"
 
 namespace quince {
@@ -70,6 +71,7 @@ Dataset detail::read_data(const Table& table, const ColumnRoles& roles, const Ta
     if (holds(roles.inputs, column) || holds(roles.outputs, column) || holds(roles.noise, column))
       continue;
     data.left_out.push_back(table.name(column));
+    if (const auto doubt = diagnose_labels(table, column)) data.warnings.push_back(*doubt);
   }
   name_inputs(table, roles, data);
   for (const Index column : roles.outputs) {

@@ -50,6 +50,8 @@ bool is_identifier_column(const Table& table, Index column) {
   const std::string& name = table.name(column);
   // Dakota writes these two before the variables.
   if (name == "interface") return column > 0 && letters_of(table.name(column - 1)) == "evalid";
+  // Minitab marks the centre points of a design, which the inputs show already.
+  if (name == "CenterPt" || name == "PtType") return table.find("StdOrder").has_value();
   if (table.kind(column) != ColumnKind::numbers || !table.unit(column).empty()) return false;
   if (!is_name_of_counter(name) && !ends_in_id(name)) return false;
 

@@ -2,6 +2,7 @@
 
 #include "core/parallel.hpp"
 #include "core/reporter.hpp"
+#include "models/data/likely_queries.hpp"
 
 namespace quince::detail {
 namespace {
@@ -31,6 +32,30 @@ HeldOut predict_fold(const Process& process, Index fold, const Progress& progres
 }
 
 }  // namespace
+
+std::optional<HeldOut> leave_values_out(const Predictor& predictor, const ModelSpec& spec,
+                                        Index input) {
+  constexpr Index most_rows = 2000;
+  const Dataset& data = *spec.data;
+  if (data.x.rows() > most_rows) return std::nullopt;
+  const std::vector<bool> is_tested = at_alternate_values(data, spec.options.domain.get(), input);
+  if (is_tested.empty()) return std::nullopt;
+  std::vector<Index> kept;
+  std::vector<Index> left_out;
+  for (Index row = 0; row < data.x.rows(); ++row) (is_tested[row] ? left_out : kept).push_back(row);
+  Dataset rest = data.select_rows(kept);
+  rest.low_fidelity = data.low_fidelity;
+  const auto part = std::make_shared<ModelSpec>(spec);
+  part->data = std::make_shared<const Dataset>(std::move(rest));
+  try {
+    std::vector<Finding> unused;
+    HeldOut predicted = predictor.condition(part, unused)->test(data.select_rows(left_out));
+    for (Index& row : predicted.rows) row = left_out[row];
+    return predicted;
+  } catch (const Error&) {
+    return std::nullopt;  // The trend cannot do without those rows.
+  }
+}
 
 bool has_few_rows(const ModelSpec& spec) {
   const FitOptions& options = spec.options;

@@ -14,4 +14,8 @@ bool has_few_rows(const ModelSpec& spec);
 std::optional<HeldOut> cross_validate(const Process& process, const Scores& loo,
                                       const Progress& progress);
 
+/// Predicts the runs that are at_alternate_values() of an input from the rest, if there are any.
+std::optional<HeldOut> leave_values_out(const Predictor& predictor, const ModelSpec& spec,
+                                        Index input);
+
 }  // namespace quince::detail

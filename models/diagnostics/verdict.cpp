@@ -8,6 +8,7 @@
 #include "core/option_name.hpp"
 #include "models/data/likely_queries.hpp"
 #include "models/diagnostics/cross_validation.hpp"
+#include "models/diagnostics/scores.hpp"
 
 namespace quince::detail {
 namespace {
@@ -88,7 +89,7 @@ std::string next_step(const Evidence& evidence, bool is_good) {
     const std::string names = fmt::to_string(fmt::join(wide, ","));
     return fmt::format(
         "Some inputs span orders of magnitude: fit again with {}.",
-        in_callers_terms({"--log-inputs " + names,
+        in_callers_terms({option_name("FitOptions::log_inputs", names),
                           fmt::format("log_inputs=[\"{}\"]", fmt::join(wide, "\", \"")),
                           "FitOptions::log_inputs set to " + names}));
   }
@@ -102,7 +103,7 @@ std::string next_step(const Evidence& evidence, bool is_good) {
 
 /// Why a model that predicts its own rows well may yet fail at new ones, and what to do. Empty if
 /// there is no such reason.
-std::string reservation(const Evidence& evidence, const Predictor* predictor) {
+std::string reservation(const Evidence& evidence, const Vector& y, const Predictor* predictor) {
   const ModelSpec& spec = evidence.spec;
   const Index needed =
       std::max(fewest_rows_to_be_good, 2 * (std::ssize(input_groups(*spec.data)) + 3));
@@ -111,6 +112,18 @@ std::string reservation(const Evidence& evidence, const Predictor* predictor) {
         "they are too few to show what lies between them. Add runs, up to at least {}.", needed);
   }
   if (predictor == nullptr || !spec.is_gp()) return {};
+  for (const int input : spec.inputs.active_inputs()) {
+    const std::optional<HeldOut> between = leave_values_out(*predictor, spec, input);
+    if (!between) continue;
+    // Those gaps are twice as wide as the model's own, so only a clear failure counts.
+    const Scores scores = score(y, *between, true);
+    const double error = scores.rmse * scores.rmse / evidence.variance();
+    if (error < (scores.coverage95 < 0.5 ? 0.1 : 4) * good_error) continue;
+    return fmt::format(
+        "only at the values that '{}' has in them: it fails where one is left out. Add runs "
+        "between those values.",
+        spec.data->inputs[input]);
+  }
   const Points queries = likely_queries(spec.data->x);
   if (queries.rows() == 0) return {};
   const double doubt = predictor->moments(queries, Spread::observation).variance.mean();
@@ -170,7 +183,8 @@ Judgement judge(const ModelSpec& spec, const MatrixView& y, const OutputSummary&
   const bool is_unchecked = has_few_rows(spec) && !summary.refitted;
   const bool is_accurate = evidence.cautious_error() <= good_error && !is_unchecked;
   const bool is_good = is_accurate && !evidence.error_bars_are_narrow();
-  if (const std::string but = is_accurate ? reservation(evidence, predictor) : ""; !but.empty()) {
+  if (const std::string but = is_accurate ? reservation(evidence, y.col(0), predictor) : "";
+      !but.empty()) {
     return {{"fair", fmt::format("The model predicts the runs so far well, and {}, but {}",
                                  on_error_bars(evidence), but)}};
   }

@@ -7,6 +7,7 @@
 
 #include "core/option_name.hpp"
 #include "models/data/low_fidelity.hpp"
+#include "models/data/mixture_parts.hpp"
 #include "models/data/rows.hpp"
 #include "models/diagnostics/numerics.hpp"
 #include "models/diagnostics/verdict.hpp"
@@ -128,28 +129,6 @@ std::string even_noise_after_all(const Case& c) {
       c.summary.name);
 }
 
-/// Neighbouring inputs that are the parts of a whole. Their bounding box holds no such recipe.
-std::string unnamed_mixture(const ModelSpec& spec) {
-  const Dataset& data = *spec.data;
-  if (spec.options.domain || data.x.rows() < 8) return {};
-  for (Index first = 0; first < data.x.cols(); ++first) {
-    double sum = 0;
-    for (Index last = first; last < data.x.cols() && (sum += data.x(0, last)) < 100.1; ++last) {
-      const double whole = sum < 2 ? 1 : 100;
-      if (last == first || std::abs(sum - whole) > 1e-3 * whole) continue;
-      const auto parts = data.x.middleCols(first, last - first + 1).array();
-      if (((parts.rowwise().sum() - whole).abs() > 1e-3 * whole).any() || (parts < 0).any() ||
-          (parts == 0 || parts == 1).all() || spec.inputs.factor[first] == 0)
-        continue;
-      return fmt::format(
-          "The inputs '{}' to '{}' add up to {} in every row. So that new points do too, give {} a "
-          "simplex, or a box with that equation as a condition.",
-          data.inputs[first], data.inputs[last], whole, option_name("FitOptions::domain"));
-    }
-  }
-  return {};
-}
-
 /// "'a'", "'a' and 'b'", "'a', 'b', 'c' and 12 more".
 std::string list_of_outputs(std::vector<std::string> names) {
   constexpr std::size_t most = 6;
@@ -172,8 +151,15 @@ std::vector<std::string> diagnose_inputs(const ModelSpec& spec) {
         "effect.",
         spec.data->inputs[j]));
   }
-  if (std::string mixture = unnamed_mixture(spec); !mixture.empty())
-    warnings.push_back(std::move(mixture));
+  if (const auto parts = spec.options.domain ? std::nullopt : mixture_parts(*spec.data)) {
+    warnings.push_back(
+        fmt::format("The inputs '{}' to '{}' add up to {} in every row, and so will the points "
+                    "that are suggested "
+                    "or optimised. For other limits, give {} a simplex, or a box with that "
+                    "equation as a condition.",
+                    parts->names.front(), parts->names.back(), parts->whole,
+                    option_name("FitOptions::domain")));
+  }
   return warnings;
 }
 

@@ -8,6 +8,7 @@
 
 #include "core/option_name.hpp"
 #include "models/data/columns.hpp"
+#include "models/data/likely_queries.hpp"
 #include "models/solvers/solver.hpp"
 
 namespace quince {
@@ -113,9 +114,7 @@ void warn_of_outputs_among_inputs(Dataset& data) {
     const detail::InputSource& source = sources[sources.size() - 1 - derived.size()];
     if (source.category != nullptr || data.times.contains(source.name)) break;
     // An input that takes only a few levels was set and not measured.
-    std::vector<double> values(x.col(j).begin(), x.col(j).end());
-    std::ranges::sort(values);
-    const Index distinct = std::unique(values.begin(), values.end()) - values.begin();
+    const Index distinct = std::ssize(detail::distinct_values(x.col(j)));
     if (x.rows() < 2 * j + 8 || 3 * distinct < x.rows() || completes_mixture(x, j)) break;
     if (!(spline_q2(x.leftCols(j), x.col(j)) > 0.5)) break;
     const auto fitted = trial_fit({x.leftCols(j), x.col(j)});

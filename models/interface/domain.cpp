@@ -17,6 +17,7 @@
 #include "io/table_access.hpp"
 #include "models/data/columns.hpp"
 #include "models/data/low_fidelity.hpp"
+#include "models/data/mixture_parts.hpp"
 
 namespace quince {
 namespace detail {
@@ -266,7 +267,16 @@ Dataset as_inputs(const Model& model, Dataset rows) {
 
 std::shared_ptr<const Domain> domain_of(const Model& model) {
   if (model.options().domain) return model.options().domain;
-  return std::make_shared<Box>(detail::box_of_runs(model));
+  const auto box = std::make_shared<const Box>(detail::box_of_runs(model));
+  const std::optional<detail::MixtureParts> parts = detail::mixture_parts(model.data());
+  if (!parts) return box;
+  // The logarithms of parts do not add up.
+  std::vector<Range> ranges = box->ranges();
+  for (Range& range : ranges)
+    range.log = range.log && std::ranges::count(parts->names, range.name) == 0;
+  return detail::restrict_domain(
+      std::make_shared<const Box>(detail::DomainAccess::unchecked_box(std::move(ranges), {})),
+      {fmt::format("{} == {}", fmt::join(parts->names, " + "), parts->whole)});
 }
 
 std::shared_ptr<const Domain> domain_of(const Model& model, const std::vector<std::string>& where) {

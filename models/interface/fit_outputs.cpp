@@ -4,6 +4,7 @@
 
 #include <quince/core/error.hpp>
 
+#include "models/data/columns.hpp"
 #include "models/diagnostics/cross_validation.hpp"
 #include "models/diagnostics/scores.hpp"
 #include "models/interface/access.hpp"
@@ -17,12 +18,14 @@ namespace {
 
 std::optional<WarmStart> warm_start(const Model* from, const Dataset& data, Index output) {
   if (from == nullptr) return std::nullopt;
-  if (from->data().x.cols() != data.x.cols() || from->data().y.cols() != data.y.cols()) {
+  if (input_sources(from->data()).size() != input_sources(data).size() ||
+      from->data().y.cols() != data.y.cols()) {
     throw Error("The model to start from has other numbers of inputs or outputs than the data",
                 "Give the same columns, or fit without it");
   }
   const auto* process = dynamic_cast<const Process*>(&predictor_of(*from, output));
-  if (process == nullptr) return std::nullopt;
+  // A category may have gained or lost a level.
+  if (process == nullptr || from->data().x.cols() != data.x.cols()) return std::nullopt;
   return WarmStart{process->spec(), process->estimate()};
 }
 

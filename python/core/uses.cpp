@@ -25,7 +25,7 @@ py::tuple indices_under(const Model& model, const Domain* domain, const py::kwar
   given.read("vary", options.vary);
   given.read("pairs", options.pairs);
   const Sensitivity result = unlocked(options, [&] {
-    return sensitivity(model, domain != nullptr ? *domain : *domain_of(model), options);
+    return domain != nullptr ? sensitivity(model, *domain, options) : sensitivity(model, options);
   });
   return json_and_page(result, given);
 }

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._errors import Error
+from ._errors import Error, warn
 from ._frames import Column, as_table, column_names, frame_columns, is_frame
 from ._inputs import Array, as_columns, as_numbers, as_rows
 
@@ -41,6 +41,12 @@ def dataset(
             f"Give X with just the columns {', '.join(columns)}, and the gradients in that order",
         )
     if inputs is not None:
+        warn(
+            f"The column {name!r} is in both X and y, and is only copied. Leave it out of X."
+            for name, values in zip(column_names(y), outputs.T, strict=False)
+            if name in column_names(X)
+            and np.array_equal(inputs[:, column_names(X).index(name)], values)
+        )
         return _core.Dataset(
             inputs,
             outputs,
@@ -83,9 +89,10 @@ def _table_data(
     domain: _core.Domain | None,
     categories: Sequence[str],
 ) -> _core.Dataset:
-    # Points in the plane have a coordinate y already.
-    if list(outputs) == ["y"] and "y" in inputs:
-        outputs = {"f": outputs["y"]}
+    # Points in the plane have a coordinate y already, and pandas names a formula after its input.
+    (name, values), *others = outputs.items()
+    if not others and name in inputs and not np.array_equal(inputs[name], values):
+        outputs = {"f" if "y" in inputs else "y": values}
     for name in inputs.keys() & outputs.keys():
         raise Error(f"The column {name!r} is in both X and y", "Leave it out of X")
     variances = {} if noise is None else {f"known_noise {k + 1}": v for k, v in enumerate(noise.T)}

@@ -106,11 +106,21 @@ def _pandas() -> Any:
     return pandas
 
 
+def _as_switch(column: object) -> object:
+    """The levels "False" and "0" would be true in Python."""
+    if not isinstance(column, list) or not column:
+        return column
+    if set(column) <= {"True", "False"}:
+        return np.array(column) == "True"
+    return np.array(column, dtype=int) if set(column) <= {"0", "1"} else column
+
+
 def to_frame(columns: Mapping[str, object], like: object = None) -> Any:
     """A pandas frame, with the index of `like` if that is one."""
     pandas = _pandas()
     return pandas.DataFrame(
-        columns, index=like.index if isinstance(like, pandas.DataFrame) else None
+        {name: _as_switch(column) for name, column in columns.items()},
+        index=like.index if isinstance(like, pandas.DataFrame) else None,
     )
 
 

@@ -87,10 +87,12 @@ def nodes(
     )
 
 
-def _normals_of(frame: Any, dimension: int) -> Any:
-    """A data frame's columns of normals, if it has them."""
-    wanted = ["nx", "ny", "nz"][:dimension]
-    return frame[wanted] if set(wanted) <= set(column_names(frame)) else None
+def _normals_of(frame: Any, names: list[str]) -> Any:
+    """A data frame's columns of normals, if it has them: by the coordinates' names, or in order."""
+    for wanted in [f"n{name.lower()}" for name in names], ["nx", "ny", "nz"][: len(names)]:
+        if wanted and set(wanted) <= set(column_names(frame)):
+            return frame[wanted]
+    return None
 
 
 def stencils(
@@ -129,7 +131,7 @@ def stencils(
 
     points, names = coordinates(nodes, "nodes")
     if operator == "dn" and normals is None:
-        normals = _normals_of(nodes if at is None else at, points.shape[1])
+        normals = _normals_of(nodes if at is None else at, names or [""] * points.shape[1])
     parts, conditions, text = _core.stencils(
         points,
         optional_points(at, "at", names),

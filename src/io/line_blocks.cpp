@@ -47,7 +47,7 @@ ParsedCell::ParsedCell(const Record& record, Index column, char decimal_mark) {
   const Field field = column < record.width() ? record.fields[column] : Field{};
   const std::optional<double> value = parse_cell(field.text, decimal_mark);
   number = value.value_or(std::nan(""));
-  if (!value || is_serial_number(field.text)) word = field.word();
+  if (!value || is_serial_number(field.text) || field.text.ends_with('%')) word = field.word();
 }
 
 LineBlocks::LineBlocks(std::string_view text) : end_(text) {

@@ -192,6 +192,23 @@ void TableParser::name_columns() {
   }
 }
 
+void TableParser::note_percentages(TableAccess::Column& column, Role& role) {
+  const std::vector<Index> rows = take_percentages(column);
+  if (!rows.empty() && !std::exchange(role.has_percentages, true)) {
+    warnings_.push_back(
+        fmt::format("Column '{}' of {} was read as fractions: 25% is 0.25.", role.name, source_));
+  }
+  for (Index row = 0; role.has_percentages && !role.lacks_a_sign && row < std::ssize(lines_);
+       ++row) {
+    if (!(std::abs(column.numbers[row]) > 1) || std::ranges::binary_search(rows, row)) continue;
+    role.lacks_a_sign = true;
+    warnings_.push_back(
+        fmt::format("Line {}, column '{}' of {} has no % sign, so it was read as {:.10g}%. If that "
+                    "is wrong, add the sign.",
+                    lines_[row], role.name, source_, 100 * column.numbers[row]));
+  }
+}
+
 Table TableParser::take() {
   const bool is_first = roles_.empty();
   if (is_first) name_columns();
@@ -205,6 +222,7 @@ Table TableParser::take() {
                   "Name it in a header, or remove it");
     }
     if (!column.words.empty()) column.words.resize(lines_.size());
+    note_percentages(column, roles_[j]);
     if (roles_[j].numbers_rows) make_row_names(column);
     column.name = roles_[j].name;
     // The first part settles whether a column is of quantities, and in which unit.

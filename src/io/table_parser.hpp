@@ -40,7 +40,10 @@ class TableParser {
     bool numbers_rows = false;
     ColumnKind kind = ColumnKind::numbers;
     std::string unit;
+    bool has_percentages = false;
+    bool lacks_a_sign = false;  ///< Whether a warning has named a bare number among them.
   };
+  void note_percentages(TableAccess::Column& column, Role& role);
 
   std::string source_;
   std::vector<std::string>& warnings_;

@@ -127,4 +127,15 @@ void take_off_unit(TableAccess::Column& column, char decimal_mark) {
   }
 }
 
+std::vector<Index> take_percentages(TableAccess::Column& column) {
+  std::vector<Index> rows;
+  for (Index row = 0; row < std::ssize(column.words); ++row) {
+    if (!column.words[row].ends_with('%') || std::isnan(column.numbers[row])) continue;
+    column.words[row].clear();
+    rows.push_back(row);
+  }
+  if (!rows.empty() && std::ranges::all_of(column.words, &std::string::empty)) column.words.clear();
+  return rows;
+}
+
 }  // namespace quince::detail

@@ -25,4 +25,8 @@ std::optional<Quantity> split_quantity(std::string_view cell);
 /// are words, which are refused once the column is used.
 void take_off_unit(TableAccess::Column& column, char decimal_mark);
 
+/// The rows of a column that hold a percentage like "25%", whose number is the fraction. Their text
+/// is dropped.
+std::vector<Index> take_percentages(TableAccess::Column& column);
+
 }  // namespace quince::detail

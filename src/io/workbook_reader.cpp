@@ -126,6 +126,7 @@ class Workbook {
       }
       if (row <= previous_row || row >= 1 << 20) refuse("its rows are out of order");
     }
+    fill_merged(sheet, found);
     return found;
   }
 
@@ -189,6 +190,39 @@ class Workbook {
       if (number > max_columns) refuse("a cell lies outside the sheet");
     }
     return number > 0 ? std::optional(number - 1) : std::nullopt;
+  }
+
+  /// A cell that is merged with those below it holds for each of their rows that has a number.
+  void fill_merged(const Sheet& sheet, std::vector<SheetCell>& cells) {
+    const auto place = [](const SheetCell& cell) { return std::pair(cell.row, cell.column); };
+    const auto place_named = [&](std::string_view name) {
+      const std::string_view digits =
+          name.substr(std::min(name.find_first_of("0123456789"), name.size()));
+      const double row = std::clamp(parse_plain(digits, '.').value_or(0), 0.0, 0x1p20);
+      return std::pair(static_cast<Index>(row) - 1, column_of(name).value_or(-1));
+    };
+    std::vector<Index> rows;
+    for (const SheetCell& cell : cells) {
+      if (cell.number && (rows.empty() || rows.back() != cell.row)) rows.push_back(cell.row);
+    }
+    std::vector<SheetCell> copies;
+    for (const XmlNode merge : child_named(part(sheet.path), "mergeCells")) {
+      const std::string_view range = merge.attribute("ref").value();
+      const auto first = place_named(range.substr(0, range.find(':')));
+      const auto [last_row, last_column] = place_named(range.substr(range.find(':') + 1));
+      const auto top = std::ranges::lower_bound(cells, first, {}, place);
+      if (last_column != first.second || top == cells.end() || place(*top) != first) continue;
+      for (auto row = std::ranges::upper_bound(rows, top->row);
+           row != rows.end() && *row <= last_row; ++row) {
+        copies.push_back(*top);
+        copies.back().row = *row;
+      }
+      require_unpacked_size(1.0 * sizeof(SheetCell) * copies.size(), source_);
+    }
+    if (copies.empty()) return;
+    cells.insert(cells.end(), copies.begin(), copies.end());
+    std::ranges::stable_sort(cells, {}, place);
+    cells.erase(std::ranges::unique(cells, {}, place).begin(), cells.end());
   }
 
   SheetCell read_cell(XmlNode node, SheetCell cell, const Sheet& sheet) {

@@ -6,6 +6,7 @@
 #include <re2/re2.h>
 
 #include <algorithm>
+#include <cctype>
 #include <optional>
 #include <quince/io/limits.hpp>
 
@@ -75,17 +76,35 @@ std::optional<std::string> json_value(const Json& document, const std::string& n
   return value->is_string() ? value->get<std::string>() : value->dump();
 }
 
+/// Python and JavaScript write NaN and Infinity, which JSON lacks. Here they become strings.
+std::string with_quoted_non_numbers(std::string_view text) {
+  static const RE2 token(R"re(("(?:[^"\\]|\\.)*")|(NaN|-?Infinity))re", RE2::Latin1);
+  std::string quoted;
+  std::array<re2::StringPiece, 3> groups;
+  while (token.Match({text.data(), text.size()}, 0, text.size(), RE2::UNANCHORED, groups.data(),
+                     groups.size())) {
+    const std::size_t start = groups[0].data() - text.data();
+    const char* quote = groups[2].empty() ? "" : "\"";
+    quoted += fmt::format("{0}{1}{2}{1}", text.substr(0, start), quote,
+                          text.substr(start, groups[0].size()));
+    text.remove_prefix(start + groups[0].size());
+  }
+  return quoted += text;
+}
+
 /// Null if it is no object.
 Json json_document(std::string_view text) {
   if (!text.starts_with('{') || std::ssize(text) > max_line_bytes) return {};
   Json document = Json::parse(
-      text, [](int depth, Json::parse_event_t, Json&) { return depth < max_nesting; }, false);
+      with_quoted_non_numbers(text),
+      [](int depth, Json::parse_event_t, Json&) { return depth < max_nesting; }, false);
   return document.is_object() ? document : Json();
 }
 
 std::vector<std::string_view> row_cells(std::string_view line, char separator) {
   std::vector<std::string_view> cells =
       separator == ' ' ? words_between(line, " \t") : split_trimmed(line, {&separator, 1});
+  if (separator == '\t') std::erase(cells, "");
   for (std::string_view& cell : cells) {
     if (cell.size() > 1 && cell.front() == '"' && cell.back() == '"')
       cell = cell.substr(1, cell.size() - 2);
@@ -93,40 +112,86 @@ std::vector<std::string_view> row_cells(std::string_view line, char separator) {
   return cells;
 }
 
-/// The last row of the last table that has this name in its header.
-std::optional<std::string> column_value(std::string_view text, const std::string& name) {
-  std::optional<std::string> last;
-  std::size_t width = 0;
-  std::size_t column = 0;
-  char separator = ' ';
-  for (std::size_t at = 0, end = 0; at < text.size(); at = end + 1) {
-    end = std::min(text.find('\n', at), text.size());
-    std::string_view line = without_blanks(text.substr(at, end - at));
-    if (line.empty() || std::ssize(line) > max_line_bytes) continue;
-    if (line.find(name) != std::string_view::npos) {
-      const std::string_view header = line.substr(line.starts_with('#') ? 1 : 0);
-      const std::size_t mark = header.find_first_of(",;");
-      const char own = mark != std::string_view::npos ? header[mark] : ' ';
-      const std::vector<std::string_view> cells = row_cells(header, own);
-      if (std::ranges::count(cells, name) == 1) {
-        separator = own;
-        width = cells.size();
-        column = std::ranges::find(cells, name) - cells.begin();
-        last.reset();
-        continue;
+/// Between tabs a name may hold blanks.
+char separator_of(std::string_view header, const std::string& name) {
+  if (const std::size_t mark = header.find_first_of(",;"); mark != std::string_view::npos)
+    return header[mark];
+  const std::vector<std::string_view> cells = row_cells(header, '\t');
+  return cells.size() > 1 && cells.size() < row_cells(header, ' ').size() &&
+                 std::ranges::count(cells, name) > 0
+             ? '\t'
+             : ' ';
+}
+
+/// The last row of the last table that has this name in its header. Messages may stand between its
+/// rows, but a blank line and another header end it.
+class ColumnValue {
+ public:
+  explicit ColumnValue(const std::string& name) : name_(name) {}
+
+  std::optional<std::string> in(std::string_view text) && {
+    for (std::size_t at = 0, end = 0; at < text.size(); at = end + 1) {
+      end = std::min(text.find('\n', at), text.size());
+      const std::string_view line = without_blanks(text.substr(at, end - at));
+      if (line.empty()) {
+        follows_gap_ = true;
+      } else if (std::ssize(line) <= max_line_bytes && !starts_table(line) && width_ > 0) {
+        read(row_cells(line, separator_));
       }
     }
-    if (width == 0) continue;
-    const std::vector<std::string_view> cells = row_cells(line, separator);
-    if (cells.size() == width &&
-        (separator != ' ' || result_number(cells[0]) || result_number(cells[column]))) {
-      last = cells[column].substr(0, 400);
-    } else if (result_number(cells[0])) {
-      last = "a row that is cut off";
-    }
+    return has_row_of_words_ && separator_ != ' ' ? "a row without numbers" : last_;
   }
-  return last;
-}
+
+ private:
+  bool starts_table(std::string_view line) {
+    if (line.find(name_) == std::string_view::npos) return false;
+    const std::string_view header = line.substr(line.starts_with('#') ? 1 : 0);
+    const char separator = separator_of(header, name_);
+    const std::vector<std::string_view> cells = row_cells(header, separator);
+    if (std::ranges::count(cells, name_) != 1) return false;
+    separator_ = separator;
+    width_ = cells.size();
+    column_ = std::ranges::find(cells, name_) - cells.begin();
+    last_.reset();
+    other_width_ = 0;
+    has_row_of_words_ = false;
+    return true;
+  }
+
+  void read(const std::vector<std::string_view>& cells) {
+    const auto is_name = [](std::string_view cell) {
+      return std::ranges::any_of(cell, [](unsigned char c) { return std::isalpha(c) != 0; }) &&
+             !result_number(cell);
+    };
+    if (std::ranges::all_of(cells, is_name)) {
+      other_width_ = cells.size();
+      has_row_of_words_ = has_row_of_words_ || cells.size() == width_;
+      return;
+    }
+    const bool is_row = cells.size() == width_ && (separator_ != ' ' || result_number(cells[0]) ||
+                                                   result_number(cells[column_]));
+    if (!is_row && !result_number(cells[0])) return;
+    if (last_ && cells.size() == other_width_) {
+      // Without a blank line, those names may as well have been a message.
+      if (!follows_gap_) last_ = "it may be of another table";
+      width_ = 0;
+    } else {
+      last_ = is_row ? cells[column_].substr(0, 400) : "a row that is cut off";
+    }
+    other_width_ = 0;
+    follows_gap_ = has_row_of_words_ = false;
+  }
+
+  const std::string& name_;
+  std::optional<std::string> last_;
+  char separator_ = ' ';
+  std::size_t width_ = 0;  ///< 0 outside the table.
+  std::size_t column_ = 0;
+  // Of the lines since the last row:
+  bool follows_gap_ = false;
+  std::size_t other_width_ = 0;    ///< Of the last one that holds only names.
+  bool has_row_of_words_ = false;  ///< Whether such a one is as wide as a row.
+};
 
 RunResult numbers_of_last_line(std::string_view text, std::string_view source) {
   RunResult result;
@@ -169,6 +234,12 @@ ResultReader::ResultReader(const std::vector<std::string>& results) {
 
 RunResult ResultReader::read(std::string_view text, std::string_view source) const {
   if (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
+  std::string uncoloured;
+  if (text.find('\x1b') != std::string_view::npos) {
+    static const RE2 colour(R"(\x1b\[[0-9;]*[mK])", RE2::Latin1);
+    RE2::GlobalReplace(&(uncoloured = text), colour, "");
+    text = uncoloured;
+  }
   const std::string_view whole = without_blanks(text);
   if (whole.starts_with('{') && without_blanks(whole.substr(1)).starts_with('"') &&
       std::ranges::count(whole, '{') > std::ranges::count(whole, '}')) {
@@ -184,7 +255,7 @@ RunResult ResultReader::read(std::string_view text, std::string_view source) con
     std::optional<std::string> word;
     if (is_by_name && document.is_object()) word = json_value(document, names_[k]);
     if (!word) word = last_match(text, *pattern);
-    if (!word && is_by_name) word = column_value(text, names_[k]);
+    if (!word && is_by_name) word = ColumnValue(names_[k]).in(text);
     if (!word) return {.cause = fmt::format("no '{}' in {}", names_[k], source)};
     const std::optional<double> number = result_number(*word);
     if (!number) return {.cause = fmt::format("'{}' is no number: {:.40}", names_[k], *word)};

@@ -10,7 +10,7 @@ namespace quince {
 namespace detail {
 namespace {
 
-void check_study(Index n, const RunOptions& options) {
+void check_study(const Domain& domain, Index n, const RunOptions& options) {
   constexpr Index most = 100'000;
   if (n < 1 || n > most) {
     throw Error(fmt::format("A study cannot have {} runs", n),
@@ -20,7 +20,14 @@ void check_study(Index n, const RunOptions& options) {
     throw Error(fmt::format("A study cannot wait for a Q² of {}", *options.until_q2),
                 "Give a number between 0 and 1, such as 0.99");
   }
-  resolve_goals(options.goals, outputs_named(options.goals));
+  const std::vector<std::string> outputs = outputs_named(options.goals);
+  resolve_goals(options.goals, outputs);
+  for (const std::string& name : outputs) {
+    if (std::ranges::count(domain.names(), name) == 0) continue;
+    throw Error(fmt::format("The goals name '{}', which is an input", name),
+                fmt::format("Name outputs in them, and bound inputs with {}",
+                            option_name("StudyFile::where")));
+  }
 }
 
 /// The model keeps its domain, and so needs one of its own. A class of the caller's has no copy.
@@ -43,7 +50,7 @@ Study run_study(const Backend& backend, const SearchSpace& space, const Domain& 
 
 Study run_function(const TestFunction& function, const std::string& text, const Domain& domain,
                    Index n, const RunOptions& options) {
-  check_study(n, options);
+  check_study(domain, n, options);
   const Simulator simulator = [&](const Run& run) -> RunResult {
     try {
       return {{function(run.point)}};
@@ -59,8 +66,11 @@ Study run_function(const TestFunction& function, const std::string& text, const 
   return run_study(backend, SearchSpace(domain, options.goals.fix), domain, n, options);
 }
 
-bool is_default_output(const std::string& name) {
-  return (name.starts_with('y') || name.starts_with('f')) &&
+/// Whether a result that has no name may get this one.
+bool is_default_output(const std::string& name, const Domain& domain) {
+  const bool has_y =
+      std::ranges::count(domain.names(), "y") + std::ranges::count(domain.names(), "y1") > 0;
+  return name.starts_with(has_y ? 'f' : 'y') &&
          name.find_first_not_of("0123456789", 1) == std::string::npos;
 }
 
@@ -70,12 +80,12 @@ bool is_default_output(const std::string& name) {
 Study run(const SimulatorCommand& command, const Domain& domain, Index n,
           const RunOptions& options) {
   using namespace detail;
-  check_study(n, options);
+  check_study(domain, n, options);
   const SearchSpace space(domain, options.goals.fix);
   SimulatorCommand named = command;
   const std::vector<std::string> outputs = outputs_named(options.goals);
-  if (named.results.empty() && !std::ranges::all_of(outputs, is_default_output))
-    named.results = outputs;
+  const auto is_default = [&](const std::string& name) { return is_default_output(name, domain); };
+  if (named.results.empty() && !std::ranges::all_of(outputs, is_default)) named.results = outputs;
   const std::optional<Backend> backend =
       command_backend(named, domain.names(), run_at(space.sample(1, 0).row(0), domain), options, n);
   if (!backend) return {};
@@ -86,7 +96,7 @@ Study run(const SimulatorCommand& command, const Domain& domain, Index n,
 
 Study run(const Simulator& simulator, const Domain& domain, Index n, const RunOptions& options) {
   using namespace detail;
-  check_study(n, options);
+  check_study(domain, n, options);
   return run_study(function_backend(simulator, options, n), SearchSpace(domain, options.goals.fix),
                    domain, n, options);
 }

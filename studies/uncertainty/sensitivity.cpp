@@ -250,7 +250,15 @@ Sensitivity sensitivity(const Model& model, const Domain& domain,
 }
 
 Sensitivity sensitivity(const Model& model, const SensitivityOptions& options) {
-  return sensitivity(model, *domain_of(model), options);
+  const std::shared_ptr<const Domain> domain = domain_of(model);
+  if (model.options().domain || &domain->unrestricted() == domain.get())
+    return sensitivity(model, *domain, options);
+  Sensitivity result = sensitivity(model, domain->unrestricted(), options);
+  result.warnings.emplace_back(
+      "Some inputs add up to a whole in every run, and the indices let them vary independently, "
+      "where "
+      "the model has no runs. Fit it without one of those parts.");
+  return result;
 }
 
 std::string to_json(const Sensitivity& sensitivity) {

@@ -51,3 +51,19 @@ def test_parts_that_add_up_are_not_doubted_where_they_cannot_be():
     x = quince.design("simplex:4", 60)
     model = quince.GaussianProcess(domain="simplex:4")
     assert grade(model.fit(x, np.sin(3 * x[:, 0]) + x[:, 1] * x[:, 2])) == "good"
+
+
+@pytest.mark.parametrize("estimator", [quince.GaussianProcess, quince.AutoGP])
+def test_a_sweep_is_good_only_if_it_holds_between_its_values(estimator):
+    def runs(values):
+        t, time = np.array([(t, s) for t in values for s in np.linspace(0, 1, 12)]).T
+        return np.c_[t, time], np.sin(13 * t) * (1 + time) + time
+
+    coarse = estimator().fit(*runs(np.linspace(0, 1, 5)))
+    assert coarse.summary_.outputs[0].loo.q2 > 0.999
+    assert coarse.score(*runs(np.linspace(0.125, 0.875, 4))) < 0.8
+    assert grade(coarse) == "fair"
+    assert "values that 'x1' has" in coarse.summary_.outputs[0].verdict.text
+    fine = estimator().fit(*runs(np.linspace(0, 1, 17)))
+    assert fine.score(*runs(np.linspace(1 / 32, 31 / 32, 16))) > 0.999
+    assert "values that" not in fine.summary_.outputs[0].verdict.text

@@ -91,3 +91,33 @@ def test_pythons_own_forms_are_taken():
     assert model.score(runs, y[["v", "u"]]) > 0.999
     best = quince.optimize(model, minimize="u", fix={"on": True})
     assert best.mean[0, 0] == pytest.approx(1 + b.min(), abs=0.01)
+
+
+@pytest.mark.filterwarnings("ignore::quince.QuinceWarning")
+def test_rounded_recipes_give_points_that_add_up():
+    parts, strength = recipes()
+    runs = (100 * parts).round().assign(days=uniform(25))
+    model = quince.GaussianProcess().fit(runs, strength.rename("strength"))
+    suggested = quince.suggest(model, n=3, maximize="strength")
+    best = quince.optimize(model, maximize="strength").points
+    assert np.r_[suggested, best][:, :3].sum(1) == pytest.approx(100)
+    assert best[0, 0] == pytest.approx(runs.cement.max())
+    assert any("add up" in text for text in quince.sensitivity(model, samples=256).warnings)
+
+
+def test_an_output_is_known_among_the_inputs_by_its_values():
+    runs = pd.DataFrame(uniform(30, 2), columns=["a", "b"])
+    with pytest.warns(quince.QuinceWarning, match="'b' is in both X and y"):
+        quince.GaussianProcess().fit(runs, runs.b)
+    typed = runs.assign(metal=["tin", "lead"] * 15)
+    with pytest.warns(quince.QuinceWarning, match="hardly depends"):
+        model = quince.GaussianProcess().fit(typed, 2 * runs.b)
+    assert model.predict(typed) == pytest.approx(2 * runs.b, abs=1e-4)
+
+
+def test_a_switch_that_is_off_is_false_in_a_frame():
+    domain = "box:x=0..1,stir=True|False"
+    runs = quince.design(domain, 24, as_frame=True)
+    assert runs.stir.sum() == 12
+    model = quince.GaussianProcess(domain=domain).fit(runs, (runs.x - 0.3) ** 2 + runs.stir)
+    assert not quince.suggest(model, goal="minimize", as_frame=True).stir[0]

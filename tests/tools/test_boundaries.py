@@ -231,3 +231,15 @@ def test_the_surface_gradient_is_the_tangent_part_of_the_gradient(quince, dimens
     assert "no operator dxx" in quince.refusal("stencils", "nodes.csv", "--operator", "dxx")
     place(quince, f"ball:{dimension}", 0.3)
     assert "do not lie" in quince.refusal("stencils", "nodes.csv", "--operator", "dx", "--sphere")
+
+
+@pytest.mark.parametrize("box", ["y=0..2,x=0..1", "z=0..1,x=0..1,y=0..1", "z=0..2,x=0..1"])
+def test_normals_suit_their_coordinates_in_any_order(quince, box):
+    quince.run("nodes", "--domain", f"box:{box}", "--spacing", 0.2, "--normals", "-o", "n.csv")
+    quince.run("stencils", "n.csv", "--operator", "dn", "-o", "dn.mtx")
+    nodes = pd.read_csv(quince.folder / "n.csv")
+    others = nodes[[name for name in "yz" if name in nodes]]
+    on_face = (nodes.x > 1 - 1e-9) & ((others > 0.05) & (others < 0.95)).all(axis=1)
+    assert on_face.sum() > 2
+    slopes = sparse_io.mmread(quince.folder / "dn.mtx") @ nodes.x.to_numpy()
+    assert slopes[on_face] == pytest.approx(1)

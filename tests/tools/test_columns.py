@@ -227,3 +227,57 @@ def test_a_remedy_can_be_pasted_into_a_shell(quince):
     summary = fit(quince, {"a": A, "b": B, "lab's y (MPa)": Y, "z": A + B})
     (remedy,) = (text.partition("give ")[2] for text in summary["warnings"] if "give --" in text)
     assert shlex.split(remedy.removesuffix(".")) == ["--outputs", "lab's y (MPa),z"]
+
+
+def warnings_of_fit(quince, columns, *options):
+    write(quince, columns)
+    return quince.run("fit", "t.csv", *options).stderr
+
+
+def test_summaries_under_the_runs_are_named(quince):
+    runs = {"sample": [f"S{k}" for k in COUNT], "a": A, "b": B, "y": Y}
+    assert warnings_of_fit(quince, runs) == ""
+    footer = {
+        name: [*values, values.mean(), values.std()] for name, values in list(runs.items())[1:]
+    }
+    said = warnings_of_fit(quince, {"sample": [*runs["sample"], "Average", "Std. Dev."], **footer})
+    assert "'Average'" in said and "lines 42 and 43" in said
+
+
+def test_a_label_on_the_first_row_of_each_group_is_named_and_a_remark_is_not(quince):
+    def sparse(**rows):
+        return [next((name for name, row in rows.items() if row == k), "") for k in range(N)]
+
+    rest = {"a": A, "b": B, "y": Y}
+    assert "only 2 of 40" in warnings_of_fit(quince, {"metal": sparse(steel=0, tin=20), **rest})
+    assert warnings_of_fit(quince, {"remark": sparse(redone=3, late=20), **rest}) == ""
+
+
+def test_percentages_are_said_to_be_fractions_and_a_bare_one_is_named(quince):
+    cells = [f"{k + 30}%" for k in range(N)]
+    said = warnings_of_fit(quince, {"rh": cells, "y": Y})
+    assert "25% is 0.25" in said and "no % sign" not in said
+    assert quince.table("evaluate", "t.csv", "--function", "2 * rh")[0, [0, 2]].tolist() == [
+        0.3,
+        0.6,
+    ]
+    cells[5] = "35"
+    said = warnings_of_fit(quince, {"rh": cells, "y": Y})
+    assert "Line 7, column 'rh'" in said and "3500%" in said
+
+
+def test_minitabs_own_columns_are_left_out(quince):
+    write(quince, {"StdOrder": COUNT, "CenterPt": 1 * (COUNT < 37), "a": A, "b": B, "y": Y})
+    assert quince.json("fit", "t.csv")["inputs"] == ["a", "b"]
+
+
+@pytest.mark.parametrize("levels", ["pq", "pqrs"])
+def test_a_warm_start_takes_other_levels(quince, levels):
+    def runs(names):
+        return {"m": [names[k % len(names)] for k in COUNT], "a": A, "y": Y + COUNT % len(names)}
+
+    write(quince, runs("pqr"))
+    quince.run("fit", "t.csv", "-o", "m.json")
+    write(quince, runs(levels))
+    warm, cold = (quince.json("fit", "t.csv", *start) for start in (["--from", "m.json"], []))
+    assert warm["outputs"][0]["log_likelihood"] == cold["outputs"][0]["log_likelihood"]

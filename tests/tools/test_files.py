@@ -231,3 +231,30 @@ def test_whole_numbers_are_decimal(quince):
     padded = quince.table(*design, "-n", "010", "--seed", "0089", "--threads", "08")
     np.testing.assert_array_equal(padded, quince.table(*design, "-n", 10, "--seed", 89))
     assert len(padded) == 10
+
+
+def test_a_merged_cell_holds_for_each_of_its_rows(quince):
+    book = openpyxl.Workbook()
+    rows = [
+        ["metal", "load"],
+        [None, "kN"],
+        ["tin", 1],
+        [None, 2],
+        [None, 3],
+        ["lead", 4],
+        [None, 5],
+    ]
+    for row in rows:
+        book.active.append(row)
+    for cells in ("A1:A2", "A3:A5", "A6:A1000"):
+        book.active.merge_cells(cells)
+    book.save(quince.folder / "t.xlsx")
+    lines = quince.run("evaluate", "t.xlsx", "--inputs", "load", "--function", "2 * load").stdout
+    assert lines.split() == [
+        "metal,load,y",
+        "tin,1,2",
+        "tin,2,4",
+        "tin,3,6",
+        "lead,4,8",
+        "lead,5,10",
+    ]

@@ -256,3 +256,18 @@ def test_the_default_design_beats_uniform_points_on_mixtures(quince, parts, cond
         ratios.append(default["rmse"] / uniform["rmse"])
         assert default["mesh_ratio"]["upper"] < uniform["mesh_ratio"]["lower"]
     assert stats.gmean(ratios) < 0.8
+
+
+@pytest.mark.parametrize(
+    ("box", "condition", "count"),
+    [
+        ("a=0..10:int,b=0..10:int", "0.1*a + 0.1*b <= 0.3", 10),
+        ("a=0..10:int,b=0..10:int", "0.1*a + 0.1*b > 1.7", 6),
+        ("a=0.1|0.2|0.3,b=0.1|0.2|0.3", "a + b <= 0.3", 3),
+        ("a=0.1|0.2|0.7,b=0.1|0.2|0.7", "a + b >= 0.8", 5),
+    ],
+)
+def test_rounding_does_not_decide_for_levels_on_a_bound(quince, box, condition, count):
+    design = ("design", "--domain", f"box:{box}", "--where", condition, "-n")
+    assert len(np.unique(quince.table(*design, count), axis=0)) == count
+    assert f"only {count} distinct" in quince.refusal(*design, count + 1)

@@ -302,3 +302,10 @@ def test_suggest_chooses_among_candidates(quince, two_outputs):
     options = [*two_outputs, "--minimize=f", "--candidates=stock.csv"]
     assert quince.run(*options, "-n", 2).stdout == "name,a,b\nnear,0.21,0.01\nfar,1,1\n"
     assert "Only 2 of the candidates" in quince.refusal(*options, "-n", 3)
+
+
+def test_goals_name_the_results_even_if_one_is_called_f(quince):
+    study = ("run", "--domain", "box:x=0..1", "--command", "echo f = {x} g = 7", "-n", 3)
+    quince.run(*study, "--minimize", "f", "--dir", "d")
+    assert (quince.folder / "d" / "runs.csv").read_text().startswith("x,f\n")
+    assert "--where" in quince.refusal(*study, "--minimize", "f", "--subject-to", "x <= 0.2")

@@ -12,6 +12,7 @@ QUINCE_API Dataset select_data(const Table& table, const Domain& domain, ColumnC
                                const Table* gradients = nullptr);
 
 /// The domain that a model was fitted with, or else the bounding box of its runs, with their types.
+/// If some inputs add up to 1 or 100 in every run, it is the part of that box in which they do.
 QUINCE_API std::shared_ptr<const Domain> domain_of(const Model& model);
 /// The part of that domain in which these conditions hold too.
 QUINCE_API std::shared_ptr<const Domain> domain_of(const Model& model,

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/parallel.hpp"
+#include "models/data/likely_queries.hpp"
 #include "models/fitting/automatic/weights.hpp"
 
 namespace quince::detail {
@@ -44,6 +45,34 @@ double predict_left_out(Candidate& candidate, const LatentLeftOut& latent) {
   return error_of(*candidate.objective, candidate.left_out);
 }
 
+/// The same measure of its error at the marked rows of a sweep, when those are left out together:
+/// the worst over the sweeps.
+double error_between_values(const Candidate& candidate,
+                            const std::vector<std::vector<bool>>& sweeps) {
+  if (sweeps.empty()) return 0;
+  const auto [spec, found] =
+      candidate.objective->estimate(candidate.minimum.point, candidate.minimum.at.scale, 1);
+  const Problem& problem = *found.scaled.problem;
+  double worst = 0;
+  for (const std::vector<bool>& is_tested : sweeps) {
+    std::vector<Index> kept;
+    std::vector<Index> rows;
+    for (Index run = 0; run < problem.runs(); ++run) {
+      const Index row = found.scaled.rows[run];
+      is_tested[row] ? rows.push_back(row) : kept.push_back(run);
+    }
+    const Inference without = found.solver->solve(
+        std::make_shared<const Problem>(problem.select_runs(kept)), found.parameters, nullptr);
+    const Vector medians = found.scaled.map.inverse(
+        without.posterior
+            ->predict({spec->inputs.apply(spec->data->x(rows, Eigen::indexing::all))}, false)
+            .mean);
+    const double error = Vector(medians - spec->data->y(rows, found.scaled.index)).stableNorm();
+    worst = std::max(worst, error * std::sqrt(1.0 * problem.runs() / medians.size()));
+  }
+  return worst;
+}
+
 Minimum search(MemberObjective& objective, Reporter& reporter) {
   return descend_from(objective, objective.start(), {}, 2e-2, 100, reporter);
 }
@@ -60,7 +89,13 @@ class Contest {
         most_runs_(most_runs),
         members_(members_for(spec, output, among, std::min(most_runs, spec.data->y.rows()))),
         entries_(members_.size()),
-        reporter_(progress, "fitting members", 1.5 * members_.size()) {}
+        reporter_(progress, "fitting members", 1.5 * members_.size()) {
+    if (members_.empty() || spec.data->x.rows() > 2 * most_runs) return;
+    for (const int input : spec.inputs.active_inputs()) {
+      std::vector<bool> marks = at_alternate_values(*spec.data, spec.options.domain.get(), input);
+      if (!marks.empty()) sweeps_.push_back(std::move(marks));
+    }
+  }
 
   std::vector<Candidate> run() {
     reporter_.advance(0);
@@ -85,6 +120,8 @@ class Contest {
     Candidate candidate;
     double least_error = HUGE_VAL;  ///< Refitting only raises it.
     double error = HUGE_VAL;
+    /// Between the values of a sweep, of which single runs that are left out say nothing.
+    double error_between = 0;
     bool is_refitted = false;
     bool is_checked = false;
   };
@@ -95,8 +132,12 @@ class Contest {
                  std::make_unique<MemberObjective>(spec_, output_, members_[k], most_runs_)};
     MemberObjective& objective = *candidate.objective;
     candidate.minimum = search(objective, reporter_);
-    if (objective(candidate.minimum.point))
+    if (objective(candidate.minimum.point)) {
       entries_[k].least_error = predict_left_out(candidate, objective.left_out());
+      // Its gaps are twice too wide, which makes a smooth function's error some twenty times too
+      // large.
+      entries_[k].error_between = error_between_values(candidate, sweeps_) / 20;
+    }
     reporter_.advance();
   }
 
@@ -105,7 +146,7 @@ class Contest {
     double hopeless = HUGE_VAL;
     for (const Entry& entry : entries_) {
       if (!entry.candidate.member.has_loadings())
-        hopeless = std::min(hopeless, 3 * entry.least_error);
+        hopeless = std::min(hopeless, 3 * std::hypot(entry.least_error, entry.error_between));
     }
     parallel_for(std::ssize(entries_), [&](Index k) {
       Entry& entry = entries_[k];
@@ -120,8 +161,9 @@ class Contest {
   }
 
   void weigh() {
-    const Vector weights = power_weights(
-        Vector::NullaryExpr(std::ssize(entries_), [&](Index k) { return entries_[k].error; }));
+    const Vector weights = power_weights(Vector::NullaryExpr(std::ssize(entries_), [&](Index k) {
+      return std::hypot(entries_[k].error, entries_[k].error_between);
+    }));
     for (Index k = 0; k < weights.size(); ++k) entries_[k].candidate.weight = weights[k];
   }
 
@@ -174,6 +216,7 @@ class Contest {
   Index most_runs_;
   std::vector<Member> members_;
   std::vector<Entry> entries_;
+  std::vector<std::vector<bool>> sweeps_;
   Reporter reporter_;
 };
 

@@ -85,10 +85,21 @@ std::vector<LinearRow> with_own_rows(std::vector<LinearRow> rows, const Domain& 
       "Loosen or leave out one of them");
 }
 
+bool has_discrete_inputs(const Conditions::Clause& clause, const Box& box) {
+  const auto is_discrete = [&](Index j) { return std::isfinite(count_values(box.ranges()[j])); };
+  return std::ranges::all_of(clause.expression.used_variables(), is_discrete);
+}
+
+double rounding_of(const LinearRow& row, const Box& box) {
+  double size = std::abs(row.offset);
+  for (Index j = 0; j < row.normal.size(); ++j)
+    size += std::abs(row.normal[j]) * std::max(-box.ranges()[j].low, box.ranges()[j].high);
+  return 1e-15 * size;
+}
+
 /// An equation that is curved in metric coordinates can be met only by trying allowed values.
 void require_discrete_inputs(const Conditions::Clause& equation, const Box& box) {
-  const auto is_discrete = [&](Index j) { return std::isfinite(count_values(box.ranges()[j])); };
-  if (std::ranges::all_of(equation.expression.used_variables(), is_discrete)) return;
+  if (has_discrete_inputs(equation, box)) return;
   throw Error(
       fmt::format(
           "The equation '{}' is not linear in the logarithm that one of its ranges asks for",
@@ -98,10 +109,13 @@ void require_discrete_inputs(const Conditions::Clause& equation, const Box& box)
 
 /// A clause that is undefined at a point, as log(x) > 0 is for x < 0, does not hold there.
 bool clause_holds(const Conditions::Clause& clause, const VectorView& raw) {
-  if (!clause.tolerance || !clause.row) return std::abs(clause.expression(raw)) > 0;
+  if (!clause.row || !(clause.tolerance || clause.rounding))
+    return std::abs(clause.expression(raw)) > 0;
   double value = clause.row->offset;
   for (Index j = 0; j < raw.size(); ++j) value += clause.row->normal[j] * raw[j];
-  return std::abs(value) <= *clause.tolerance;
+  if (clause.tolerance) return std::abs(value) <= *clause.tolerance;
+  const double rounding = clause.rounding.value_or(0);
+  return clause.row->relation == LinearRow::Relation::above ? value > rounding : value >= -rounding;
 }
 
 }  // namespace
@@ -134,6 +148,8 @@ void Conditions::read_clauses(Index source) {
     clause.row = linear_row(text, names);
     if (clause.row && clause.row->relation == LinearRow::Relation::equal) {
       clause.tolerance = equation_tolerance(*clause.row, *whole_);
+    } else if (clause.row && box != nullptr && has_discrete_inputs(clause, *box)) {
+      clause.rounding = rounding_of(*clause.row, *box);
     }
   }
 }

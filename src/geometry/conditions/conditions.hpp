@@ -18,6 +18,9 @@ class Conditions {
     std::optional<LinearRow> row;  ///< In raw units, if it is linear on a box or a simplex.
     /// For an equation, which rounding keeps from holding exactly: how far off it may be.
     std::optional<double> tolerance;
+    /// For a row in discrete inputs alone, whose allowed values may lie just on it, as 0.1 and 0.2
+    /// do on a + b <= 0.3: how far rounding may move them to either side.
+    std::optional<double> rounding;
   };
 
   /// Refuses conditions that cannot be read, and linear ones that contradict each other.

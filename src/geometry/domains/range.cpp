@@ -122,6 +122,15 @@ void set_category_levels(Range& range) {
                       range.name, name),
           "Give the level another name");
     }
+    for (std::size_t k = 0; cell && k < range.levels.size(); ++k) {
+      const std::string& other = range.categories[k];
+      if (other == name || parse_level(other) != cell) continue;
+      throw Error(
+          fmt::format(
+              "The category '{}' has the levels '{}' and '{}', which are one number in a table",
+              range.name, other, name),
+          fmt::format("Put a letter before them, as in v{}", name));
+    }
     if (find_level(range, name) != std::ssize(range.levels)) {
       throw Error(fmt::format("The category '{}' has the level '{}' twice", range.name, name),
                   "List each level once");

@@ -1,0 +1,48 @@
+#include "models/data/labels.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "io/table_access.hpp"
+#include "models/data/rows.hpp"
+
+namespace quince::detail {
+namespace {
+
+bool names_a_summary(const std::string& label) {
+  constexpr std::string_view summaries =
+      " average averages avg mean median total totals sum stdev stddev std sd standarddeviation "
+      "mittelwert summe moyenne ";
+  std::string letters = lower_case(label);
+  std::erase_if(letters, [](char c) { return c == ' ' || c == '.' || c == ':'; });
+  return !letters.empty() && summaries.find(' ' + letters + ' ') != std::string_view::npos;
+}
+
+}  // namespace
+
+std::optional<std::string> diagnose_labels(const Table& table, Index column) {
+  constexpr Index most_summaries = 8;
+  const std::vector<std::string>& labels = TableAccess::columns(table)[column].words;
+  const Index count = std::ssize(labels);
+  std::vector<Index> summaries;
+  for (Index row = std::max<Index>(count - most_summaries, 1); row < count; ++row) {
+    if (names_a_summary(labels[row])) summaries.push_back(row);
+  }
+  if (!summaries.empty()) {
+    return fmt::format(
+        "The label '{}' looks like that of a summary, but its row is fitted as a run: {}. Delete "
+        "such rows, or put # before them.",
+        labels[summaries[0]], describe_rows(table, summaries));
+  }
+  const Index given = count - std::ranges::count(labels, "");
+  if (table.kind(column) != ColumnKind::row_names || given < 2 || 2 * given > count ||
+      labels[0].empty() || !labels.back().empty())
+    return std::nullopt;
+  return fmt::format(
+      "Column '{}' is left out, and has text in only {} of {} rows. If each also names the rows "
+      "below it, write it in those too, and the column becomes an input.",
+      table.name(column), given, count);
+}
+
+}  // namespace quince::detail

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <optional>
+#include <quince/io/table.hpp>
+
+// What a column of row names, which is not fitted, reveals about a table.
+namespace quince::detail {
+
+/// A warning if the last rows are named like a spreadsheet's summaries, or if the names are so few
+/// that each seems to stand for a group of rows.
+std::optional<std::string> diagnose_labels(const Table& table, Index column);
+
+}  // namespace quince::detail
