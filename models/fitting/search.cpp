@@ -117,6 +117,20 @@ class Search {
     if (options_.explores && !is_confirmed(minima)) explore(stage, minima, patience(stage));
   }
 
+  /// A length scale far under the gaps between an input's values cuts the rows into unrelated
+  /// groups, and has no gradient left. This adds the minimum that joining them again leads to.
+  void rejoin_groups(Stage& stage, std::vector<Minimum>& minima) const {
+    constexpr double shortest = 1e-4;
+    Vector point = minima[0].point;
+    for (Index k = 0; k < space_.size(); ++k) {
+      if (space_[k].role == ParameterInfo::Role::length_scale && point[k] < std::log(shortest))
+        point[k] = std::clamp(1.0, space_[k].lower, space_[k].upper);
+    }
+    if (point == minima[0].point) return;
+    minima.push_back(stage.descend(stage.enter(point), {}, 1));
+    rank_minima(minima);
+  }
+
   /// Descends on the `next` stage, with the Hessian of the one before.
   static Minimum refine(Stage& before, Stage& next, const Minimum& start, double looseness) {
     Matrix hessian;
@@ -164,6 +178,7 @@ class Search {
       stage = std::move(next);
       if (is_small && is_overturned) look_afresh(*stage, minima);
     }
+    if (options_.explores && stage->runs() <= most_runs_to_explore) rejoin_groups(*stage, minima);
     evaluations_ += stage->evaluations();
     return minima[0];
   }
