@@ -28,7 +28,7 @@ TEST(Automatic, EachMembersGradientMatchesFiniteDifferences) {
   for (const bool replicated : {false, true}) {
     const ModelSpec spec =
         checked_spec(ModelKind::automatic, data_for_every_member(replicated), {});
-    const std::vector<Member> members = members_for(spec, 0, 450);
+    const std::vector<Member> members = members_for(spec, 0, all_members(), 450);
     EXPECT_GE(members.size(), 20);
     for (const Member& member : members) {
       MemberObjective objective(spec, 0, member, 45);
