@@ -40,7 +40,7 @@ class Search {
         sizes_(stage_sizes(*problem, space.size())),
         reporter_(options.progress, "fitting", std::accumulate(sizes_.begin(), sizes_.end(), 0.0)) {
     if (sizes_.size() > 1) order_.emplace(*problem, sizes_[0]);
-    reporter_.advance(0);  // Other threads may take all the starts of a small fit.
+    reporter_.advance(0);
   }
 
   SearchResult run() {
@@ -48,6 +48,7 @@ class Search {
     if (options_.warm_start) minima = {search_warm(*options_.warm_start)};
     if (minima.empty() || is_surprised_ || has_reached_bound(minima[0]))
       minima.push_back(search_cold());
+    reporter_.advance(0);  // Other threads may have taken all the starts, and cannot call back.
     rank_minima(minima);
     return {minima[0], evaluations_};
   }

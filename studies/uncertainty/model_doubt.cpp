@@ -3,8 +3,9 @@
 //
 // That alone is too narrow. A fit takes its hyperparameters as known, and a stationary process
 // misjudges peaks and plateaus, which matters little to a mean and much to a spread or a tail. So
-// the interval is widened as Student's is, and by factors that were calibrated on poor models of sixteen test functions.
-// The cases poor-* of benchmarks/peers/uses.py check them, also on other functions.
+// the interval is widened as Student's is, and by factors that were calibrated on poor models of
+// sixteen test functions. The cases poor-* of benchmarks/peers/uses.py check them, also on other
+// functions.
 #include "studies/uncertainty/model_doubt.hpp"
 
 #include <algorithm>
@@ -62,7 +63,8 @@ double ModelDoubt::widening(Index output, double depth) const {
       fitted.refitted && fitted.loo.rmse > 0 ? fitted.refitted->rmse / fitted.loo.rmse : 1;
   const Index parameters = std::ssize(active_inputs(model_)) + 3;
   const boost::math::students_t student(std::max<double>(model_.data().x.rows() - parameters, 3));
-  return std::lerp(1.15, 1.55, depth) * quantile(student, 0.975) / 1.96 * std::pow(std::clamp(flattery, 1.0, 4.0), 0.3);
+  return std::lerp(1.15, 1.55, depth) * quantile(student, 0.975) / 1.96 *
+         std::pow(std::clamp(flattery, 1.0, 4.0), 0.3);
 }
 
 double depth_in_tail(double probability) {
