@@ -222,7 +222,10 @@ class Workbook {
     if (copies.empty()) return;
     cells.insert(cells.end(), copies.begin(), copies.end());
     std::ranges::stable_sort(cells, {}, place);
-    cells.erase(std::ranges::unique(cells, {}, place).begin(), cells.end());
+    const auto is_same = [&](const SheetCell& a, const SheetCell& b) {
+      return place(a) == place(b);
+    };
+    cells.erase(std::unique(cells.begin(), cells.end(), is_same), cells.end());
   }
 
   SheetCell read_cell(XmlNode node, SheetCell cell, const Sheet& sheet) {
