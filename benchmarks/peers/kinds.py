@@ -18,8 +18,8 @@ def read(bench: Bench, name: str, inputs: int) -> tuple[Array, Array]:
     return table[:, :inputs], table[:, inputs:].squeeze()
 
 
-def split(x: Array, y: Array) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
-    is_test = np.arange(len(y)) % 5 == 4
+def split(x: Array, y: Array, first: int = 4) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
+    is_test = np.arange(len(y)) % 5 == first
     return (x[~is_test], y[~is_test]), (x[is_test], y[is_test])
 
 
@@ -130,6 +130,17 @@ def curves(bench: Bench) -> None:
         )
 
 
+def one_by_one(bench: Bench) -> None:
+    """sicopolis has 20 test rows, so each fifth of its rows is the test in turn."""
+    x, y = read(bench, "curves/sicopolis", 5)
+    ratios = [
+        report("sicopolis", quince.AutoGP(curve=True), *split(x, y, first))
+        / report("  one by one", quince.GaussianProcess(), *split(x, y, first))
+        for first in range(5)
+    ]
+    print(f"Together, over one by one: {np.exp(np.mean(np.log(ratios))):.3f}")
+
+
 def growth(bench: Bench) -> None:
     x = np.random.default_rng(0).random((80, 3))
     for outputs in (1000, 10000):
@@ -219,5 +230,6 @@ def costs(_: Bench) -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    cases = (replicates, noise, even_noise, cof, cof_peer, matter_power, curves, growth, costs)
+    noisy = (replicates, noise, even_noise)
+    cases = (*noisy, cof, cof_peer, matter_power, curves, one_by_one, growth, costs)
     main({each.__name__: each for each in cases})
