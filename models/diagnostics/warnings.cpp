@@ -154,9 +154,8 @@ std::vector<std::string> diagnose_inputs(const ModelSpec& spec) {
   if (const auto parts = spec.options.domain ? std::nullopt : mixture_parts(*spec.data)) {
     warnings.push_back(
         fmt::format("The inputs '{}' to '{}' add up to {} in every row, and so will the points "
-                    "that are suggested "
-                    "or optimised. For other limits, give {} a simplex, or a box with that "
-                    "equation as a condition.",
+                    "that are suggested or optimised. For other limits, give {} a simplex, or a "
+                    "box with that equation as a condition.",
                     parts->names.front(), parts->names.back(), parts->whole,
                     option_name("FitOptions::domain")));
   }

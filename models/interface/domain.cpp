@@ -126,6 +126,22 @@ Range range_of_runs(const std::string& name, const VectorView& values, const Mod
   return range;
 }
 
+/// The part of a box in which these of its coordinates add up.
+std::shared_ptr<const Domain> recipes_in(const Box& box, const MixtureParts& parts) {
+  std::vector<Range> ranges = box.ranges();
+  std::vector<std::string> terms;
+  for (std::size_t j = 0; j < ranges.size(); ++j) {
+    if (std::ranges::count(parts.names, ranges[j].name) == 0) continue;
+    ranges[j].log = false;  // The logarithms of parts do not add up.
+    // By position if that is free, since a formula cannot hold a name like %Cr.
+    const std::string numbered = fmt::format("x{}", j + 1);
+    terms.push_back(place_of_name(numbered, box.names()) ? ranges[j].name : numbered);
+  }
+  return restrict_domain(
+      std::make_shared<const Box>(DomainAccess::unchecked_box(std::move(ranges), {})),
+      {fmt::format("{} == {}", fmt::join(terms, " + "), parts.whole)});
+}
+
 }  // namespace
 
 bool are_default_names(const std::vector<std::string>& names) {
@@ -267,16 +283,10 @@ Dataset as_inputs(const Model& model, Dataset rows) {
 
 std::shared_ptr<const Domain> domain_of(const Model& model) {
   if (model.options().domain) return model.options().domain;
-  const auto box = std::make_shared<const Box>(detail::box_of_runs(model));
-  const std::optional<detail::MixtureParts> parts = detail::mixture_parts(model.data());
-  if (!parts) return box;
-  // The logarithms of parts do not add up.
-  std::vector<Range> ranges = box->ranges();
-  for (Range& range : ranges)
-    range.log = range.log && std::ranges::count(parts->names, range.name) == 0;
-  return detail::restrict_domain(
-      std::make_shared<const Box>(detail::DomainAccess::unchecked_box(std::move(ranges), {})),
-      {fmt::format("{} == {}", fmt::join(parts->names, " + "), parts->whole)});
+  Box box = detail::box_of_runs(model);
+  if (const auto parts = detail::mixture_parts(model.data()))
+    return detail::recipes_in(box, *parts);
+  return std::make_shared<Box>(std::move(box));
 }
 
 std::shared_ptr<const Domain> domain_of(const Model& model, const std::vector<std::string>& where) {

@@ -94,14 +94,15 @@ def test_pythons_own_forms_are_taken():
 
 
 @pytest.mark.filterwarnings("ignore::quince.QuinceWarning")
-def test_rounded_recipes_give_points_that_add_up():
+@pytest.mark.parametrize("names", [["%Cr", "sand, fine", "2"], ["x3", "x1", "x2"]])
+def test_rounded_recipes_give_points_that_add_up(names):
     parts, strength = recipes()
-    runs = (100 * parts).round().assign(days=uniform(25))
+    runs = (100 * parts).round().set_axis(names, axis=1).assign(days=uniform(25))
     model = quince.GaussianProcess().fit(runs, strength.rename("strength"))
     suggested = quince.suggest(model, n=3, maximize="strength")
     best = quince.optimize(model, maximize="strength").points
     assert np.r_[suggested, best][:, :3].sum(1) == pytest.approx(100)
-    assert best[0, 0] == pytest.approx(runs.cement.max())
+    assert best[0, 0] == pytest.approx(runs[names[0]].max())
     assert any("add up" in text for text in quince.sensitivity(model, samples=256).warnings)
 
 
