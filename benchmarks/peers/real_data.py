@@ -106,7 +106,7 @@ def search(bench: Bench) -> None:
             for seed in range(6):
                 some = random.Random(seed).sample(rows, min(len(rows) // 2, 60 + 20 * seed))
                 few.write_text("\n".join([header, *some]) + "\n")
-                with contextlib.suppress(subprocess.CalledProcessError):  # It may lack a level.
+                with contextlib.suppress(subprocess.CalledProcessError):  # Too few rows to fit.
                     fit(few, "-o", start)
                     slow.append(fit(whole, "--from", start))
             print(

@@ -4,18 +4,10 @@
 #include <cmath>
 
 #include "io/table_access.hpp"
+#include "models/data/labels.hpp"
 
 namespace quince::detail {
 namespace {
-
-/// In lower case, without blanks and punctuation: "Run No." is "runno".
-std::string letters_of(const std::string& name) {
-  std::string letters = lower_case(name);
-  std::erase_if(letters, [](char c) {
-    return std::string_view(" _-.:#%").find(c) != std::string_view::npos;
-  });
-  return letters;
-}
 
 /// Like "job_id" or "SampleID", but not "fluid".
 bool ends_in_id(const std::string& name) {

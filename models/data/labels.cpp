@@ -14,12 +14,19 @@ bool names_a_summary(const std::string& label) {
   constexpr std::string_view summaries =
       " average averages avg mean median total totals sum stdev stddev std sd standarddeviation "
       "mittelwert summe moyenne ";
-  std::string letters = lower_case(label);
-  std::erase_if(letters, [](char c) { return c == ' ' || c == '.' || c == ':'; });
+  const std::string letters = letters_of(label);
   return !letters.empty() && summaries.find(' ' + letters + ' ') != std::string_view::npos;
 }
 
 }  // namespace
+
+std::string letters_of(const std::string& name) {
+  std::string letters = lower_case(name);
+  std::erase_if(letters, [](char c) {
+    return std::string_view(" _-.:#%").find(c) != std::string_view::npos;
+  });
+  return letters;
+}
 
 std::optional<std::string> diagnose_labels(const Table& table, Index column) {
   constexpr Index most_summaries = 8;

@@ -9,6 +9,7 @@
 #include "geometry/domains/range.hpp"
 #include "io/number.hpp"
 #include "io/table_access.hpp"
+#include "io/time_format.hpp"
 #include "models/data/columns.hpp"
 #include "models/interface/domain.hpp"
 

@@ -81,6 +81,7 @@ void bind_tables(py::module_& core) {
                  bounding_box(table, table.coordinate_columns(), {isotropic}));
            })
       .def("data", data_in_table);
+  core.def("normal_names", normal_names);
   core.def("design_table", [](const Array& points, const Domain& domain) {
     return to_table(view(points), domain);
   });

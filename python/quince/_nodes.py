@@ -88,11 +88,10 @@ def nodes(
 
 
 def _normals_of(frame: Any, names: list[str]) -> Any:
-    """A data frame's columns of normals, if it has them: by the coordinates' names, or in order."""
-    for wanted in [f"n{name.lower()}" for name in names], ["nx", "ny", "nz"][: len(names)]:
-        if wanted and set(wanted) <= set(column_names(frame)):
-            return frame[wanted]
-    return None
+    """A data frame's columns of normals, if it has them, in the order of these coordinates."""
+    columns = column_names(frame)
+    wanted = _core.normal_names(names, columns)
+    return frame[wanted] if wanted and set(wanted) <= set(columns) else None
 
 
 def stencils(

@@ -10,7 +10,7 @@ from . import _core
 from ._errors import warn, writing
 from ._frames import as_table, column_names, frame_columns, is_frame, records_to_frame, to_frame
 from ._goals import Fixed, assignments, goal_words
-from ._inputs import Words, as_words, model_domain, optional_domain
+from ._inputs import Words, as_words, model_domain
 from ._models import RBF, GaussianProcess
 from ._record import Record, reported
 from ._studies import _fitted
@@ -41,6 +41,7 @@ def sensitivity(
     vary: Distributions = (),
     pairs: bool = False,
     report: Path | None = None,
+    where: Words = (),
 ) -> Any:
     """The Sobol indices of a fitted model, as `quince sensitivity --json` has them.
 
@@ -59,10 +60,11 @@ def sensitivity(
         pairs: Add `pairs` to the record. Each has an `output`, an `input`, the `other` one, their
             `second_order` share and its `second_order_sd`.
         report: Draw the indices and the main effects in this HTML file.
+        where: Conditions on the domain. `vary` must name the inputs that they tie together.
     """
     text, page = _core.sobol_indices(
         _fitted(model),
-        optional_domain(domain),
+        model_domain(_fitted(model), domain, where),
         samples=samples,
         seed=seed,
         vary=_vary_words(vary),

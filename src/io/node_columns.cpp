@@ -56,4 +56,42 @@ std::vector<Index> node_columns(const Table& table) {
   return found;
 }
 
+std::vector<std::size_t> axis_order(const std::vector<std::string>& coordinates) {
+  const std::size_t count = coordinates.size();
+  std::vector<std::size_t> order(count, count);
+  std::vector<std::size_t> others;
+  for (std::size_t j = 0; j < count; ++j) {
+    const std::string name = lower_case(coordinates[j]);
+    const std::size_t axis = name.size() == 1 ? std::string_view("xyz").find(name) : count;
+    if (count <= 3 && axis < count && order[axis] == count) {
+      order[axis] = j;
+    } else {
+      others.push_back(j);
+    }
+  }
+  for (const std::size_t j : others) *std::ranges::find(order, count) = j;
+  return order;
+}
+
 }  // namespace quince::detail
+
+namespace quince {
+
+std::vector<std::string> normal_names(const std::vector<std::string>& coordinates,
+                                      const std::vector<std::string>& columns) {
+  std::vector<std::string> names;
+  for (const std::string& name : coordinates) {
+    const auto own = std::ranges::find(columns, 'n' + detail::lower_case(name), detail::lower_case);
+    if (own != columns.end()) names.push_back(*own);
+  }
+  if (names.size() == coordinates.size()) return names;
+  names.resize(coordinates.size());
+  const std::vector<std::size_t> order = detail::axis_order(coordinates);
+  for (std::size_t axis = 0; axis < order.size(); ++axis) {
+    names[order[axis]] =
+        order.size() <= 3 ? std::string{'n', "xyz"[axis]} : "nx" + std::to_string(axis + 1);
+  }
+  return names;
+}
+
+}  // namespace quince

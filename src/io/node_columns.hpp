@@ -13,4 +13,7 @@ std::vector<Index> normal_columns(const Table& table);
 /// Those, a `boundary` of zeros and ones, and beside either a `group` of text.
 std::vector<Index> node_columns(const Table& table);
 
+/// The positions of the coordinates to which nx, ny, ... belong: see normal_names().
+std::vector<std::size_t> axis_order(const std::vector<std::string>& coordinates);
+
 }  // namespace quince::detail

@@ -11,6 +11,7 @@
 #include "core/option_name.hpp"
 #include "io/node_columns.hpp"
 #include "io/table_access.hpp"
+#include "io/time_format.hpp"
 #include "io/units.hpp"
 
 namespace quince {
@@ -124,7 +125,7 @@ std::optional<TimeFormat> Table::time_format(Index column) const {
     if (is_missing(cells, i)) continue;
     const std::optional<Time> time = parse_time(cells.words[i]);
     if (!time) return std::nullopt;
-    format = finer_format(format.value_or(time->format), time->format);
+    format = detail::finer_format(format.value_or(time->format), time->format);
   }
   return format;
 }

@@ -158,10 +158,4 @@ std::string format_time(double days, const TimeFormat& format) {
   return text + format.zone;
 }
 
-TimeFormat finer_format(const TimeFormat& first, const TimeFormat& second) {
-  const bool shows_more =
-      std::pair(second.precision, second.decimals) > std::pair(first.precision, first.decimals);
-  return shows_more ? second : first;
-}
-
 }  // namespace quince

@@ -53,15 +53,16 @@ void append_vector_array(std::string& text, std::string_view name, const Table& 
   append_data_array(text, name, values, R"( NumberOfComponents="3")");
 }
 
-/// x, y and z, or else the first three columns of numbers before any results.
-std::vector<Index> place_columns(const Table& table) {
+/// x, y and z, or else the first three columns of numbers before any results. Normals need as many
+/// coordinates as they have parts, in the same order.
+std::vector<Index> place_columns(const Table& table, std::size_t normals) {
   std::vector<Index> found;
   for (const char* name : {"x", "y", "z"}) {
     const std::optional<Index> column = table.find(name);
     if (!column || table.kind(*column) != ColumnKind::numbers) break;
     found.push_back(*column);
   }
-  if (found.size() > 1) return found;
+  if (found.size() > 1 && found.size() >= std::min<std::size_t>(normals, 3)) return found;
   found.clear();
   const std::vector<Index> appended = node_columns(table);
   for (Index j = 0; j < table.cols() && found.size() < 3; ++j) {
@@ -70,6 +71,14 @@ std::vector<Index> place_columns(const Table& table) {
       found.push_back(j);
     }
   }
+  if (normals > found.size()) return found;
+  const auto end = found.begin() + static_cast<Index>(normals);
+  const std::vector<Index> coordinates(found.begin(), end);
+  std::vector<std::string> names;
+  names.reserve(normals);
+  for (const Index j : coordinates) names.push_back(table.name(j));
+  std::ranges::transform(axis_order(names), found.begin(),
+                         [&](std::size_t j) { return coordinates[j]; });
   return found;
 }
 
@@ -113,7 +122,7 @@ std::string to_vtu(const Table& table) {
   if (!normals.empty() && !table.find("normal"))
     append_vector_array(piece, "normal", table, normals);
   piece += "</PointData>\n<Points>\n";
-  append_vector_array(piece, "Points", table, place_columns(table));
+  append_vector_array(piece, "Points", table, place_columns(table, normals.size()));
   piece += "</Points>\n<Cells>\n";
   std::vector<std::int64_t> counts(table.rows());
   std::iota(counts.begin(), counts.end(), 0);

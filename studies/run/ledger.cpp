@@ -35,6 +35,12 @@ RunResult in_order(RunResult result, const std::vector<std::string>& outputs) {
 
 }  // namespace
 
+char default_output_letter(const std::vector<std::string>& inputs,
+                           const std::vector<std::string>& others) {
+  const auto is_y = [](const std::string& name) { return name == "y" || name == "y1"; };
+  return std::ranges::any_of(inputs, is_y) || std::ranges::any_of(others, is_y) ? 'f' : 'y';
+}
+
 Ledger::Ledger(const std::string& dir, RunColumns columns, const Json& settings,
                bool keeps_failures)
     : dir_(dir), columns_(std::move(columns)) {
@@ -158,7 +164,7 @@ void Ledger::name_outputs(const RunResult& first) {
   std::vector<std::string> names = first.names;
   for (std::size_t k = 0; first.names.empty() && k < first.values.size(); ++k) {
     const std::string number = first.values.size() > 1 ? std::to_string(k + 1) : "";
-    names.push_back((is_taken("y") || is_taken("y1") ? "f" : "y") + number);
+    names.push_back(default_output_letter(inputs(), columns_.taken) + number);
   }
   for (const std::string& name : names) {
     if (!is_taken(name)) continue;
@@ -223,8 +229,7 @@ Index Ledger::take_number(Index wish) {
 
 std::vector<std::string> Ledger::shown_outputs() const {
   if (!outputs().empty()) return outputs();
-  const auto has_y = [](const auto& names) { return std::ranges::count(names, "y") > 0; };
-  return {has_y(inputs()) || has_y(columns_.taken) ? "f" : "y"};
+  return {std::string(1, default_output_letter(inputs(), columns_.taken))};
 }
 
 Matrix Ledger::values() const {

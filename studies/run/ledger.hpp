@@ -19,6 +19,10 @@ struct RunColumns {
   std::function<std::vector<Run>(const Table&)> read;
 };
 
+/// Outputs without names are y, or y1, y2, ...; but f or f1, f2, ... beside columns of those names.
+char default_output_letter(const std::vector<std::string>& inputs,
+                           const std::vector<std::string>& others = {});
+
 /// The runs that have ended, in memory and, if the study has a folder, on disk. Each goes to
 /// log.jsonl and then to runs.csv, so that a kill can leave the table at most one run behind. A
 /// table that differs from the log in any other way was edited, and is believed.

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 #include <optional>
 #include <quince/io/limits.hpp>
 
@@ -124,7 +125,7 @@ char separator_of(std::string_view header, const std::string& name) {
 }
 
 /// The last row of the last table that has this name in its header. Messages may stand between its
-/// rows, but a blank line and another header end it.
+/// rows, but a blank line and another header end it, unless its first column seems to go on.
 class ColumnValue {
  public:
   explicit ColumnValue(const std::string& name) : name_(name) {}
@@ -171,11 +172,15 @@ class ColumnValue {
     const bool is_row = cells.size() == width_ && (separator_ != ' ' || result_number(cells[0]) ||
                                                    result_number(cells[column_]));
     if (!is_row && !result_number(cells[0])) return;
+    const double first = result_number(cells[0]).value_or(std::nan(""));
+    const bool goes_on = (first - first_) / step_ > 0 && (first - first_) / step_ <= 2.5;
     if (last_ && cells.size() == other_width_) {
-      // Without a blank line, those names may as well have been a message.
-      if (!follows_gap_) last_ = "it may be of another table";
+      // Those names may as well have been a message.
+      if (!follows_gap_ || (is_row && goes_on)) last_ = "it may be of another table";
       width_ = 0;
     } else {
+      step_ = last_ ? first - first_ : 0.5;
+      first_ = first;
       last_ = is_row ? cells[column_].substr(0, 400) : "a row that is cut off";
     }
     other_width_ = 0;
@@ -187,6 +192,8 @@ class ColumnValue {
   char separator_ = ' ';
   std::size_t width_ = 0;  ///< 0 outside the table.
   std::size_t column_ = 0;
+  double first_ = 0;  ///< The last row's first cell, such as an iteration or a time.
+  double step_ = 1;   ///< By how much that differs from the one before.
   // Of the lines since the last row:
   bool follows_gap_ = false;
   std::size_t other_width_ = 0;    ///< Of the last one that holds only names.

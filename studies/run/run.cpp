@@ -68,9 +68,7 @@ Study run_function(const TestFunction& function, const std::string& text, const 
 
 /// Whether a result that has no name may get this one.
 bool is_default_output(const std::string& name, const Domain& domain) {
-  const bool has_y =
-      std::ranges::count(domain.names(), "y") + std::ranges::count(domain.names(), "y1") > 0;
-  return name.starts_with(has_y ? 'f' : 'y') &&
+  return name.starts_with(default_output_letter(domain.names())) &&
          name.find_first_not_of("0123456789", 1) == std::string::npos;
 }
 

@@ -56,10 +56,15 @@ TEST(Surface, Tables) {
   EXPECT_EQ(table.numbers({0}).sum(), 4);
 }
 
+TEST(Surface, NormalNames) {
+  EXPECT_THAT(quince::normal_names({"Y", "t", "x"}), ElementsAre("ny", "nz", "nx"));
+  EXPECT_THAT(quince::normal_names({"r", "z"}, {"nx", "ny"}), ElementsAre("nx", "ny"));
+  EXPECT_THAT(quince::normal_names({"r", "z"}, {"nz", "nr"}), ElementsAre("nr", "nz"));
+}
+
 TEST(Surface, Times) {
   const quince::Time noon = quince::parse_time("1970-01-02 12:00").value_or(quince::Time{});
-  EXPECT_EQ(quince::format_time(noon.days + 1, quince::finer_format({}, noon.format)),
-            "1970-01-03 12:00");
+  EXPECT_EQ(quince::format_time(noon.days + 1, noon.format), "1970-01-03 12:00");
   quince::Table table;
   table.append("when", quince::Vector{{noon.days}}, noon.format);
   EXPECT_TRUE(table.time_format(0) == noon.format && table.unit(0).empty());

@@ -243,3 +243,24 @@ def test_normals_suit_their_coordinates_in_any_order(quince, box):
     assert on_face.sum() > 2
     slopes = sparse_io.mmread(quince.folder / "dn.mtx") @ nodes.x.to_numpy()
     assert slopes[on_face] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("names", ["y,x", "z,x", "Y,X", "y,x,t", "t,z,x", "r,z"])
+def test_normals_point_along_their_coordinates_in_any_order(quince, names):
+    names = names.split(",")
+    domain = "box:" + ",".join(f"{name}=-{k + 1}..{k + 1}" for k, name in enumerate(names))
+    quince.run("nodes", "--domain", domain, "--spacing", 0.5, "--normals", "-o", "nodes.vtu")
+    mesh = meshio.read(quince.folder / "nodes.vtu")
+    outer = mesh.point_data["boundary"] == 1
+    beyond = mesh.points[outer] + 0.01 * mesh.point_data["normal"][outer]
+    assert (np.abs(beyond) > np.abs(mesh.points).max(axis=0) + 1e-3).any(axis=1).all()
+    assert np.linalg.matrix_rank(mesh.points) == len(names)
+
+    nodes = place(quince, domain, 0.5, "--normals")
+    on_face = nodes[names[0]] == 1
+    assert (operator(quince, "dn") @ nodes[names[0]])[on_face].min() > 0.5
+
+
+def test_groups_for_an_array_are_refused_before_the_work(quince):
+    arguments = ["nodes", "--domain", "cube:3", "--spacing", 1e-9, "--ghosts", "-o", "nodes.npy"]
+    assert "names of groups" in quince.run(*arguments, status=2).stderr

@@ -117,6 +117,7 @@ def test_results_are_found(quince, printed, options, expected):
         ("""printf '{"y": 1.2'""", "cut off"),
         ("printf 't,y,z\\n1,2,3\\n4,5'", "cut off"),
         ("printf 't y\\n1 2\\nranks seconds\\n4 37'", "another table"),
+        ("printf 't y\\n1 2\\n2 3\\n\\nSolver restarted\\n3 4'", "another table"),
         ("printf 't,y\\n1,2\\nend,diverged'", "no number"),
         ("""echo '{"y": NaN, "r": {"y": 5}}'""", "not finite"),
         ("true", "no 'y'"),

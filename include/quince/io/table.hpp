@@ -127,6 +127,12 @@ QUINCE_API Table read_table(const std::string& path, const TableOptions& options
 QUINCE_API Table parse_table(std::string_view bytes, const std::string& source,
                              const TableOptions& options = {});
 
+/// For each coordinate, the column that holds a normal's part along it. nx, ny and nz belong to x,
+/// y and z wherever those stand, and to other coordinates in order; more than three have nx1, nx2,
+/// ... If the `columns` of a table have "n" before each coordinate's name, it gives those.
+QUINCE_API std::vector<std::string> normal_names(const std::vector<std::string>& coordinates,
+                                                 const std::vector<std::string>& columns = {});
+
 /// CSV with a header. Numbers read back exactly, and no text is a formula to a spreadsheet.
 QUINCE_API std::string to_csv(const Table& table);
 

@@ -37,7 +37,4 @@ QUINCE_API std::optional<Time> parse_time(std::string_view text);
 /// The nearest time that the format can spell. A time outside the years 0 to 9999 is refused.
 QUINCE_API std::string format_time(double days, const TimeFormat& format = {});
 
-/// The format of the two that shows more of a time; the first if they show the same.
-QUINCE_API TimeFormat finer_format(const TimeFormat& first, const TimeFormat& second);
-
 }  // namespace quince

@@ -33,8 +33,8 @@ struct SuggestOptions {
 
 /// The next `count` points to run, with the model's inputs as columns. Each allows for those
 /// before it, and none lies on a failed run. Nor does any lie on a row of the data or a pending
-/// run, unless replicates in the data differ. The domain's coordinates
-/// are matched to the inputs by name, or in order if either has only default names.
+/// run, unless replicates in the data differ. The domain's coordinates are matched to the inputs by
+/// name, or in order if either has only default names.
 QUINCE_API Points suggest(const GaussianProcess& model, const Domain& domain, Index count,
                           const SuggestOptions& options = {});
 

@@ -7,6 +7,7 @@
 #include <functional>
 
 #include "geometry/conditions/conditions.hpp"
+#include "geometry/conditions/linear_form.hpp"
 #include "geometry/domains/range.hpp"
 #include "geometry/polytope/nearest_point.hpp"
 
@@ -65,10 +66,7 @@ class LevelSearch {
       rows_.row(i) = rows[i].normal;
       offsets_[i] = rows[i].offset;
       is_equation_.push_back(rows[i].relation == LinearRow::Relation::equal);
-      rounding_[i] = 0;
-      for (Index j = 0; j < rows_.cols(); ++j) {
-        rounding_[i] += 1e-14 * std::abs(rows_(i, j)) * std::max(-ranges_[j].low, ranges_[j].high);
-      }
+      rounding_[i] = 1e-14 * size_of_terms(rows[i], ranges_);
     }
   }
 

@@ -91,10 +91,7 @@ bool has_discrete_inputs(const Conditions::Clause& clause, const Box& box) {
 }
 
 double rounding_of(const LinearRow& row, const Box& box) {
-  double size = std::abs(row.offset);
-  for (Index j = 0; j < row.normal.size(); ++j)
-    size += std::abs(row.normal[j]) * std::max(-box.ranges()[j].low, box.ranges()[j].high);
-  return 1e-15 * size;
+  return 1e-15 * (std::abs(row.offset) + size_of_terms(row, box.ranges()));
 }
 
 /// An equation that is curved in metric coordinates can be met only by trying allowed values.

@@ -158,4 +158,11 @@ std::optional<LinearRow> linear_row(std::string_view clause,
                    sign == "==" ? equal : inequality};
 }
 
+double size_of_terms(const LinearRow& row, const std::vector<Range>& ranges) {
+  double size = 0;
+  for (Index j = 0; j < row.normal.size(); ++j)
+    size += std::abs(row.normal[j]) * std::max(-ranges[j].low, ranges[j].high);
+  return size;
+}
+
 }  // namespace quince::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <quince/geometry/box.hpp>
 #include <string>
 #include <string_view>
 
@@ -12,5 +13,8 @@ std::vector<std::string> clauses_of(std::string_view condition);
 
 /// The row that a valid comparison like "2*a + b/3 <= c" stands for, if both sides are linear.
 std::optional<LinearRow> linear_row(std::string_view clause, const std::vector<std::string>& names);
+
+/// The most that the sizes of a row's terms add up to in these ranges, which scales its rounding.
+double size_of_terms(const LinearRow& row, const std::vector<Range>& ranges);
 
 }  // namespace quince::detail

@@ -8,6 +8,7 @@
 
 #include "geometry/domains/forms.hpp"
 #include "io/number.hpp"
+#include "io/time_format.hpp"
 
 namespace quince::detail {
 namespace {

@@ -63,6 +63,10 @@ void run_nodes(NodeArguments given) {
   if (given.json && !given.output.is_file()) {
     throw UsageError("--json prints the summary. Give -o FILE for the nodes.");
   }
+  if ((given.options.ghosts || !given.options.groups.empty()) &&
+      given.output.path().ends_with(".npy")) {
+    throw UsageError("A .npy file cannot hold the names of groups. Give -o a .csv or .vtu file.");
+  }
   given.options.start = parse_node_start(given.start);
   given.options.progress = progress_bar();
   const std::vector<std::string> inputs{given.domain.text(), given.fixed, given.distance_to};

@@ -68,13 +68,8 @@ void warn_of_doubtful_coordinates(const std::vector<std::string>& names) {
 /// The columns nx, ny and nz: by the coordinates' names where the table has those, or else in
 /// order.
 Points normals_in(const Table& table, const std::vector<std::string>& coordinates) {
-  const auto has_own = [&](const std::string& name) { return table.find('n' + name).has_value(); };
-  const bool by_name = std::ranges::all_of(coordinates, has_own);
   std::vector<Index> columns;
-  for (std::size_t j = 0; j < coordinates.size(); ++j) {
-    const std::string name = by_name                   ? 'n' + coordinates[j]
-                             : coordinates.size() <= 3 ? fmt::format("n{}", "xyz"[j])
-                                                       : fmt::format("nx{}", j + 1);
+  for (const std::string& name : normal_names(coordinates, table.names())) {
     const std::optional<Index> column = table.find(name);
     if (!column) {
       throw Error(
