@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "compute/block_step.hpp"
 #include "compute/panel_matrix.hpp"
 
 #ifdef __SSE2__
@@ -29,20 +30,30 @@ constexpr Index block_count(Span all, Index side) {
   return (all.end - all.begin + side - 1) / side;
 }
 
-/// Applies `product` (add_product or subtract_product) with panel i of a and panel j of b, over the
-/// columns in `depth` that both store, to the tile `target(i, j)`. A null target is skipped.
-template <class Product, class Target>
-void update_block(Product product, Target target, const PanelMatrix& a, Span rows,
+/// Updates the tile `target(i, j)` by the product of panel i of a and panel j of b, over the
+/// columns in `depth` that both store. A null target is skipped.
+template <class Target>
+void update_block(Update update, Target target, const PanelMatrix& a, Span rows,
                   const PanelMatrix& b, Span columns, Span depth) {
   const Index chunk = product_depth();
   for (Index k = depth.begin; k < depth.end; k += chunk) {
     const Index end = std::min(k + chunk, depth.end);
+    // The last step down a column fetches the next column's strip, and the last columns fetch what
+    // the next chunk starts with.
+    const auto soon = [&](Index i, Index j) -> const double* {
+      const Index left = columns.end - 1 - j;
+      if (left > 0 && i == rows.end - 1) return b.at(j + 1, std::max(k, b.begin(j + 1)));
+      if (end == depth.end) return nullptr;
+      if (left == 0) return a.at(i, end);
+      return left == 1 && i == rows.begin ? b.at(columns.begin, end) : nullptr;
+    };
     for (Index j = columns.begin; j < columns.end; ++j) {
       for (Index i = rows.begin; i < rows.end; ++i) {
         const Index begin = std::max({k, a.begin(i), b.begin(j)});
         double* c = begin < end ? target(i, j) : nullptr;
         if (c == nullptr) continue;
-        product(c, a.at(i, begin), b.at(j, begin), end - begin, {a.rows_in(i), b.rows_in(j)});
+        block_step(update, c, a.at(i, begin), b.at(j, begin), end - begin,
+                   {a.rows_in(i), b.rows_in(j)}, soon(i, j));
       }
     }
   }

@@ -15,7 +15,7 @@ using detail::parallel_for;
 /// Solves X Lᵀ = B for one block of tiles, once the columns to its left are solved.
 void solve_block(PanelMatrix& x, Span rows, const PanelMatrix& l, Span columns) {
   const auto target = [&](Index i, Index j) { return x.at(i, j * tile); };
-  update_block(subtract_product, target, x, rows, l, columns,
+  update_block(Update::subtract, target, x, rows, l, columns,
                {x.begin(rows.begin), columns.begin * tile});
   for (Index j = columns.begin; j < columns.end; ++j) {
     for (Index i = rows.begin; i < rows.end && x.begin(i) <= j * tile; ++i) {
@@ -53,7 +53,7 @@ void fill_block(PanelMatrix& l, Span rows, Span columns, const TileSource& sourc
 bool factor_diagonal_block(PanelMatrix& l, Span block) {
   const Index left = block.begin * tile;
   const auto target = [&](Index i, Index j) { return j <= i ? l.at(i, j * tile) : nullptr; };
-  update_block(subtract_product, target, l, block, l, block, {0, left});
+  update_block(Update::subtract, target, l, block, l, block, {0, left});
   for (Index i = block.begin; i < block.end; ++i) {
     for (Index j = block.begin; j < i; ++j) {
       solve_tile(l.at(i, left), l.at(j, left), j * tile - left, {l.rows_in(i)});

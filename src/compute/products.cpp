@@ -28,7 +28,7 @@ Vector visit_product(const PanelMatrix& a, const PanelMatrix& b, Index count,
     const auto target = [&](Index i, Index j) {
       return j <= i ? tiles[(j - columns.begin) * side + i - rows.begin].data() : nullptr;
     };
-    update_block(add_product, target, a, rows, b, columns, {a.begin(rows.begin), a.depth()});
+    update_block(Update::add, target, a, rows, b, columns, {a.begin(rows.begin), a.depth()});
 
     Vector own = Vector::Zero(count);
     for (Index i = rows.begin; i < rows.end; ++i) {

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "compute/block_step.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "compute/tiles.cpp"
 #include <hwy/foreach_target.h>
@@ -51,15 +53,18 @@ struct Block {
     }
   }
 
-  /// Meanwhile it fetches this block's share of what lies `ahead` entries on in both strips.
+  /// Meanwhile a small block fetches its share of what lies `ahead` entries on in both strips, and
+  /// a large one its share of `soon`.
   template <bool subtract>
-  HWY_INLINE void accumulate(const double* a, const double* b, Index depth, Index ahead) {
+  HWY_INLINE void accumulate(const double* a, const double* b, Index depth, Index ahead,
+                             const double* soon) {
     Index k = 0;
     if constexpr (lanes == 8) {
       // Three blocks make a tile, and the second cache feeds them fast enough.
       for (; k < depth; ++k) {
         QUINCE_UNROLL for (Index v = 0; v < 3; ++v) __builtin_prefetch(a + (k + 12) * tile + 8 * v);
         __builtin_prefetch(b + (k + 12) * tile);
+        __builtin_prefetch(soon + share * k, 0, 2);
         add_column<subtract>(a + k * tile, b + k * tile);
       }
     }
@@ -91,7 +96,7 @@ struct Block {
 /// Small blocks read each strip many times, so they take it in slices that fit the first cache.
 template <bool subtract>
 HWY_INLINE void update_tile(double* c, const double* a, const double* b, Index depth,
-                            TileCorner wanted) {
+                            TileCorner wanted, const double* soon) {
   constexpr Index slice = lanes == 8 ? 8 * tile : 2 * tile;
   for (; depth > 0; depth -= slice, a += slice * tile, b += slice * tile) {
     const Index taken = depth < slice ? depth : slice;
@@ -99,19 +104,18 @@ HWY_INLINE void update_tile(double* c, const double* a, const double* b, Index d
     for (Index j = 0; j < wanted.columns; j += Block::width) {
       for (Index i = 0; i < wanted.rows; i += Block::height, ahead += Block::share * taken) {
         Block block(c + j * tile + i);
-        block.accumulate<subtract>(a + i, b + j, taken, ahead);
+        block.accumulate<subtract>(a + i, b + j, taken, ahead, soon + ahead - taken * tile);
         block.store(c + j * tile + i);
       }
     }
   }
 }
 
-void add_product(double* c, const double* a, const double* b, Index depth, TileCorner wanted) {
-  update_tile<false>(c, a, b, depth, wanted);
-}
-
-void subtract_product(double* c, const double* a, const double* b, Index depth, TileCorner wanted) {
-  update_tile<true>(c, a, b, depth, wanted);
+void block_step(Update update, double* c, const double* a, const double* b, Index depth,
+                TileCorner wanted, const double* soon) {
+  if (soon == nullptr) soon = a;
+  if (update == Update::add) return update_tile<false>(c, a, b, depth, wanted, soon);
+  update_tile<true>(c, a, b, depth, wanted, soon);
 }
 
 // Small blocks fetch a slice ahead, which is wasted at the end of a product. Large ones need the
@@ -119,13 +123,13 @@ void subtract_product(double* c, const double* a, const double* b, Index depth, 
 Index product_depth() { return (lanes == 8 ? 8 : 72) * tile; }
 
 void solve_tile(double* x, const double* l, Index depth, TileCorner wanted) {
-  update_tile<true>(x + depth * tile, x, l, depth, wanted);
+  update_tile<true>(x + depth * tile, x, l, depth, wanted, x);
   x += depth * tile;
   l += depth * tile;
   for (Index j = 0; j < wanted.columns; j += Block::width) {
     for (Index i = 0; i < wanted.rows; i += Block::height) {
       Block block(x + j * tile + i);
-      block.accumulate<true>(x + i, l + j, j, tile_area);
+      block.accumulate<true>(x + i, l + j, j, tile_area, x);
       block.solve(l + j * tile + j);
       block.store(x + j * tile + i);
     }
@@ -193,14 +197,18 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace quince::compute {
 
-HWY_EXPORT(add_product);
-void add_product(double* c, const double* a, const double* b, Index depth, TileCorner wanted) {
-  HWY_DYNAMIC_DISPATCH(add_product)(c, a, b, depth, wanted);
+HWY_EXPORT(block_step);
+void block_step(Update update, double* c, const double* a, const double* b, Index depth,
+                TileCorner wanted, const double* soon) {
+  HWY_DYNAMIC_DISPATCH(block_step)(update, c, a, b, depth, wanted, soon);
 }
 
-HWY_EXPORT(subtract_product);
+void add_product(double* c, const double* a, const double* b, Index depth, TileCorner wanted) {
+  block_step(Update::add, c, a, b, depth, wanted, nullptr);
+}
+
 void subtract_product(double* c, const double* a, const double* b, Index depth, TileCorner wanted) {
-  HWY_DYNAMIC_DISPATCH(subtract_product)(c, a, b, depth, wanted);
+  block_step(Update::subtract, c, a, b, depth, wanted, nullptr);
 }
 
 HWY_EXPORT(product_depth);
