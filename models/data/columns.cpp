@@ -149,6 +149,12 @@ std::vector<Index> input_columns(const Table& table, const Dataset& like) {
   std::vector<Index> columns;
   for (const InputSource& source : sources) {
     const auto column = by_position ? std::ssize(columns) : table.find(source.name);
+    if (!column && source.name == "x1") {
+      throw Error(
+          fmt::format("{} has no column 'x1', which is an input of the model", table.source()),
+          "A model of an array calls its inputs x1, x2, ... Use those names or none, or "
+          "fit it again with named inputs or a domain");
+    }
     if (!column) {
       throw Error(fmt::format("{} has no column '{}', which is an input of the model",
                               table.source(), source.name),

@@ -103,8 +103,7 @@ Estimate estimate_with(const ModelSpec& spec, Index output, const Kernel& kernel
     estimate.search.stopped = "the data cannot tell the parameters";
     estimate.warnings.push_back(
         {"constant", fmt::format("Output '{}' {}, so length scales cannot be found and any sd is "
-                                 "only nominal. Add rows "
-                                 "where it differs.",
+                                 "only nominal. Add rows where it differs.",
                                  name,
                                  problem->runs() == 1 ? "has a single row"
                                                       : "is constant or exactly its trend")});

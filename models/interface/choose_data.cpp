@@ -24,8 +24,23 @@ std::optional<std::vector<OutputSummary>> trial_fit(const Dataset& data) {
   }
 }
 
-/// Whether an input, which is among those of `data`, clearly improves the fit of some output.
-bool improves_fit(const Dataset& data, const std::string& input) {
+/// The same output of trial fits with an input and without it.
+struct Trial {
+  OutputSummary with;
+  OutputSummary without;
+
+  /// The likelihood guards against luck, and Q² against gains that are too small to matter.
+  bool is_clear_gain() const {
+    return with.loo.rmse < 0.8 * without.loo.rmse && with.loo.q2 > without.loo.q2 + 1e-3 &&
+           with.log_likelihood > without.log_likelihood + 5;
+  }
+  bool is_no_gain() const {
+    return without.loo.q2 > 0.8 && with.log_likelihood < without.log_likelihood + 2.5;
+  }
+};
+
+/// For the first few outputs, or none if they cannot be fitted. `input` is among those of `data`.
+std::vector<Trial> trials_of(const Dataset& data, const std::string& input) {
   constexpr Index most_rows = 400;
   constexpr Index most_outputs = 3;
   const Dataset some = data.select_rows(detail::sampled_runs(data.x.rows(), most_rows));
@@ -36,21 +51,47 @@ bool improves_fit(const Dataset& data, const std::string& input) {
   const Matrix y = some.y.leftCols(std::min(most_outputs, some.y.cols()));
   const auto with = trial_fit({some.x, y});
   const auto without = trial_fit({some.x(Eigen::indexing::all, others), y});
-  for (Index k = 0; with && without && k < y.cols(); ++k) {
-    const OutputSummary& better = (*with)[k];
-    const OutputSummary& plain = (*without)[k];
-    // The likelihood guards against luck, and Q² against gains that are too small to matter.
-    if (better.loo.rmse < 0.8 * plain.loo.rmse && better.loo.q2 > plain.loo.q2 + 1e-3 &&
-        better.log_likelihood > plain.log_likelihood + 5) {
-      return true;
-    }
-  }
-  return false;
+  std::vector<Trial> trials;
+  for (Index k = 0; with && without && k < y.cols(); ++k)
+    trials.push_back({(*with)[k], (*without)[k]});
+  return trials;
 }
 
-/// The data, with those columns of distinct times as inputs that earn it.
+bool improves_fit(const Dataset& data, const std::string& input) {
+  return std::ranges::any_of(trials_of(data, input), &Trial::is_clear_gain);
+}
+
+/// Whether a time runs in the order of the rows, as in a log book, and explains nothing.
+bool only_dates_runs(const Dataset& data, const std::string& input) {
+  const auto days = data.x.col(std::ranges::find(data.inputs, input) - data.inputs.begin());
+  if (data.x.cols() < 2 || data.x.rows() < 2 * data.x.cols() + 8 ||
+      !std::is_sorted(days.begin(), days.end()))
+    return false;
+  const std::vector<Trial> trials = trials_of(data, input);
+  return std::ssize(trials) == data.y.cols() && std::ranges::all_of(trials, &Trial::is_no_gain);
+}
+
+void leave_out_idle_dates(const Table& table, detail::ColumnRoles& roles) {
+  for (const Index column : std::vector(roles.inputs)) {
+    const std::string& name = table.name(column);
+    const auto note = std::ranges::find_if(roles.warnings, [&](const std::string& warning) {
+      return warning.starts_with(fmt::format("Column '{}' holds times, and is one input", name));
+    });
+    if (note == roles.warnings.end() ||
+        !only_dates_runs(detail::read_data(table, roles, nullptr), name))
+      continue;
+    std::erase(roles.inputs, column);
+    *note = fmt::format(
+        "Column '{}' is left out, since it seems only to date the runs, and does not improve the "
+        "fit. To make it an input, name it in {}.",
+        name, detail::option_name("ColumnChoice::inputs"));
+  }
+}
+
+/// The data, with those columns of times as inputs that earn it.
 Dataset with_useful_times(const Table& table, const ColumnChoice& given, const Table* gradients) {
   detail::ColumnRoles roles = detail::column_roles(table, given);
+  if (gradients == nullptr) leave_out_idle_dates(table, roles);
   for (const Index column : roles.distinct_times) {
     const std::string& name = table.name(column);
     detail::ColumnRoles wider = roles;
@@ -103,6 +144,22 @@ bool completes_mixture(const Points& x, Index last) {
   return false;
 }
 
+/// Whether a smooth function of the inputs gives y, or one of the logarithms of those that span
+/// orders of magnitude.
+bool is_function_of(const Points& x, const Vector& y) {
+  const auto explains = [&](const Points& inputs) {
+    if (!(spline_q2(inputs, y) > 0.5)) return false;
+    const auto fitted = trial_fit({inputs, y});
+    return fitted && fitted->at(0).loo.q2 > 0.95;
+  };
+  Points logged = x;
+  for (auto input : logged.colwise()) {
+    if (input.minCoeff() > 0 && input.maxCoeff() > 20 * input.minCoeff())
+      input = input.array().log();
+  }
+  return explains(x) || (logged != x && explains(logged));
+}
+
 /// A table with several outputs has all but its last taken for inputs.
 void warn_of_outputs_among_inputs(Dataset& data) {
   constexpr Index most_rows = 100;
@@ -116,9 +173,7 @@ void warn_of_outputs_among_inputs(Dataset& data) {
     // An input that takes only a few levels was set and not measured.
     const Index distinct = std::ssize(detail::distinct_values(x.col(j)));
     if (x.rows() < 2 * j + 8 || 3 * distinct < x.rows() || completes_mixture(x, j)) break;
-    if (!(spline_q2(x.leftCols(j), x.col(j)) > 0.5)) break;
-    const auto fitted = trial_fit({x.leftCols(j), x.col(j)});
-    if (!fitted || !(fitted->at(0).loo.q2 > 0.95)) break;
+    if (!is_function_of(x.leftCols(j), x.col(j))) break;
     derived.insert(derived.begin(), source.name);
   }
   if (derived.empty()) return;

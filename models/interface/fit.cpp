@@ -127,8 +127,7 @@ ModelSpec spec_in_domain(ModelKind kind, const Dataset& data, const FitOptions& 
   if (lies_outside(typed, *options.domain)) {
     typed.warnings.emplace_back(
         "All rows lie outside the domain, so the model extrapolates wherever it is used there. "
-        "Check "
-        "that both have the same units, such as fractions or percentages.");
+        "Check that both have the same units, such as fractions or percentages.");
   }
   return checked_spec(kind, typed, with_domain_types(options, typed));
 }

@@ -82,7 +82,8 @@ Index place_among(std::string_view kind, std::string_view name,
   return std::ranges::find_if(names, is_alike) - names.begin();
 }
 
-OutputGoals resolve_goals(const Goals& goals, const std::vector<std::string>& outputs) {
+OutputGoals resolve_goals(const Goals& goals, const std::vector<std::string>& outputs,
+                          const std::vector<std::string>& inputs) {
   OutputGoals resolved;
   for (const double sign : {1.0, -1.0}) {
     for (const std::string& name : sign > 0 ? goals.minimize : goals.maximize) {
@@ -97,6 +98,12 @@ OutputGoals resolve_goals(const Goals& goals, const std::vector<std::string>& ou
   }
   for (const std::string& text : goals.subject_to) {
     const NamedBound given = read_bound(text);
+    if (std::ranges::count(inputs, given.name) > 0) {
+      throw Error(fmt::format("'{}' is an input, and {} bounds only outputs", given.name,
+                              option_name("Goals::subject_to")),
+                  fmt::format("Give that bound to {}",
+                              in_callers_terms({"--where", "where", "the domain"})));
+    }
     const Index output = place_among("output", given.name, outputs);
     auto bound = std::ranges::find(resolved.bounds, output, &OutputBound::output);
     if (bound == resolved.bounds.end()) bound = resolved.bounds.insert(bound, {output});

@@ -38,7 +38,8 @@ struct OutputGoals {
 
 /// Refuses a name that is not among `outputs`, an output that is optimised twice, and bounds that
 /// cannot be read or that contradict each other.
-OutputGoals resolve_goals(const Goals& goals, const std::vector<std::string>& outputs);
+OutputGoals resolve_goals(const Goals& goals, const std::vector<std::string>& outputs,
+                          const std::vector<std::string>& inputs = {});
 
 /// The names of the outputs that the goals speak of, each once.
 std::vector<std::string> outputs_named(const Goals& goals);

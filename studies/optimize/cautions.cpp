@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/option_name.hpp"
 #include "geometry/domains/range.hpp"
 
 namespace quince::detail {
@@ -40,8 +41,7 @@ void add_doubts(const Landscape& landscape, const Optimum& optimum,
     if (unsure > 0 && spread > 0) {
       found.push_back(
           fmt::format("The model is unsure of '{}' at {}: its {} is {}{:.2g}, where the runs' "
-                      "spread is {:.2g}. "
-                      "A run there would settle it.",
+                      "spread is {:.2g}. A run there would settle it.",
                       model.data().outputs[output], place_of_caution(unsure, optimum), measure,
                       doubts.size() > 1 ? "up to " : "", doubts.maxCoeff(), spread));
     } else if (model.summary().outputs[output].verdict.grade == "poor") {
@@ -108,10 +108,10 @@ void add_edges(const Landscape& landscape, const Optimum& optimum,
     names[5] = fmt::format("{} more", names.size() - 5);
     names.resize(6);
   }
-  found.push_back(fmt::format(
-      "The edge of the data is reached or passed at {}, in {}. A run there would settle it, and "
-      "better settings may lie further out.",
-      place_of_caution(is_at_edge.sum(), optimum), fmt::join(names, ", ")));
+  found.push_back(
+      fmt::format("The edge of the data is reached or passed at {}, in {}. Better settings may lie "
+                  "further out, where only new runs can tell.",
+                  place_of_caution(is_at_edge.sum(), optimum), fmt::join(names, ", ")));
 }
 
 void add_failures(const Model& model, const Optimum& optimum, std::vector<std::string>& found) {
@@ -127,17 +127,18 @@ void add_failures(const Model& model, const Optimum& optimum, std::vector<std::s
   if (count == 0) return;
   found.push_back(fmt::format(
       "The nearest run to {} is one that failed, which the model does not allow for. A run there "
-      "would settle it.",
-      place_of_caution(count, optimum)));
+      "would settle it, and {} keeps the search away from such settings.",
+      place_of_caution(count, optimum),
+      in_callers_terms({"--where", "where", "a smaller domain"})));
 }
 
 }  // namespace
 
 std::vector<std::string> optimum_cautions(const Landscape& landscape, const Optimum& optimum) {
   std::vector<std::string> found;
+  add_failures(landscape.model(), optimum, found);
   add_doubts(landscape, optimum, found);
   add_edges(landscape, optimum, found);
-  add_failures(landscape.model(), optimum, found);
   return found;
 }
 

@@ -24,7 +24,7 @@ Landscape::Landscape(const Model& model, const Domain& domain, const Goals& goal
       reporter_(reporter),
       box_(box_behind(domain)),
       coding_(model.data(), domain),
-      goals_(resolve_goals(goals, model.data().outputs)),
+      goals_(resolve_goals(goals, model.data().outputs, model.data().inputs)),
       space_(domain, goals.fix),
       centres_(model.data().y.colwise().mean()),
       spreads_(centres_.size()) {

@@ -4,12 +4,15 @@
 
 #include <map>
 
+#include "core/option_name.hpp"
 #include "studies/run/command_runner.hpp"
 
 namespace quince::detail {
 
-Dispatcher::Dispatcher(const Backend& backend, Ledger& ledger, const EvaluateOptions& options)
+Dispatcher::Dispatcher(const Backend& backend, Ledger& ledger, const EvaluateOptions& options,
+                       Note note)
     : ledger_(ledger),
+      note_(std::move(note)),
       jobs_(backend.jobs),
       workers_(backend.attempt_in(ledger.dir()), backend.threads, options.retries) {}
 
@@ -26,6 +29,13 @@ void Dispatcher::collect(const std::function<void()>& go_on, bool may_wait) {
     RunRecord record = std::move(unrecorded_.front());
     unrecorded_.pop_front();
     std::erase_if(in_flight_, [&](const Run& run) { return run.number == record.run.number; });
+    if (ledger_.outputs().empty() && !record.has_failed() && !record.result.output.empty()) {
+      note_(
+          fmt::format("The result is taken from the last line that a run printed, '{}'. If you "
+                      "want other figures, name them with {}, in a new folder.",
+                      record.result.output,
+                      in_callers_terms({"--result", "result", "SimulatorCommand::results"})));
+    }
     try {
       ledger_.add(std::move(record));
     } catch (...) {

@@ -8,8 +8,10 @@ namespace quince::detail {
 /// Hands runs to the workers, and puts those that end in the ledger.
 class Dispatcher {
  public:
-  /// The ledger must outlive it.
-  Dispatcher(const Backend& backend, Ledger& ledger, const EvaluateOptions& options);
+  using Note = std::function<void(const std::string&)>;
+
+  /// The ledger must outlive it. `note` is told any warning.
+  Dispatcher(const Backend& backend, Ledger& ledger, const EvaluateOptions& options, Note note);
   Dispatcher(const Dispatcher&) = delete;
   Dispatcher& operator=(const Dispatcher&) = delete;
   ~Dispatcher() { stop(); }
@@ -26,6 +28,7 @@ class Dispatcher {
 
  private:
   Ledger& ledger_;
+  Note note_;
   Index jobs_;
   bool is_writable_ = true;
   std::vector<Run> in_flight_;

@@ -112,7 +112,7 @@ class TableStudy {
                                                   static_cast<double>(done) / total))
         throw Cancelled();
     };
-    Dispatcher dispatcher(backend, ledger, options_);
+    Dispatcher dispatcher(backend, ledger, options_, [&](const std::string& text) { note(text); });
     try {
       while (!waiting.empty() || !dispatcher.in_flight().empty()) {
         for (; !waiting.empty() && dispatcher.idle() > 0; waiting.pop_front())

@@ -59,7 +59,8 @@ Ledger::Ledger(const std::string& dir, RunColumns columns, const Json& settings,
   } else if (change &&
              (!log.empty() || std::ranges::count(finished_lines(dir_ / "runs.csv"), '\n') > 1)) {
     throw Error(fmt::format("The runs in {} were made otherwise: {}", dir, *change),
-                fmt::format("Undo that, or use another folder. If those runs still hold, delete {}",
+                fmt::format("Undo that, or use another folder. If those runs still hold, with the "
+                            "same columns, delete {}",
                             (dir_ / "study.json").string()));
   } else if (!change) {
     read_log(log);

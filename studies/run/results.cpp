@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
+#include <functional>
 #include <optional>
 #include <quince/io/limits.hpp>
 
@@ -206,6 +207,13 @@ RunResult numbers_of_last_line(std::string_view text, std::string_view source) {
     if (const std::optional<double> number = result_number(word)) result.values.push_back(*number);
   }
   if (result.values.empty()) result.cause = fmt::format("no number in the last line of {}", source);
+  static const RE2 named(R"([A-Za-z_]\w*[ \t]*[=:][ \t]*[-+.]?\d)", RE2::Latin1);
+  const std::string_view last = last_line_of(text);
+  if (!result.values.empty() &&
+      RE2::PartialMatch({text.data(), static_cast<std::size_t>(last.data() - text.data())},
+                        named) &&
+      std::ranges::any_of(words_between(last, " \t,;"), std::not_fn(result_number)))
+    result.output = last.substr(0, 80);
   return result;
 }
 

@@ -17,7 +17,8 @@ class ResultReader {
 
   const std::vector<std::string>& names() const { return names_; }
 
-  /// The values, or the cause of their lack, which calls the text `source`.
+  /// The values, or the cause of their lack, which calls the text `source`. Beside values, the
+  /// result's `output` is the last line that gave them, if other figures may have been meant.
   RunResult read(std::string_view text, std::string_view source) const;
 
  private:

@@ -44,7 +44,7 @@ std::shared_ptr<const Domain> domain_for_model(const Domain& domain) {
 
 Study run_study(const Backend& backend, const SearchSpace& space, const Domain& domain, Index n,
                 const RunOptions& options) {
-  if (!backend.outputs.empty()) resolve_goals(options.goals, backend.outputs);
+  if (!backend.outputs.empty()) resolve_goals(options.goals, backend.outputs, domain.names());
   return StudyLoop(backend, space, domain_for_model(domain), n, options).run();
 }
 

@@ -77,8 +77,8 @@ std::optional<std::string> changed_settings(const std::filesystem::path& dir,
                                     : now.contains(key)   ? "has changed"
                                                           : "is left out"));
     } else if (shown(before) != shown(now)) {
-      changes.push_back(fmt::format("the {} {}, and not {}", key, shown(before), shown(now)));
-      changes.back().insert(0, "with ");
+      changes.push_back(
+          fmt::format("the {} changed from {} to {}", key, shown(before), shown(now)));
     }
   }
   if (changes.empty()) return std::nullopt;

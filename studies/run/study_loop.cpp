@@ -113,8 +113,8 @@ void StudyLoop::require_a_success() {
       study, ledger_.dir(),
       ledger_.dir().empty()
           ? "Mend the cause, or narrow the domain to where runs succeed"
-          : fmt::format("Mend the cause and delete {}, or give the same command again "
-                        "to search on for runs that succeed",
+          : fmt::format("Mend the command, or else mend the simulator and delete {}. The same "
+                        "command again searches on for runs that succeed",
                         ledger_.dir().string()));
 }
 
@@ -206,7 +206,7 @@ Study StudyLoop::publish(const std::string& state) {
 }
 
 Study StudyLoop::run() {
-  Dispatcher dispatcher(backend_, ledger_, options_);
+  Dispatcher dispatcher(backend_, ledger_, options_, [&](const std::string& text) { note(text); });
   try {
     spend_budget(dispatcher);
     if (history_.succeeded.size() >= 2)

@@ -16,7 +16,7 @@ namespace {
 
 OutputGoals suggestion_goals(const Model& model, const SuggestOptions& options) {
   predictor_of(model, options.output);  // Refuses an output that the model lacks.
-  OutputGoals goals = resolve_goals(options.goals, model.data().outputs);
+  OutputGoals goals = resolve_goals(options.goals, model.data().outputs, model.data().inputs);
   if (options.goal == Goal::explore) return goals;
   if (!goals.objectives.empty()) {
     throw Error("The goal is given in two ways",

@@ -47,6 +47,22 @@ def test_distinct_times_are_an_input_where_they_help(quince):
     assert fit(quince, {"date": DAYS, "y": np.sin(COUNT / 5)})["inputs"] == ["date"]
 
 
+def test_the_dates_of_a_log_book_are_left_out_unless_they_matter(quince):
+    columns = {"day": [DAYS[k // 5] for k in range(N)], "a": A, "b": B, "y": Y + 0.1 * NOISE}
+    summary = fit(quince, columns, "-o", "m")
+    assert summary["inputs"] == ["a", "b"] and said(summary, "'day'", "left out", "--inputs")
+    assert means(quince, "m", {"a": A, "b": B}) == pytest.approx(columns["y"], abs=0.1)
+    drifting = {**columns, "y": columns["y"] + 0.03 * ((COUNT - 1) // 5)}
+    assert fit(quince, drifting)["inputs"] == ["day", "a", "b"]
+    designed = {**columns, "day": [DAYS[k % 8] for k in range(N)]}
+    assert fit(quince, designed)["inputs"] == ["day", "a", "b"]
+
+
+def test_an_output_of_a_logarithmic_input_is_noticed_among_the_inputs(quince):
+    summary = fit(quince, {"a": 1e-4 * 1e4**A, "b": B, "t": np.sin(6 * A) + B, "y": Y})
+    assert said(summary, "'t'", "may be an output")
+
+
 def test_repeated_times_are_one_input_unless_they_are_to_be_levels(quince):
     columns = {"time": [f"2022-05-01 {k // 4:02}:00:00" for k in range(N)], "a": A}
     columns["y"] = A + (COUNT - 1) // 4 / 10

@@ -150,6 +150,17 @@ def test_a_retry_starts_in_an_empty_folder(quince):
     assert [entry["tries"] for entry in log_of(quince).values()] == [2, 2, 2]
 
 
+def test_a_last_line_that_may_not_be_the_result_is_quoted_once(quince):
+    assert evaluate(quince, "echo T = {x}; echo CPU: 4 s").stderr.count("'CPU: 4 s'") == 1
+    changed = evaluate(quince, "echo T = {x}; echo CPU: 4 s", "--result", "T", status=1)
+    assert "the results changed from none to 'T'" in changed.stderr
+
+
+@pytest.mark.parametrize("script", ["echo y = {x}", "echo step = 1; echo {x}"])
+def test_a_plain_last_line_is_taken_without_a_word(quince, script):
+    assert evaluate(quince, script).stderr == ""
+
+
 def test_jobs_run_at_once_and_rows_keep_their_order(quince):
     script = "touch ../up{x}; until [ -e ../up1 -a -e ../up2 -a -e ../up3 ]; do sleep 0.01; done\n"
     result = evaluate(

@@ -213,3 +213,10 @@ def test_a_condition_names_an_input_with_its_unit(quince):
     where = "Time (min) <= 30 && Time (min) + Cure Time (min) <= 50"
     found = best(quince, "--maximize", "y", "--where", where)
     assert found.iloc[0, :2].tolist() == pytest.approx([30, 20])
+
+
+def test_a_bound_on_an_input_is_sent_to_where(quince):
+    fit(quince, lambda a, b: a + b, [(0, 1)] * 2, 12)
+    arguments = ["optimize", "model.json", "--minimize", "y", "--subject-to", "a >= 0.5"]
+    said = quince.run(*arguments, status=1).stderr
+    assert "'a' is an input" in said and "--where" in said
