@@ -38,9 +38,10 @@ void inverse_product(benchmark::State& state) {
   });
 }
 
-void dense_sizes(benchmark::internal::Benchmark* cases) {
+// The library's releases have different names for the type of `cases`.
+constexpr auto dense_sizes = [](auto* cases) {
   cases->Arg(100)->Arg(500)->Arg(2000)->Arg(4000)->UseRealTime()->Unit(benchmark::kMillisecond);
-}
+};
 
 BENCHMARK(factorisation)->Apply(dense_sizes);
 BENCHMARK(inverse_factor)->Apply(dense_sizes);

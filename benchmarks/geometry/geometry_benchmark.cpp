@@ -35,9 +35,9 @@ void half_of_candidates(benchmark::State& state) {
   }
 }
 
-void in_wall_milliseconds(benchmark::internal::Benchmark* benchmark) {
+constexpr auto in_wall_milliseconds = [](auto* benchmark) {
   benchmark->Unit(benchmark::kMillisecond)->UseRealTime();
-}
+};
 
 BENCHMARK_CAPTURE(covering_radius, full, MeasureOptions().max_steps)
     ->Args({200, 5})

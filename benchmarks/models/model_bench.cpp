@@ -82,9 +82,7 @@ void rbf_values(benchmark::State& state) {
   for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(model.predict(queries));
 }
 
-void wall_time(benchmark::internal::Benchmark* cases) {
-  cases->UseRealTime()->Unit(benchmark::kMillisecond);
-}
+constexpr auto wall_time = [](auto* cases) { cases->UseRealTime()->Unit(benchmark::kMillisecond); };
 
 BENCHMARK_CAPTURE(kernel_matrix, matern52, "matern52")->Apply(wall_time);
 BENCHMARK_CAPTURE(kernel_matrix, gaussian, "gaussian")->Apply(wall_time);

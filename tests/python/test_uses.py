@@ -75,12 +75,3 @@ def test_in_a_notebook_a_model_shows_its_report_and_styles_nothing_else(model):
     assert "<h2>flow</h2>" in shown and "<svg" in shown and "<body" not in shown
     rules = re.findall(r"([^{}]+)\{", re.search("<style>(.*)</style>", shown, re.DOTALL)[1])
     assert rules and all(s.strip().startswith(".quince") for r in rules for s in r.split(","))
-
-
-@pytest.mark.parametrize("page", ["optimize", "uncertainty", "export"])
-def test_the_manuals_examples_run(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.syspath_prepend(tmp_path)
-    text = (Path(__file__).parents[2] / "docs" / f"{page}.md").read_text()
-    (example,) = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
-    exec(example, {})

@@ -4,6 +4,7 @@ import inspect
 import re
 import subprocess
 import sys
+import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,12 +17,22 @@ def help_of(*words: str) -> str:
     return subprocess.check_output([PROGRAM, *words, "--help"], text=True)
 
 
+def wrapped(text: str) -> str:
+    """Long lines go on beneath their descriptions, so that none runs off the page."""
+    indent = " " * 30
+    lines = (
+        textwrap.fill(line, 100, subsequent_indent=indent, break_on_hyphens=False)
+        for line in text.strip().splitlines()
+    )
+    return "\n".join(lines)
+
+
 def flags() -> Iterator[str]:
     yield "# Commands and flags"
     yield "This is what each command's `--help` prints."
     for command in re.findall(r"^  ([a-z]+) {2,}", help_of(), re.MULTILINE):
         yield f"## quince {command}"
-        yield f"```text\n{help_of(command).strip()}\n```"
+        yield f"```text\n{wrapped(help_of(command))}\n```"
 
 
 def entry(level: int, name: str, member: object) -> Iterator[str]:
