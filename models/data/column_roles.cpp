@@ -113,8 +113,7 @@ class RoleFinder {
         cells, [](const std::string& cell) { return !cell.empty() && !parse_time(cell); });
     roles_.warnings.push_back(
         fmt::format("Column '{}' is left out as text, since '{:.60}' on line {} is neither a "
-                    "number nor a time. "
-                    "To use it, write plain numbers, or dates like 2024-03-09.",
+                    "number nor a time. To use it, write plain numbers, or dates like 2024-03-09.",
                     table_.name(column), *odd, table_.line(odd - cells.begin())));
   }
 

@@ -156,10 +156,13 @@ std::vector<Index> input_columns(const Table& table, const Dataset& like) {
           "fit it again with named inputs or a domain");
     }
     if (!column) {
+      std::vector<std::string> spare = table.names();
+      for (const InputSource& other : sources) std::erase(spare, other.name);
       throw Error(fmt::format("{} has no column '{}', which is an input of the model",
                               table.source(), source.name),
-                  fmt::format("Add it, fit again with {} that leave it out, or rename one of: {}",
-                              option_name("ColumnChoice::inputs"), fmt::join(table.names(), ", ")));
+                  fmt::format("Add it, or fit again with {} that leave it out{}{}",
+                              option_name("ColumnChoice::inputs"),
+                              spare.empty() ? "" : ", or rename one of: ", fmt::join(spare, ", ")));
     }
     columns.push_back(*column);
   }

@@ -67,11 +67,13 @@ Dataset detail::read_data(const Table& table, const ColumnRoles& roles, const Ta
                     : "To make its times one, name them in " + option_name("ColumnChoice::inputs"));
   }
   Dataset data{.warnings = roles.warnings};
+  std::vector<Index> fitted = roles.inputs;
+  fitted.insert(fitted.end(), roles.outputs.begin(), roles.outputs.end());
   for (Index column = 0; column < table.cols(); ++column) {
     if (holds(roles.inputs, column) || holds(roles.outputs, column) || holds(roles.noise, column))
       continue;
     data.left_out.push_back(table.name(column));
-    if (const auto doubt = diagnose_labels(table, column)) data.warnings.push_back(*doubt);
+    if (const auto doubt = diagnose_labels(table, column, fitted)) data.warnings.push_back(*doubt);
   }
   name_inputs(table, roles, data);
   for (const Index column : roles.outputs) {

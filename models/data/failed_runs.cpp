@@ -50,9 +50,9 @@ std::string failed_runs_warning(const Dataset& data, Index count, const std::str
   }
   return fmt::format(
       "{} failed, with an output that is missing or not finite: {}. {} left out of the fit, and "
-      "the model keeps {}.{}",
+      "new runs will keep away from {}.{}",
       count == 1 ? "1 run" : fmt::format("{} runs", count), rows, count == 1 ? "It is" : "They are",
-      count == 1 ? "its place" : "their places", advice);
+      count == 1 ? "it" : "them", advice);
 }
 
 }  // namespace quince::detail

@@ -28,18 +28,20 @@ std::string letters_of(const std::string& name) {
   return letters;
 }
 
-std::optional<std::string> diagnose_labels(const Table& table, Index column) {
+std::optional<std::string> diagnose_labels(const Table& table, Index column,
+                                           const std::vector<Index>& fitted) {
   constexpr Index most_summaries = 8;
   const std::vector<std::string>& labels = TableAccess::columns(table)[column].words;
   const Index count = std::ssize(labels);
   std::vector<Index> summaries;
   for (Index row = std::max<Index>(count - most_summaries, 1); row < count; ++row) {
-    if (names_a_summary(labels[row])) summaries.push_back(row);
+    if (names_a_summary(labels[row]) && table.select_rows({row}).incomplete_rows(fitted).empty())
+      summaries.push_back(row);
   }
   if (!summaries.empty()) {
     return fmt::format(
         "The label '{}' looks like that of a summary, but its row is fitted as a run: {}. Delete "
-        "such rows, or put # before them.",
+        "such rows.",
         labels[summaries[0]], describe_rows(table, summaries));
   }
   const Index given = count - std::ranges::count(labels, "");

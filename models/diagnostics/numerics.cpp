@@ -24,8 +24,7 @@ std::string reduced_trend(const Process& process, const OutputSummary& summary) 
   if (process.inference().dropped_terms <= lost_anyway) return {};
   return fmt::format(
       "The trend of '{}' was reduced by {} of its {} terms, which these points cannot tell from "
-      "the "
-      "others. Add points off their line or surface, or lower the degree.",
+      "the others. Add points off their line or surface, or lower the degree.",
       summary.name, process.inference().dropped_terms - lost_anyway,
       summary.trend.coefficients.size());
 }

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/option_name.hpp"
+#include "core/random_subset.hpp"
 #include "models/data/likely_queries.hpp"
 #include "models/diagnostics/cross_validation.hpp"
 #include "models/diagnostics/scores.hpp"
@@ -101,6 +102,25 @@ std::string next_step(const Evidence& evidence, bool is_good) {
   return fmt::format("Try {}, or add runs.", way_to_fit(ModelKind::automatic));
 }
 
+/// For some rows, the point midway to the nearest row that has the next value of a swept input.
+Points between_values(const ModelSpec& spec, int input) {
+  constexpr Index most = 120;
+  const Points& x = spec.data->x;
+  const Points scaled = spec.inputs.apply(x);
+  const std::vector<double> values = distinct_values(x.col(input));
+  Points points(most, x.cols());
+  Index count = 0;
+  for (const Index row : sampled_runs(x.rows(), most)) {
+    const auto next = std::ranges::upper_bound(values, x(row, input));
+    if (next == values.end()) continue;
+    const Vector distances = (scaled.rowwise() - scaled.row(row)).rowwise().squaredNorm();
+    Index nearest = 0;
+    (x.col(input).array() == *next).select(distances, HUGE_VAL).minCoeff(&nearest);
+    points.row(count++) = (x.row(row) + x.row(nearest)) / 2;
+  }
+  return points.topRows(count);
+}
+
 /// Why a model that predicts its own rows well may yet fail at new ones, and what to do. Empty if
 /// there is no such reason.
 std::string reservation(const Evidence& evidence, const Vector& y, const Predictor* predictor) {
@@ -109,7 +129,8 @@ std::string reservation(const Evidence& evidence, const Vector& y, const Predict
       std::max(fewest_rows_to_be_good, 2 * (std::ssize(input_groups(*spec.data)) + 3));
   if (evidence.rows() < needed) {
     return fmt::format(
-        "they are too few to show what lies between them. Add runs, up to at least {}.", needed);
+        "the runs are too few to show what lies between them. Add runs, up to at least {}.",
+        needed);
   }
   if (predictor == nullptr || !spec.is_gp()) return {};
   for (const int input : spec.inputs.active_inputs()) {
@@ -118,10 +139,14 @@ std::string reservation(const Evidence& evidence, const Vector& y, const Predict
     // Those gaps are twice as wide as the model's own, so only a clear failure counts.
     const Scores scores = score(y, *between, true);
     const double error = scores.rmse * scores.rmse / evidence.variance();
-    if (error < (scores.coverage95 < 0.5 ? 0.1 : 4) * good_error) continue;
+    const Points midway = between_values(spec, input);
+    if (error < (scores.coverage95 < 0.5 ? 0.1 : 4) * good_error &&
+        (midway.rows() == 0 || predictor->moments(midway, Spread::observation).variance.mean() <=
+                                   good_error * evidence.variance()))
+      continue;
     return fmt::format(
-        "only at the values that '{}' has in them: it fails where one is left out. Add runs "
-        "between those values.",
+        "it cannot be trusted between the few values that '{}' has in them. Add runs between those "
+        "values.",
         spec.data->inputs[input]);
   }
   const Points queries = likely_queries(spec.data->x);
@@ -185,8 +210,10 @@ Judgement judge(const ModelSpec& spec, const MatrixView& y, const OutputSummary&
   const bool is_good = is_accurate && !evidence.error_bars_are_narrow();
   if (const std::string but = is_accurate ? reservation(evidence, y.col(0), predictor) : "";
       !but.empty()) {
-    return {{"fair", fmt::format("The model predicts the runs so far well, and {}, but {}",
-                                 on_error_bars(evidence), but)}};
+    return {
+        {"fair", fmt::format("The model predicts the runs so far well, {} {}. But {}",
+                             spec.is_gp() && !evidence.error_bars_are_narrow() ? "and" : "though",
+                             on_error_bars(evidence), but)}};
   }
   const std::string next = next_step(evidence, is_good);
   if (q2 >= 0.6) {

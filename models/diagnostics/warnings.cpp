@@ -53,15 +53,21 @@ std::string idle_inputs(const Case& c) {
   const double negligible = std::clamp(0.2 * std::sqrt(1 - q2), 1e-4, 1e-2);
 
   std::vector<std::string> idle;
+  std::vector<std::string> others;
   for (const InputGroup& group : groups) {
     if (c.spec.inputs.factor.segment(group.first, group.size).isZero(0)) continue;
-    if (effect_of(c, group, probes, mean) < negligible) idle.push_back(group.name);
+    (effect_of(c, group, probes, mean) < negligible ? idle : others).push_back(group.name);
   }
   if (idle.empty()) return {};
-  return fmt::format(
-      "Output '{}' hardly depends on '{}'. {}", c.summary.name, fmt::join(idle, "', '"),
-      in_callers_terms({"That can be left out with --inputs.", "That can be left out of X.",
-                        "That can be left out of the inputs."}));
+  const std::string kept = fmt::to_string(fmt::join(others, ","));
+  const bool can_paste = c.spec.data->y.cols() == 1 && !others.empty() && others.size() <= 8 &&
+                         kept.find('\'') == std::string::npos;
+  const std::string by_flag =
+      fmt::format("That can be left out with --inputs{}.", can_paste ? " '" + kept + "'" : "");
+  return fmt::format("Output '{}' hardly depends on '{}'. {}", c.summary.name,
+                     fmt::join(idle, "', '"),
+                     in_callers_terms({by_flag, "That can be left out of X.",
+                                       "That can be left out of the inputs."}));
 }
 
 std::string outliers(const Case& c) {

@@ -13,7 +13,7 @@ namespace quince::detail {
 namespace {
 
 bool means_missing(std::string_view cell) {
-  constexpr std::array marks{"", "na", "n/a", "#n/a", "#nv", "<na>", "null"};
+  constexpr std::array marks{"", "na", "n/a", "#n/a", "#nv", "<na>", "null", "n.d."};
   if (is_spreadsheet_error(cell)) return true;
   return cell.size() <= 4 && std::ranges::find(marks, lower_case(cell)) != marks.end();
 }

@@ -109,6 +109,14 @@ class Workbook {
     return !child_named(part(sheet.path), "sheetData").find_node(is_value).empty();
   }
 
+  bool has_numbers(const Sheet& sheet) {
+    const auto is_number = [](XmlNode node) {
+      return local_name(node.name()) == "v" &&
+             std::string_view(node.parent().attribute("t").as_string("n")) == "n";
+    };
+    return !child_named(part(sheet.path), "sheetData").find_node(is_number).empty();
+  }
+
   /// The cells that hold something, in order. Their text lives as long as the workbook.
   std::vector<SheetCell> cells(const Sheet& sheet) {
     std::vector<SheetCell> found;
@@ -291,12 +299,16 @@ Workbook::Sheet first_filled_sheet(Workbook& book, const std::string& source,
     throw Error(fmt::format("There are no rows of data in {}", source),
                 "Give a table with a row for each point");
   }
+  // A cover sheet has only text.
+  auto chosen =
+      std::ranges::find_if(filled, [&](const auto& sheet) { return book.has_numbers(sheet); });
+  if (chosen == filled.end()) chosen = filled.begin();
   if (filled.size() > 1) {
     warnings.push_back(fmt::format("{} has the sheets {}, and '{}' was read. Choose one with {}.",
-                                   source, fmt::join(names_in(filled), ", "), filled[0].name,
+                                   source, fmt::join(names_in(filled), ", "), chosen->name,
                                    option_name("TableOptions::sheet")));
   }
-  return filled[0];
+  return *chosen;
 }
 
 /// For each column, the shortest format that shows its dates to a millisecond.

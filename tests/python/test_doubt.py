@@ -67,3 +67,13 @@ def test_a_sweep_is_good_only_if_it_holds_between_its_values(estimator):
     fine = estimator().fit(*runs(np.linspace(0, 1, 17)))
     assert fine.score(*runs(np.linspace(1 / 32, 31 / 32, 16))) > 0.999
     assert "values that" not in fine.summary_.outputs[0].verdict.text
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_good_sweep_has_narrow_intervals_between_its_values(seed):
+    random = np.random.default_rng(seed)
+    age, water = np.array([(a, w) for a in (3, 7, 14, 28, 56) for w in (0.4, 0.5, 0.6)] * 3).T
+    y = 90 * age / (4 + age) * np.exp(-2 * water) + random.normal(0, 0.7, len(age))
+    model = quince.AutoGP().fit(np.c_[age, water], y)
+    _, sd = model.predict([[a, 0.5] for a in (5, 10.5, 21, 42)], return_std=True)
+    assert grade(model) != "good" or np.sqrt(np.mean(sd**2)) < 0.3 * y.std()

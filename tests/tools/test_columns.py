@@ -258,6 +258,14 @@ def test_summaries_under_the_runs_are_named(quince):
     }
     said = warnings_of_fit(quince, {"sample": [*runs["sample"], "Average", "Std. Dev."], **footer})
     assert "'Average'" in said and "lines 42 and 43" in said
+    only_output = {"a": [*A, ""], "b": [*B, ""], "y": [*Y, Y.mean()]}
+    said = warnings_of_fit(quince, {"sample": [*runs["sample"], "Average"], **only_output})
+    assert "line 42" in said and "fitted as a run" not in said
+
+
+def test_the_inputs_that_matter_are_ready_to_paste(quince):
+    summary = fit(quince, {"a": A, "idle": NOISE, "b (mm)": B, "y": Y})
+    assert said(summary, "hardly depends on 'idle'", "--inputs 'a,b (mm)'")
 
 
 def test_a_label_on_the_first_row_of_each_group_is_named_and_a_remark_is_not(quince):

@@ -48,6 +48,14 @@ def test_a_sheet_is_read_as_its_csv_would_be(quince):
     assert "runs, more" in quince.refusal("fit", "t.xlsx", "--sheet", "lost")
 
 
+def test_a_cover_sheet_is_passed_over_and_not_determined_is_missing(quince):
+    runs = [["a", "y"], *([k, k * k] for k in range(9)), [9, "n.d."], [10, "N.D."]]
+    save_workbook(quince.folder / "t.xlsx", cover=[["Screen of May"]], runs=runs)
+    result = quince.run("fit", "t.xlsx")
+    assert "on 9 rows" in result.stdout
+    assert "'runs' was read" in result.stderr and "2 runs failed" in result.stderr
+
+
 def test_a_workbooks_dates_errors_and_formulas(quince):
     day, noon = datetime.date(2024, 2, 29), datetime.datetime(1999, 12, 31, 12, 0, 1)
     save_workbook(quince.folder / "t.xlsx", s=[["d", "t", "a", "y"], [day, noon, 1, "#DIV/0!"]])
