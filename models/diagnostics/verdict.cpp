@@ -102,23 +102,28 @@ std::string next_step(const Evidence& evidence, bool is_good) {
   return fmt::format("Try {}, or add runs.", way_to_fit(ModelKind::automatic));
 }
 
-/// For some rows, the point midway to the nearest row that has the next value of a swept input.
-Points between_values(const ModelSpec& spec, int input) {
-  constexpr Index most = 120;
+/// The mean variance midway between the values of a swept input. Moving that input alone may leave
+/// a mixture's plane, and moving towards another row may cross the gap of another input, so the
+/// smaller of the two counts.
+double doubt_between_values(const Predictor& predictor, const ModelSpec& spec, int input) {
   const Points& x = spec.data->x;
   const Points scaled = spec.inputs.apply(x);
   const std::vector<double> values = distinct_values(x.col(input));
-  Points points(most, x.cols());
-  Index count = 0;
-  for (const Index row : sampled_runs(x.rows(), most)) {
+  std::vector<Index> rows;
+  std::vector<Index> nearest;  // Among the rows that have the next value.
+  for (const Index row : sampled_runs(x.rows(), 120)) {
     const auto next = std::ranges::upper_bound(values, x(row, input));
     if (next == values.end()) continue;
     const Vector distances = (scaled.rowwise() - scaled.row(row)).rowwise().squaredNorm();
-    Index nearest = 0;
-    (x.col(input).array() == *next).select(distances, HUGE_VAL).minCoeff(&nearest);
-    points.row(count++) = (x.row(row) + x.row(nearest)) / 2;
+    rows.push_back(row);
+    (x.col(input).array() == *next).select(distances, HUGE_VAL).minCoeff(&nearest.emplace_back());
   }
-  return points.topRows(count);
+  if (rows.empty()) return 0;
+  Points alone = x(rows, Eigen::indexing::all);
+  const Points midway = (alone + x(nearest, Eigen::indexing::all)) / 2;
+  alone.col(input) = midway.col(input);
+  return std::min(predictor.moments(alone, Spread::observation).variance.mean(),
+                  predictor.moments(midway, Spread::observation).variance.mean());
 }
 
 /// Why a model that predicts its own rows well may yet fail at new ones, and what to do. Empty if
@@ -139,15 +144,18 @@ std::string reservation(const Evidence& evidence, const Vector& y, const Predict
     // Those gaps are twice as wide as the model's own, so only a clear failure counts.
     const Scores scores = score(y, *between, true);
     const double error = scores.rmse * scores.rmse / evidence.variance();
-    const Points midway = between_values(spec, input);
-    if (error < (scores.coverage95 < 0.5 ? 0.1 : 4) * good_error &&
-        (midway.rows() == 0 || predictor->moments(midway, Spread::observation).variance.mean() <=
-                                   good_error * evidence.variance()))
-      continue;
-    return fmt::format(
-        "it cannot be trusted between the few values that '{}' has in them. Add runs between those "
-        "values.",
-        spec.data->inputs[input]);
+    const std::string& name = spec.data->inputs[input];
+    if (!(error < (scores.coverage95 < 0.5 ? 0.1 : 4) * good_error)) {
+      return fmt::format(
+          "it holds only at the values that '{}' has in them, and fails where one is left out. Add "
+          "runs between those values.",
+          name);
+    }
+    if (doubt_between_values(*predictor, spec, input) > good_error * evidence.variance()) {
+      return fmt::format(
+          "it is much less sure between the few values of '{}'. Add runs between those values.",
+          name);
+    }
   }
   const Points queries = likely_queries(spec.data->x);
   if (queries.rows() == 0) return {};

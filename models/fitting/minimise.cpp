@@ -15,7 +15,7 @@ namespace {
 
 /// Ceres logs even when told to be silent. A host that set glog up has made its own choice.
 void silence_glog() {
-#ifndef MAX_LOG_LEVEL  // Ceres's stand-in for glog has its level set when it is compiled.
+#ifdef GOOGLE_STRIP_LOG  // Ceres's stand-in for glog has its level set when it is compiled.
   static std::once_flag once;
   std::call_once(once, [] {
     if (!google::IsGoogleLoggingInitialized()) FLAGS_minloglevel = google::GLOG_FATAL;
