@@ -71,14 +71,20 @@ CompareRow decode_trial(const Json& json) {
   return row;
 }
 
-void require_same_study(const Json& head, const Json& settings, const std::string& path) {
+void require_same_study(const Json& head, const Plan& plan, const std::string& path) {
   if (!head.is_object() || head.value("format", Json()) != journal_format ||
       !head.value("settings", Json()).is_object()) {
     throw Error(fmt::format("{} is not the file of a study", path),
                 "Name a new file to " + option_name("CompareOptions::resume"));
   }
   std::vector<std::string> changed;
+  Json settings = plan.settings();
+  const Json release = head["settings"].value("release", Json());
+  if (release == "0.1.0") settings.update(plan.first_release_digests());
+  // Each release writes a model, and so digests the one to start from, in its own way.
+  const bool is_older = release != settings["release"];
   for (const auto& setting : settings.items()) {
+    if (is_older && (setting.key() == "release" || setting.key() == "from")) continue;
     // An option that is younger than the file was not set.
     const Json unset = setting.value() == "false" ? "false" : "";
     if (head["settings"].value(setting.key(), unset) != setting.value())
@@ -108,8 +114,7 @@ TrialResults decode_trials(std::string_view lines) {
   return trials;
 }
 
-Journal::Journal(std::string path, const Json& settings, Index trial_count)
-    : path_(std::move(path)) {
+Journal::Journal(std::string path, const Plan& plan) : path_(std::move(path)) {
   std::error_code ignored;
   const bool exists = std::filesystem::exists(path_, ignored);
   if (path_ == "-" || (exists && !std::filesystem::is_regular_file(path_, ignored))) {
@@ -117,16 +122,16 @@ Journal::Journal(std::string path, const Json& settings, Index trial_count)
                 "Name a file to " + option_name("CompareOptions::resume"));
   }
   if (const std::string text = exists ? read_file(path_) : ""; !text.empty()) {
-    take_up(text, settings, trial_count);
+    take_up(text, plan);
   }
-  write_file(path_, json_line({{"format", journal_format}, {"settings", settings}}) +
+  write_file(path_, json_line({{"format", journal_format}, {"settings", plan.settings()}}) +
                         encode_trials(finished_));
   file_ = Descriptor(open(path_.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
   if (!file_.is_open()) refuse_writing();
 }
 
-void Journal::take_up(std::string_view text, const Json& settings, Index trial_count) {
-  require_same_study(take_json_line(text), settings, path_);
+void Journal::take_up(std::string_view text, const Plan& plan) {
+  require_same_study(take_json_line(text), plan, path_);
   const auto damage = [&] {
     return Error(fmt::format("The study in {} is damaged", path_),
                  "Remove the file, to start again");
@@ -138,7 +143,8 @@ void Journal::take_up(std::string_view text, const Json& settings, Index trial_c
     throw damage();
   }
   if (finished_.empty()) return;
-  if (finished_.begin()->first < 0 || finished_.rbegin()->first >= trial_count) throw damage();
+  if (finished_.begin()->first < 0 || finished_.rbegin()->first >= plan.trial_count())
+    throw damage();
 }
 
 void Journal::keep(Index trial, const CompareRow& row) {

@@ -5,7 +5,7 @@
 #include <quince/studies/compare.hpp>
 
 #include "io/descriptor.hpp"
-#include "io/json.hpp"
+#include "studies/compare/plan.hpp"
 
 namespace quince::detail {
 
@@ -19,8 +19,8 @@ TrialResults decode_trials(std::string_view lines);
 /// The file that keeps a study's finished trials: a line of settings, and then a line for each.
 class Journal {
  public:
-  /// Starts the file or takes it up again. One with other `settings` is refused, and left alone.
-  Journal(std::string path, const Json& settings, Index trial_count);
+  /// Starts the file or takes it up again. One with other settings is refused, and left alone.
+  Journal(std::string path, const Plan& plan);
 
   /// What the file held when it was opened.
   const TrialResults& finished() const { return finished_; }
@@ -28,7 +28,7 @@ class Journal {
   void keep(Index trial, const CompareRow& row);
 
  private:
-  void take_up(std::string_view text, const Json& settings, Index trial_count);
+  void take_up(std::string_view text, const Plan& plan);
   [[noreturn]] void refuse_writing() const;
 
   std::string path_;

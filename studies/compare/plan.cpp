@@ -62,14 +62,16 @@ std::string describe_setting(const std::optional<T>& value) {
 }
 
 std::string describe_setting(const Parameter& parameter) {
+  if (parameter.varying) return "varying";
   return fmt::format("{};{};{};{}", fmt::join(parameter.fixed, ","),
                      fmt::join(parameter.start, ","), describe_setting(parameter.lower),
                      describe_setting(parameter.upper));
 }
 
+constexpr Index digested_points = 256;
+
 /// Its shape shows in where its seeded points fall.
-std::string digest_domain(const Domain& domain) {
-  const Points sample = domain.sample(256);
+std::string digest_domain(const Domain& domain, const Points& sample) {
   return Digest().add_text(domain.kind()).add(sample).add(domain.to_raw(sample)).text();
 }
 
@@ -96,7 +98,7 @@ Json Plan::settings() const {
   };
   set("release", version());
   set("function or data", problem.digest());
-  set("domain", digest_domain(problem.domain));
+  set("domain", digest_domain(problem.domain, problem.domain.sample(digested_points)));
   set("designs", fmt::format("{}", fmt::join(designs, ",")));
   set("points", fmt::format("{}", fmt::join(sizes, ",")));
   set("models", fmt::format("{}", fmt::join(options.models, ",")));
@@ -111,6 +113,13 @@ Json Plan::settings() const {
   });
   set("from", fit.from == nullptr ? "" : Digest().add_text(to_json(*fit.from)).text());
   return all;
+}
+
+Json Plan::first_release_digests() const {
+  const Domain& domain = problem.domain;
+  Json digests{{"domain", digest_domain(domain, first_release_sample(domain, digested_points, 0))}};
+  if (problem.first_release_digest) digests["function or data"] = problem.first_release_digest();
+  return digests;
 }
 
 }  // namespace quince::detail

@@ -61,8 +61,7 @@ class PlanRunner {
 
   void resume() {
     if (plan_.options.resume.empty()) return;
-    if (team_.rank == 0)
-      journal_.emplace(plan_.options.resume, plan_.settings(), plan_.trial_count());
+    if (team_.rank == 0) journal_.emplace(plan_.options.resume, plan_);
     results_ =
         decode_trials(team_.exchange(journal_ ? encode_trials(journal_->finished()) : "")[0]);
     reporter_.advance(results_.size());

@@ -12,6 +12,22 @@
 
 namespace quince::detail {
 
+Points first_release_sample(const Domain& domain, Index count, std::uint64_t seed) {
+  constexpr Index most_tries_for_each = 100'000;
+  const Domain& whole = domain.unrestricted();
+  Random random(seed);
+  Points points(count, domain.dimension());
+  Vector unit(whole.cube_dimension());
+  Index found = 0;
+  for (Index tries = 0; found < count && tries < most_tries_for_each * (found + 1); ++tries) {
+    for (double& coordinate : unit) coordinate = random.uniform();
+    const std::optional<Vector> point = whole.from_cube(unit);
+    if (point && (&whole == &domain || domain.contains_metric(*point)))
+      points.row(found++) = *point;
+  }
+  return points.topRows(found);
+}
+
 TestProblem function_problem(const TestFunction& function, const Domain& domain,
                              const CompareOptions& options) {
   // A seed of its own, so that a random design is not tested on its own points.
@@ -19,12 +35,18 @@ TestProblem function_problem(const TestFunction& function, const Domain& domain,
                             ? allowed_sample(domain, options.test_points, ~options.seed)
                             : domain.to_raw(domain.sample(options.test_points, ~options.seed));
   const auto test = std::make_shared<const Dataset>(Dataset{points, evaluate(function, points)});
-  return {domain, std::numeric_limits<Index>::max(),
+  return {domain,
+          std::numeric_limits<Index>::max(),
           [&domain](Index n, const DesignOptions& how) { return make_design(domain, n, how); },
           [&function, &domain, test](const Design& design) {
             return Split{{design.points, evaluate(function, design.points), domain.names()}, test};
           },
-          [test] { return Digest().add(test->y).text(); }};
+          [test] { return Digest().add(test->y).text(); },
+          [&function, &domain, count = options.test_points, seed = ~options.seed] {
+            Points then = domain.to_raw(first_release_sample(domain, count, seed));
+            if (const Box* box = box_behind(domain)) then = box->snap(then);
+            return Digest().add(evaluate(function, then)).text();
+          }};
 }
 
 Dataset with_level_indices(const Dataset& data, const Domain& domain) {

@@ -21,7 +21,12 @@ struct TestProblem {
   std::function<Split(const Design&)> run;
   /// Tells this data, or this function's values at the test points, from any other.
   std::function<std::string()> digest;
+  /// For a function: the same at the test points of release 0.1.0.
+  std::function<std::string()> first_release_digest;
 };
+
+/// Domain::sample() as release 0.1.0 had it, which sampled a polytope by rejection.
+Points first_release_sample(const Domain& domain, Index count, std::uint64_t seed);
 
 /// The rows whose levels the domain has, with its coordinates in place of their 0/1 inputs.
 Dataset with_level_indices(const Dataset& data, const Domain& domain);

@@ -64,8 +64,9 @@ std::optional<std::string> changed_settings(const std::filesystem::path& dir,
   Json both = before;
   both.update(now);
   std::vector<std::string> changes;
-  for (const auto& [key, ignored] : both.items()) {
-    const auto shown = [&key = key](const Json& all) {
+  for (const auto& item : both.items()) {
+    const std::string& key = item.key();
+    const auto shown = [&](const Json& all) {
       const bool is_set =
           all.contains(key) && all[key].is_string() && !all[key].get<std::string>().empty();
       return is_set ? "'" + all[key].get<std::string>() + "'" : "none";

@@ -1,0 +1,46 @@
+"""Studies that earlier releases saved must go on with all that they hold. Never remake a sample."""
+
+import csv
+import json
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+SAMPLES = Path(__file__).parents[1] / "studies" / "samples"
+# Release 0.1.0 wrote these.
+COMPARISONS = {
+    "simplex": "--function x1*x2 --domain simplex:3",
+    "polytope": "--function x1*x2 --domain cube:2 --where x1+x2<1",
+    "whole": "--function a*b --domain box:a=1..9,b=1..20:int --where a+b<20",
+}
+
+
+@pytest.mark.parametrize("kind", COMPARISONS)
+def test_a_comparison_keeps_its_fits_and_refuses_other_settings(quince, kind):
+    shutil.copy(SAMPLES / f"{kind}.jsonl", quince.folder / "kept")
+    figures = json.loads((quince.folder / "kept").read_text().splitlines()[1])["figures"]
+    settings = ["--designs", "random", "-n", 8, "--test-points", 50, "--resume", "kept"]
+    other = shlex.split(COMPARISONS[kind].replace("*", "+"))
+    assert "function or data" in quince.refusal("compare", *other, *settings)
+    same = ["compare", *shlex.split(COMPARISONS[kind]), *settings]
+    assert "settings: noise" in quince.refusal(*same, "--noise", "varying")
+    for _ in range(2):
+        (row,) = quince.json(*same)["rows"]
+        assert {row["rmse"], row["seconds"]} <= set(map(float, figures))
+
+
+def test_a_study_goes_on_from_its_runs(quince):
+    shutil.copytree(SAMPLES / "run", quince.folder, dirs_exist_ok=True)
+    study = quince.folder / "study"
+    before = {name: (study / name).read_text() for name in ("runs.csv", "log.jsonl")}
+    predicted = quince.run("predict", study / "model.json", study / "best.csv").stdout
+    (best,) = csv.DictReader(predicted.splitlines())
+    assert float(best["cost_mean"]) == pytest.approx(1, abs=0.01)
+
+    quince.run("run", "study.toml", "-n", 16)
+    for name, text in before.items():
+        assert (study / name).read_text().startswith(text)
+        assert (study / name).read_text().count("\n") == text.count("\n") + 2
+    assert sorted(path.name for path in study.glob("run-*")) == ["run-0015", "run-0016"]
