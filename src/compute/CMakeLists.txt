@@ -1,4 +1,12 @@
-find_package(hwy 1.0 REQUIRED CONFIG GLOBAL)
+find_package(hwy 1.0 QUIET CONFIG GLOBAL)
+if(NOT hwy_FOUND)
+  # Highway's early releases have a CMake package only in Debian.
+  find_path(hwy_headers hwy/highway.h REQUIRED)
+  find_library(hwy_library hwy REQUIRED)
+  add_library(hwy::hwy UNKNOWN IMPORTED GLOBAL)
+  set_target_properties(hwy::hwy PROPERTIES IMPORTED_LOCATION ${hwy_library}
+                                            INTERFACE_INCLUDE_DIRECTORIES ${hwy_headers})
+endif()
 include(${PROJECT_SOURCE_DIR}/cmake/spectra.cmake)
 quince_component(compute LAYERS core LIBRARIES hwy::hwy)
 target_include_directories(quince_compute SYSTEM PRIVATE ${spectra_view})

@@ -99,11 +99,12 @@ TEST(Model, IsSharedByEightPredictingThreads) {
   const Prediction expected = fitted.predict(queries);
   // A loaded model makes its factor on first use.
   const Model loaded = parse_model(to_json(fitted), "text");
-  std::vector<std::jthread> threads;
+  std::vector<std::thread> threads;
   threads.reserve(8);
   for (int k = 0; k < 8; ++k)
     threads.emplace_back([&] { EXPECT_TRUE(loaded.predict(queries).sd == expected.sd); });
   EXPECT_NEAR(fitted.predict(queries.row(4700)).mean[0], expected.mean[4700], 1e-9);
+  for (std::thread& thread : threads) thread.join();
 }
 
 TEST(Model, RefusesWhatMakesNoSense) {

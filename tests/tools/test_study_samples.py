@@ -1,11 +1,11 @@
 """Studies that earlier releases saved must go on with all that they hold. Never remake a sample."""
 
-import csv
 import json
 import shlex
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 SAMPLES = Path(__file__).parents[1] / "studies" / "samples"
@@ -35,9 +35,9 @@ def test_a_study_goes_on_from_its_runs(quince):
     shutil.copytree(SAMPLES / "run", quince.folder, dirs_exist_ok=True)
     study = quince.folder / "study"
     before = {name: (study / name).read_text() for name in ("runs.csv", "log.jsonl")}
-    predicted = quince.run("predict", study / "model.json", study / "best.csv").stdout
-    (best,) = csv.DictReader(predicted.splitlines())
-    assert float(best["cost_mean"]) == pytest.approx(1, abs=0.01)
+    quince.run("predict", study / "model.json", study / "runs.csv", "-o", "now.csv")
+    now, then = (pd.read_csv(quince.folder / name) for name in ("now.csv", "predicted.csv"))
+    pd.testing.assert_frame_equal(now, then, rtol=1e-5, atol=1e-6)
 
     quince.run("run", "study.toml", "-n", 16)
     for name, text in before.items():
