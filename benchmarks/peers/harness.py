@@ -64,12 +64,18 @@ class Bench:
 
     def race(self, title: str, ours: Timer, peer: Timer, repeats: int | None = None) -> None:
         """Times the two in turn and prints the peer's time over ours, pair by pair."""
-        pairs = [(ours(), peer()) for _ in range(repeats or self.repeats)]
+        pairs = [(after_rest(ours), after_rest(peer)) for _ in range(repeats or self.repeats)]
         ratios = [theirs / mine for mine, theirs in pairs]
         mine, theirs = (statistics.median(side) for side in zip(*pairs, strict=True))
         print(
             f"{title}: Quince {mine:.4g} s, peer {theirs:.4g} s, ratio {spread(ratios)}", flush=True
         )
+
+
+def after_rest(timer: Timer) -> float:
+    """Threads of OpenBLAS and OpenMP spin for a while after work, which slows the other side."""
+    time.sleep(0.2)
+    return timer()
 
 
 def spread(ratios: Sequence[float]) -> str:

@@ -18,20 +18,21 @@ class Additive : public Covariance {
     weights_ /= weights_.sum();
   }
 
+  Index pieces() const override { return 1 + weights_.size(); }
+
   void fill(double* values, const PreparedSites& a, Index i, const PreparedSites& b,
             Index j) const override {
     const PanelPair pair{a, i, b, j};
     std::fill_n(values, pair.entries(), 0);
     GroupTile part;
-    const auto add = [&](Index term, FeatureGroup group, double variance) {
-      part.evaluate(*this, pair, term, group, pair.is_differentiated());
+    const auto add = [&](GroupTile::Piece piece, double variance) {
+      part.evaluate(*this, pair, piece);
       if (pair.is_differentiated())
         return part.add_derivatives(values, variance, nullptr, *this, pair);
       compute::add_scaled(values, variance, part.values(), pair.entries());
     };
-    add(0, {0, dimension()}, scales(0).variance);
-    for (Index g = 0; g < weights_.size(); ++g)
-      add(1, groups()[g], scales(1).variance * weights_[g]);
+    add(joint(), scales(0).variance);
+    for (Index g = 0; g < weights_.size(); ++g) add(alone(g), scales(1).variance * weights_[g]);
   }
 
   void add_gradient(double* sums, const double* weights, const PreparedSites& sites, Index i,
@@ -39,17 +40,17 @@ class Additive : public Covariance {
     const PanelPair pair{sites, i, sites, j};
     GroupTile part;
     // Gives the part's own share of Σ weights · k.
-    const auto add = [&](Index term, FeatureGroup group, double variance) {
-      part.evaluate(*this, pair, term, group, true);
+    const auto add = [&](GroupTile::Piece piece, double variance) {
+      part.recall(*this, pair, piece);
       part.add_gradient(sums, pair.copies() * variance, weights, *this, pair);
       return pair.copies() * variance *
              compute::sum_of_products(weights, part.values(), pair.columns());
     };
-    sums[0] += add(0, {0, dimension()}, scales(0).variance);
+    sums[0] += add(joint(), scales(0).variance);
     Eigen::Map<Vector> by_shape(sums + 2 * (1 + dimension()), weights_.size());
     double total = 0;
     for (Index g = 0; g < weights_.size(); ++g) {
-      const double share = add(1, groups()[g], scales(1).variance * weights_[g]);
+      const double share = add(alone(g), scales(1).variance * weights_[g]);
       by_shape[g] += share;
       total += share;
     }
@@ -65,6 +66,9 @@ class Additive : public Covariance {
   }
 
  private:
+  GroupTile::Piece joint() const { return {0, 0, {0, dimension()}}; }
+  GroupTile::Piece alone(Index g) const { return {1 + g, 1, groups()[g]}; }
+
   Vector weights_;
 };
 

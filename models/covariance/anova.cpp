@@ -14,6 +14,8 @@ class Anova : public Covariance {
   Anova(const CovarianceFamily& family, const Hyperparameters& parameters)
       : Covariance(family, parameters), weights_((1 + (-shape().array()).exp()).inverse()) {}
 
+  Index pieces() const override { return weights_.size(); }
+
   void fill(double* values, const PreparedSites& a, Index i, const PreparedSites& b,
             Index j) const override {
     const PanelPair pair{a, i, b, j};
@@ -22,7 +24,7 @@ class Anova : public Covariance {
     std::fill_n(values, pair.entries(), 0);
     GroupTile part;
     for (Index g = 0; g < weights_.size(); ++g) {
-      part.evaluate(*this, pair, 0, groups()[g], pair.is_differentiated());
+      part.evaluate(*this, pair, {g, 0, groups()[g]});
       if (pair.is_differentiated()) {
         multiply(values, values, g, part, pair);
         part.add_derivatives(values, weights_[g], product.data(), *this, pair);
@@ -43,7 +45,7 @@ class Anova : public Covariance {
     before.resize(count + 1);
     before[0].fill(pair.copies() * scales(0).variance);
     for (Index g = 0; g < count; ++g) {
-      parts[g].evaluate(*this, pair, 0, groups()[g], true);
+      parts[g].recall(*this, pair, {g, 0, groups()[g]});
       multiply(before[g + 1].data(), before[g].data(), g, parts[g], pair);
     }
     const double total = compute::sum_of_products(weights, before[count].data(), pair.columns());

@@ -23,7 +23,19 @@ struct PreparedSites {
   std::vector<int> derivatives;                  ///< As in Sites, padded to whole panels.
   std::vector<compute::PanelMatrix> velocities;  ///< As in Sites, divided like the points.
 
+  /// If there is room, fill() keeps the values and slopes of its `pieces` radial functions here,
+  /// and add_gradient() reads them back. Such sites meet only themselves, each two panels once.
+  compute::Tile* room = nullptr;
+  Index pieces = 0;
+
   Index count_in(Index panel) const { return points[0].rows_in(panel); }
+
+  /// The two tiles of one piece between panels i and j, or null.
+  compute::Tile* kept(Index i, Index j, Index piece) const {
+    if (room == nullptr) return nullptr;
+    return room + tiles_to_keep(std::max(i, j)) + 2 * (std::min(i, j) * pieces + piece);
+  }
+  Index tiles_to_keep(Index panels) const { return panels * (panels + 1) * pieces; }
 };
 
 /// A vector for each of the eight blocks of a batch, and the rows of some sites that they hold.
@@ -57,6 +69,9 @@ class Covariance {
   virtual ~Covariance() = default;
 
   virtual PreparedSites prepare(const Sites& sites) const;
+
+  /// How many tiles of radial functions fill() can keep for add_gradient(): see PreparedSites.
+  virtual Index pieces() const { return 0; }
 
   /// Writes the tile between panel i of a and panel j of b, but for the columns past b's end.
   virtual void fill(double* values, const PreparedSites& a, Index i, const PreparedSites& b,

@@ -6,17 +6,31 @@ namespace quince::detail {
 
 using compute::tile;
 
-void GroupTile::evaluate(const Covariance& covariance, const PanelPair& pair, Index term,
-                         FeatureGroup group, bool with_slopes) {
-  term_ = term;
-  group_ = group;
+void GroupTile::evaluate(const Covariance& covariance, const PanelPair& pair, Piece piece) {
+  const bool is_kept = attach(pair, piece);
+  write(covariance, pair, is_kept || pair.is_differentiated());
+}
+
+void GroupTile::recall(const Covariance& covariance, const PanelPair& pair, Piece piece) {
+  if (!attach(pair, piece)) write(covariance, pair, true);
+}
+
+bool GroupTile::attach(const PanelPair& pair, Piece piece) {
+  term_ = piece.term;
+  group_ = piece.group;
+  compute::Tile* kept = pair.a.kept(pair.i, pair.j, piece.number);
+  tiles_ = kept != nullptr ? kept : own_.data();
+  return kept != nullptr;
+}
+
+void GroupTile::write(const Covariance& covariance, const PanelPair& pair, bool with_slopes) {
   compute::Tile squared;
-  compute::squared_distances(squared.data(), pair.a.points[term].at(pair.i, group.first),
-                             pair.b.points[term].at(pair.j, group.first), group.size,
+  compute::squared_distances(squared.data(), pair.a.points[term_].at(pair.i, group_.first),
+                             pair.b.points[term_].at(pair.j, group_.first), group_.size,
                              pair.columns());
-  const std::array results{values_.data(), slopes_.data()};
-  covariance.function(term).evaluate(squared.data(), pair.entries(),
-                                     Derivatives(results).first(with_slopes ? 2 : 1));
+  const std::array results{tiles_[0].data(), tiles_[1].data()};
+  covariance.function(term_).evaluate(squared.data(), pair.entries(),
+                                      Derivatives(results).first(with_slopes ? 2 : 1));
 }
 
 void GroupTile::add_derivatives(double* result, double factor, const double* envelope,
@@ -30,7 +44,7 @@ void GroupTile::add_derivatives(double* result, double factor, const double* env
     for (Index column = 0; column < pair.columns(); ++column) {
       const Index at = column * tile + row;
       result[at] +=
-          scaled * (own - others[column]) * slopes_[at] * (envelope != nullptr ? envelope[at] : 1);
+          scaled * (own - others[column]) * slopes()[at] * (envelope != nullptr ? envelope[at] : 1);
     }
   }
 }

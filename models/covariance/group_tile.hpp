@@ -24,12 +24,21 @@ struct PanelPair {
 /// piece of which additive and product covariances are made.
 class GroupTile {
  public:
-  void evaluate(const Covariance& covariance, const PanelPair& pair, Index term, FeatureGroup group,
-                bool with_slopes);
+  /// Which of a covariance's pieces it is, of which term, and along which features.
+  struct Piece {
+    Index number = 0;
+    Index term = 0;
+    FeatureGroup group;
+  };
 
-  const double* values() const { return values_.data(); }
+  /// For Covariance::fill(): the values, and the slopes if the rows are derivatives.
+  void evaluate(const Covariance& covariance, const PanelPair& pair, Piece piece);
+  /// For Covariance::add_gradient(): both, which evaluate() may have kept.
+  void recall(const Covariance& covariance, const PanelPair& pair, Piece piece);
+
+  const double* values() const { return tiles_[0].data(); }
   /// The derivatives of the values by the squared distance.
-  const double* slopes() const { return slopes_.data(); }
+  const double* slopes() const { return tiles_[1].data(); }
 
   /// result += factor · envelope · each value's derivative along its row's feature. A null envelope
   /// is 1.
@@ -42,8 +51,12 @@ class GroupTile {
                     const Covariance& covariance, const PanelPair& pair) const;
 
  private:
-  compute::Tile values_;
-  compute::Tile slopes_;
+  /// Chooses the tiles, and says whether they are the sites' own.
+  bool attach(const PanelPair& pair, Piece piece);
+  void write(const Covariance& covariance, const PanelPair& pair, bool with_slopes);
+
+  std::array<compute::Tile, 2> own_;
+  compute::Tile* tiles_ = nullptr;
   Index term_ = 0;
   FeatureGroup group_;
 };

@@ -54,11 +54,13 @@ class LowRank : public Covariance {
     return prepared;
   }
 
+  Index pieces() const override { return 1; }
+
   void fill(double* values, const PreparedSites& a, Index i, const PreparedSites& b,
             Index j) const override {
     const PanelPair pair{a, i, b, j};
     GroupTile all;
-    all.evaluate(*this, pair, 0, {0, width()}, pair.is_differentiated());
+    all.evaluate(*this, pair, {.group = {0, width()}});
     if (!pair.is_differentiated())
       return compute::set_scaled(values, scales(0).variance, all.values(), pair.entries());
     std::fill_n(values, pair.entries(), 0);
@@ -80,7 +82,7 @@ class LowRank : public Covariance {
     const PanelPair pair{sites, i, sites, j};
     const double factor = pair.copies() * scales(0).variance;
     GroupTile all;
-    all.evaluate(*this, pair, 0, {0, width()}, true);
+    all.recall(*this, pair, {.group = {0, width()}});
     sums[0] += factor * compute::sum_of_products(weights, all.values(), pair.columns());
     compute::add_weighted_squares(sums + 1, -2 * factor, weights, all.slopes(),
                                   sites.points[0].at(i, 0), sites.points[0].at(j, 0), dimension(),

@@ -22,9 +22,16 @@ class TermTile {
         a_(a.points[term].at(i, 0)),
         b_(b.points[term].at(j, 0)),
         a_derivatives_(a.derivatives.empty() ? nullptr : &a.derivatives[i * tile]),
-        b_derivatives_(b.derivatives.empty() ? nullptr : &b.derivatives[j * tile]) {
+        b_derivatives_(b.derivatives.empty() ? nullptr : &b.derivatives[j * tile]),
+        kept_(a.kept(i, j, term)) {
+    if (kept_ != nullptr && extra == 1) return;
     Tile squared;
     compute::squared_distances(squared.data(), a_, b_, lengths_.size(), columns_);
+    if (kept_ != nullptr) {
+      covariance.function(term).evaluate(squared.data(), columns_ * tile,
+                                         std::array{kept_[0].data(), kept_[1].data()});
+      return;
+    }
     const int depth = (a_derivatives_ != nullptr ? 1 : 0) + (b_derivatives_ != nullptr ? 1 : 0);
     const std::array results{radial_[0].data(), radial_[1].data(), radial_[2].data(),
                              radial_[3].data()};
@@ -34,8 +41,8 @@ class TermTile {
   }
 
   /// The entries at unit variance, and their derivatives with respect to r².
-  const double* values() const { return radial_[0].data(); }
-  const double* slopes() const { return radial_[1].data(); }
+  const double* values() const { return (kept_ != nullptr ? kept_[0] : radial_[0]).data(); }
+  const double* slopes() const { return (kept_ != nullptr ? kept_[1] : radial_[1]).data(); }
 
   /// Adds the derivatives of Σ weights · values with respect to the log length scales.
   void add_length_gradient(double* sums, double variance, const double* weights) const {
@@ -83,12 +90,14 @@ class TermTile {
   const double* b_;
   const int* a_derivatives_;
   const int* b_derivatives_;
+  Tile* kept_;
 };
 
 class RadialSum : public Covariance {
  public:
   using Covariance::Covariance;
 
+  Index pieces() const override { return terms(); }
   void fill(double* values, const PreparedSites& a, Index i, const PreparedSites& b,
             Index j) const override;
   void add_gradient(double* sums, const double* weights, const PreparedSites& sites, Index i,

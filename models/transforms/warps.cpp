@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "compute/exponential.hpp"
 #include "models/transforms/transform.hpp"
 
 namespace quince::detail {
@@ -29,6 +30,17 @@ class Exponential {
     const double curved = std::expm1(c_ * inside) / rise_;
     return t == inside ? curved : curved + slope(inside) * (t - inside);
   }
+  /// value() of many places, as a search needs it for every input at every step.
+  Vector values(const Vector& places) const {
+    const auto is_inside = [&](double t) { return t >= first_ && t <= last_; };
+    Vector result = places.unaryExpr([&](double t) { return is_inside(t) ? c_ * t : 0; });
+    compute::exp_minus_one({result.data(), result.data() + result.size()});
+    result /= rise_;
+    for (Index k = 0; k < result.size(); ++k) {
+      if (!is_inside(places[k])) result[k] = value(places[k]);
+    }
+    return result;
+  }
   double slope(double t) const { return c_ * std::exp(c_ * std::clamp(t, first_, last_)) / rise_; }
 
   double inverse(double e) const {
@@ -39,7 +51,9 @@ class Exponential {
     }
     return std::log1p(rise_ * e) / c_;
   }
-  double inverse_slope(double e) const { return 1 / slope(inverse(e)); }
+  double inverse_slope(double e) const {
+    return e >= 0 && e <= 1 ? rise_ / (c_ * (1 + rise_ * e)) : 1 / slope(inverse(e));
+  }
 
   /// e or its inverse, on the range from `low` of this `width`.
   TransformFormula formula(bool of_inverse, double low, double width) const {
@@ -65,12 +79,15 @@ class Exponential {
 
 using Curve = double (Exponential::*)(double) const;
 
-template <Curve curve>
-Vector along_range(const Transform& g, const Vector& values) {
+Vector exponential_along_range(const Transform& g, const Vector& values) {
+  const double width = g.high - g.low;
+  return g.low + width * Exponential(g.parameter).values((values.array() - g.low) / width).array();
+}
+
+Vector logarithm_along_range(const Transform& g, const Vector& values) {
   const Exponential e(g.parameter);
   const double width = g.high - g.low;
-  return values.unaryExpr(
-      [&](double v) { return g.low + width * (e.*curve)((v - g.low) / width); });
+  return values.unaryExpr([&](double v) { return g.low + width * e.inverse((v - g.low) / width); });
 }
 
 template <Curve curve>
@@ -88,8 +105,8 @@ TransformFormula warp_formula(const Transform& g, bool inverse) {
 
 TransformForm logarithmic_warp_form() {
   return {"logarithmic-warp",
-          along_range<&Exponential::inverse>,
-          along_range<&Exponential::value>,
+          logarithm_along_range,
+          exponential_along_range,
           slope_along_range<&Exponential::inverse_slope>,
           ParameterInfo{.name = "warp", .lower = -16, .upper = 16, .start = 0, .prior = {{0, 3}}},
           warp_formula<true>};
@@ -97,8 +114,8 @@ TransformForm logarithmic_warp_form() {
 
 TransformForm exponential_warp_form() {
   return {"exponential-warp",
-          along_range<&Exponential::value>,
-          along_range<&Exponential::inverse>,
+          exponential_along_range,
+          logarithm_along_range,
           slope_along_range<&Exponential::slope>,
           ParameterInfo{.name = "warp", .lower = -16, .upper = 16, .start = 0, .prior = {{0, 1}}},
           warp_formula<false>};

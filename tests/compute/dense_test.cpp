@@ -6,6 +6,7 @@
 #include <set>
 
 #include "compute/cholesky.hpp"
+#include "compute/exponential.hpp"
 #include "compute/pairs.hpp"
 #include "compute/products.hpp"
 #include "compute/radial.hpp"
@@ -146,6 +147,18 @@ TEST(Radial, DecaysWithinRoundingOverItsWholeRange) {
       worst = std::max(worst, std::abs(found[k] / std::exp(-static_cast<long double>(x[k])) - 1));
     }
     EXPECT_LT(worst, std::numeric_limits<double>::epsilon());
+  });
+}
+
+TEST(ExpMinusOne, KeepsItsDigitsNearZeroAndWritesOnlyItsValues) {
+  on_each_instruction_set([] {
+    const std::vector<double> x{1e-100, -1e-9, 0, 0.3, -0.4, 1, -2, 18, -18, 115, -115};
+    for (std::size_t count = 0; count <= x.size(); ++count) {
+      std::vector<double> found = x;
+      exp_minus_one({found.data(), count});
+      for (std::size_t k = 0; k < x.size(); ++k)
+        EXPECT_DOUBLE_EQ(found[k], k < count ? std::expm1(x[k]) : x[k]);
+    }
   });
 }
 

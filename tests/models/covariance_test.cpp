@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include "support/random_points.hpp"
+
 namespace quince::detail {
 namespace {
 
@@ -17,6 +19,42 @@ TEST(Covariance, BetweenDerivativesMatchesFiniteDifferences) {
           covariance->matrix({a, {p}}, {b + step}) - covariance->matrix({a, {p}}, {b - step});
       EXPECT_NEAR(covariance->matrix({a, {p}}, {b, {q}})(0, 0), difference(0, 0) / 2e-6, 1e-8);
     }
+  }
+}
+
+/// The sum of one entry of each lower tile, and then the gradient with those tiles as weights.
+Vector lower_sum_and_gradient(const Covariance& covariance, const PreparedSites& sites) {
+  std::vector<compute::Tile> tiles;
+  const Index panels = sites.points[0].panels();
+  for (Index i = 0; i < panels; ++i) {
+    for (Index j = 0; j <= i; ++j) covariance.fill_lower(tiles.emplace_back().data(), sites, i, j);
+  }
+  Vector sums = Vector::Zero(1 + covariance.gradient_size());
+  auto weights = tiles.begin();
+  for (Index i = 0; i < panels; ++i) {
+    for (Index j = 0; j <= i; ++j, ++weights) {
+      sums[0] += (*weights)(sites.count_in(i) - 1, 0);
+      covariance.add_lower_gradient(&sums[1], weights->data(), sites, i, j);
+    }
+  }
+  return sums;
+}
+
+TEST(Covariance, GivesTheSameBitsFromKeptTiles) {
+  for (const char* name : {"radial", "additive", "anova", "two-directions", "embedding"}) {
+    const CovarianceForm& form = covariance_form(name);
+    const Kernel kernel(form.terms == 1 ? "matern52" : "matern32+gaussian");
+    const CovarianceFamily family{radial_functions(kernel, 5), &form, {{0, 1}, {1, 3}, {4, 1}}};
+    const auto covariance = family.at(
+        {std::vector(family.functions.size(), TermScales{1.5, Vector::LinSpaced(5, 0.5, 2)}),
+         Vector::LinSpaced(std::ssize(family.shape()), -1, 1)});
+    PreparedSites sites = covariance->prepare({testing::uniform_points(53, 5, 1)});
+    const Vector computed_twice = lower_sum_and_gradient(*covariance, sites);
+    sites.pieces = covariance->pieces();
+    std::vector<compute::Tile> room(sites.tiles_to_keep(3));
+    sites.room = room.data();
+    EXPECT_EQ(lower_sum_and_gradient(*covariance, sites), computed_twice) << name;
+    EXPECT_NE(room.back()[1], 0) << name;
   }
 }
 

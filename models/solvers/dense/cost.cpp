@@ -33,7 +33,8 @@ DenseCost::DenseCost(SharedProblem problem, CostSettings settings)
 }
 
 std::optional<Cost> DenseCost::operator()(const Hyperparameters& parameters) {
-  if (!system_.factor(parameters)) return std::nullopt;
+  thread_local std::vector<compute::Tile> room;
+  if (!system_.factor_keeping(parameters, room)) return std::nullopt;
   const DenseSystem::Fit fit = system_.solve(system_.problem().values);
   compute::invert_factor(system_.lower(), upper_);
   return leaves_one_out(settings_.criterion) ? loo(fit.solution.weights, parameters.jitter)

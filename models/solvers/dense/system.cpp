@@ -39,16 +39,37 @@ Matrix DenseSystem::definite_shift() const {
   return along - 0.5 * basis * within;
 }
 
-bool DenseSystem::factor(const Hyperparameters& parameters, const DenseSystem* earlier) {
+void DenseSystem::prepare(const Hyperparameters& parameters) {
   covariance_ = problem_->family.at(parameters);
   scaled_ = covariance_->prepare(problem_->sites);
   diagonal_ = problem_->diagonal(parameters);
+  if (problem_->is_conditional()) shift_ = definite_shift();
+}
 
+bool DenseSystem::factor(const Hyperparameters& parameters, const DenseSystem* earlier) {
+  prepare(parameters);
+  return factor_prepared(earlier);
+}
+
+bool DenseSystem::factor_keeping(const Hyperparameters& parameters,
+                                 std::vector<compute::Tile>& room) {
+  // From beyond the caches, a tile takes longer to fetch than to compute again.
+  constexpr Index most_bytes = 2 << 20;
+  prepare(parameters);
+  scaled_.pieces = covariance_->pieces();
+  const Index tiles = scaled_.tiles_to_keep(lower_.panels());
+  if (scaled_.derivatives.empty() && tiles > 0 && tiles * sizeof(compute::Tile) <= most_bytes) {
+    if (std::ssize(room) < tiles) room.resize(tiles);
+    scaled_.room = room.data();
+  }
+  return factor_prepared(nullptr);
+}
+
+bool DenseSystem::factor_prepared(const DenseSystem* earlier) {
   PanelMatrix left;
   PanelMatrix right;
   Index kept = 0;
   if (problem_->is_conditional()) {
-    shift_ = definite_shift();
     Matrix both(shift_.rows(), 2 * shift_.cols());
     left = PanelMatrix::from((both << trend_.at_sites, shift_).finished());
     right = PanelMatrix::from((both << shift_, trend_.at_sites).finished());

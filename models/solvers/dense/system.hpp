@@ -19,6 +19,9 @@ class DenseSystem {
   /// same parameters, whose part of the factor is copied.
   bool factor(const Hyperparameters& parameters, const DenseSystem* earlier = nullptr);
 
+  /// The same before a gradient, which may then read the kernel's tiles from `room`.
+  bool factor_keeping(const Hyperparameters& parameters, std::vector<compute::Tile>& room);
+
   /// As in DenseCost.
   void replace(SharedProblem problem) { problem_ = std::move(problem); }
 
@@ -55,7 +58,9 @@ class DenseSystem {
   const Matrix& r_inverse() const { return r_inverse_; }
 
  private:
+  void prepare(const Hyperparameters& parameters);
   Matrix definite_shift() const;
+  bool factor_prepared(const DenseSystem* earlier);
 
   SharedProblem problem_;
   TrendBasis trend_;
