@@ -102,8 +102,7 @@ Prediction Model::predict(const PointsView& queries, const PredictOptions& optio
   if (options.power && spec.options.log_output) {
     result.warnings.emplace_back(
         "The power function bounds the error of the output's logarithm, not of the output. Times "
-        "the "
-        "prediction, it bounds a small error in the output's own units.");
+        "the prediction, it bounds a small error in the output's own units.");
   }
   if (!options.gradient) return result;
   for (std::string& warning : output.gradient_warnings())

@@ -21,9 +21,8 @@ bool is_simple_unit(std::string_view word) {
       " m g s A K mol N Pa J W Wh V F H T S Hz l L M Nm eV bar rad B Ah Ω Ω Ohm ohm ";
   constexpr std::string_view others =
       " in ft yd mi mil lb lbs lbf oz t psi ksi atm torr Torr mmHg sec min h hr hrs d day days "
-      "week "
-      "weeks yr year years C ° °C °F ℃ degC degF deg rpm dB dBm ppm ppb wt% at% vol% mol% hp kn kt "
-      "mph kph cal kcal cP cSt Å HV HB HRC € $ £ ¥ EUR USD GBP CHF ";
+      "week weeks yr year years C ° °C °F ℃ degC degF deg rpm dB dBm ppm ppb wt% at% vol% mol% hp "
+      "kn kt mph kph cal kcal cP cSt Å HV HB HRC € $ £ ¥ EUR USD GBP CHF ";
   if (is_listed(others, word) || is_listed(with_prefixes, word)) return true;
   for (const std::string_view prefix :
        {"p", "n", "u", "µ", "μ", "m", "c", "d", "h", "k", "M", "G"}) {

@@ -41,8 +41,7 @@ void add_left_out_curves(Page& page, const Model& model) {
 
   page.paragraph(
       "Three runs, each predicted from the others, within two sd: the best, the median and the "
-      "worst. "
-      "Below each are its errors.");
+      "worst. Below each are its errors.");
   page.row({legend_entry({0}, "predicted"), legend_entry({1, 1}, "observed")});
   const Vector places = places_along_curve(data.outputs);
   Vector around(2 * places.size());

@@ -256,8 +256,7 @@ Sensitivity sensitivity(const Model& model, const SensitivityOptions& options) {
   Sensitivity result = sensitivity(model, domain->unrestricted(), options);
   result.warnings.emplace_back(
       "Some inputs add up to a whole in every run, and the indices let them vary independently, "
-      "where "
-      "the model has no runs. Fit it without one of those parts.");
+      "where the model has no runs. Fit it without one of those parts.");
   return result;
 }
 

@@ -4,7 +4,9 @@ import importlib.util
 import io
 import json
 import os
+import shutil
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -57,3 +59,22 @@ class Quince:
 @pytest.fixture
 def quince(tmp_path):
     return Quince(tmp_path)
+
+
+@pytest.fixture
+def mpi_environment(quince):
+    """The variables with which mpirun starts any number of ranks here, over shared memory."""
+    module = Path(quince.program).parents[1] / "lib" / "libquince_mpi.so"
+    if not module.exists() or not shutil.which("mpirun"):
+        pytest.skip("built without MPI")
+    return os.environ | {
+        "OMPI_ALLOW_RUN_AS_ROOT": "1",
+        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+        "OMPI_MCA_rmaps_base_oversubscribe": "1",
+        "OMPI_MCA_pml": "ob1",
+        "OMPI_MCA_btl": "self,vader",
+        "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
+        "OMPI_MCA_oob_tcp_if_include": "lo",
+        "OMPI_MCA_odls_base_sigkill_timeout": "0",
+        "LSAN_OPTIONS": "detect_leaks=0",  # Open MPI frees little, and unloads its own symbols.
+    }

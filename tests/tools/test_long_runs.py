@@ -3,7 +3,6 @@
 import json
 import os
 import resource
-import shutil
 import signal
 import subprocess
 import time
@@ -160,29 +159,15 @@ def test_another_studys_file_is_refused_and_left_alone(quince, model):
 
 
 @pytest.fixture
-def mpirun(quince):
-    """Runs one command on two ranks, or two commands on a rank each, over shared memory."""
-    module = Path(quince.program).parent.parent / "lib" / "libquince_mpi.so"
-    if not module.exists() or not shutil.which("mpirun"):
-        pytest.skip("built without MPI")
-    settings = {
-        "OMPI_ALLOW_RUN_AS_ROOT": "1",
-        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-        "OMPI_MCA_rmaps_base_oversubscribe": "1",
-        "OMPI_MCA_pml": "ob1",
-        "OMPI_MCA_btl": "self,vader",
-        "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
-        "OMPI_MCA_oob_tcp_if_include": "lo",
-        "OMPI_MCA_odls_base_sigkill_timeout": "0",
-        "LSAN_OPTIONS": "detect_leaks=0",  # Open MPI frees little, and unloads its own symbols.
-    }
+def mpirun(quince, mpi_environment):
+    """Runs one command on two ranks, or two commands on a rank each."""
 
     def run(first, second=None, stdin=""):
         ranks = ["-n", 1, quince.program, *first, ":", "-n", 1, quince.program, *(second or first)]
         return subprocess.run(
             ["mpirun", *map(str, ranks)],
             cwd=quince.folder,
-            env=os.environ | settings,
+            env=mpi_environment,
             input=stdin,
             capture_output=True,
             text=True,

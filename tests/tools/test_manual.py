@@ -25,6 +25,13 @@ const quince::Vector y = x.col(0) + x.col(1).cwiseSqrt();
 const quince::Model model = quince::load("model.json");
 """
 
+# Stands in for Slurm's launcher. It starts two ranks if it is asked for MPI, and else one process.
+SRUN = """#!/bin/bash
+[[ $1 == --mpi=* ]] && ranks="mpirun -n 2"
+while [[ $1 == -* ]]; do shift; done
+exec $ranks "$@"
+"""
+
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
@@ -34,12 +41,12 @@ def commands(page):
     return "".join(block for block in blocks(page, "sh") if block.startswith("quince "))
 
 
-def run_script(script, folder):
-    path = f"{PROGRAM.parent}{os.pathsep}{os.environ['PATH']}"
+def run_script(script, folder, environment=os.environ):
+    path = os.pathsep.join([str(PROGRAM.parent), environment["PATH"]])
     result = subprocess.run(
         ["bash", "-euo", "pipefail", "-c", script],
         cwd=folder,
-        env={**os.environ, "PATH": path},
+        env={**environment, "PATH": path},
         capture_output=True,
         text=True,
     )
@@ -104,3 +111,45 @@ def test_the_fragments_of_cpp_run(after_tutorial, tmp_path):
         "cmake --build build >&2\nbuild/my_program",
         folder,
     )
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        block
+        for page in PAGES
+        for block in blocks(page, "sh")
+        if re.search("#SBATCH|^mpirun", block)
+    ],
+    ids=lambda script: re.search(r"(mpirun|quince \w+)", script)[1],
+)
+def test_the_scripts_for_a_cluster_run(script, mpi_environment, tmp_path):
+    shutil.copytree(FILTER, tmp_path, dirs_exist_ok=True)
+    (tmp_path / "srun").write_text(SRUN)
+    (tmp_path / "srun").chmod(0o755)
+    path = os.pathsep.join([str(tmp_path), os.environ["PATH"]])
+    threads = {"OMP_NUM_THREADS": "1", "SLURM_CPUS_PER_TASK": "1"}
+    run_script(script, tmp_path, mpi_environment | threads | {"PATH": path})
+    if "quince run" in script:
+        runs = np.loadtxt(tmp_path / "filter" / "runs.csv", delimiter=",", skiprows=1)
+        assert runs.shape == (40, 5) and np.isfinite(runs[:, 2]).all()
+    else:
+        assert "rmse" in (tmp_path / "study.csv").read_text()
+
+
+def test_the_fragment_of_c_predicts_brass(tmp_path):
+    page = ROOT / "docs" / "export.md"
+    (fragment,) = blocks(page, "c")
+    program = f'#include <stdio.h>\nint main(void) {{\n{fragment}printf("%f", mean[0]);\n}}\n'
+    (tmp_path / "main.c").write_text(program)
+    run_script(commands(page), tmp_path)
+    mean = run_script("cc -std=c99 main.c pump.c -lm && ./a.out", tmp_path)
+    assert float(mean) == pytest.approx(np.sin(17.5) + 1, abs=0.01)
+
+
+def test_the_polygon_has_its_hole(quince):
+    (table,) = blocks(ROOT / "docs" / "domains.md", "csv")
+    (quince.folder / "shape.csv").write_text(table)
+    x, y = quince.table("design", "--domain", "polygon:shape.csv", "-n", 200).T
+    depth = np.minimum(y - 1, 3 - 2 * abs(x - 2) - y)
+    assert depth.max() < 1e-9 and max(x.max(), y.max()) <= 4

@@ -1,7 +1,6 @@
 """quince run, and the goals of suggest, against known optima and the simulator's own diary."""
 
 import json
-import os
 import random
 import resource
 import shutil
@@ -232,20 +231,14 @@ def test_a_bad_study_file(quince, text, words):
     assert words in quince.refusal("run", "s.toml")
 
 
-def test_ranks_are_the_workers(quince):
-    if not (Path(quince.program).parents[1] / "lib" / "libquince_mpi.so").exists():
-        pytest.skip("built without MPI")
+def test_ranks_are_the_workers(quince, mpi_environment):
     meet = "env > env; echo $PPID > ../keeper{run}\n"
     meet += "until [ -e ../keeper1 -a -e ../keeper2 -a -e ../keeper3 ]; do sleep 0.01; done"
     options = [*SQUARE, "-n", "12", "--timeout", "60", *simulator(quince, meet, y=BOWL)]
-    launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", "3"]
-    launcher += ["--mca", "pml", "ob1", "--mca", "btl", "self,vader"]
-    launcher += ["--mca", "btl_vader_single_copy_mechanism", "none"]
-    launcher += ["--mca", "oob_tcp_if_include", "lo"]
     result = subprocess.run(
-        [*launcher, quince.program, "run", *options],
+        ["mpirun", "-n", "3", quince.program, "run", *options],
         cwd=quince.folder,
-        env={**os.environ, "OMP_NUM_THREADS": "1"},
+        env=mpi_environment | {"OMP_NUM_THREADS": "1"},
         capture_output=True,
         text=True,
         timeout=300,

@@ -74,8 +74,7 @@ Section bound_section(Index d, const MeasuredSets& sets, const GeometryEffort& e
   section.notes = {fmt::format(
       "The paper plots the bound for the infinite lattice. It is {:.3g} to {:.3g} times the true "
       "ratio in the cube, with a median of {:.3g}. True ratios are proven brackets, for N up to "
-      "{}. "
-      "Korobov parameters are the paper's.",
+      "{}. Korobov parameters are the paper's.",
       least(overestimates), greatest(overestimates), median(overestimates), effort.most_covered)};
   const double lead = median(bounds[korobov]) / median(bounds[rank1]);
   section.claims = {

@@ -212,10 +212,8 @@ void lattice_regression(Findings& findings) {
       section.notes = {fmt::format(
           "Figures 3 to 5 take {} draws of the noise on each design. The process has a mean of 0 "
           "and is told the noise, and Sobol and Halton points are scrambled. The paper's text "
-          "gives "
-          "neither these choices nor its sizes, which may go beyond ours. The last column is not "
-          "in "
-          "the paper.",
+          "gives neither these choices nor its sizes, which may go beyond ours. The last column is "
+          "not in the paper.",
           lattices::noise_draws(findings.full()))};
     }
     findings.add(section);
