@@ -3,6 +3,7 @@
 import json
 import os
 import resource
+import shlex
 import signal
 import subprocess
 import time
@@ -163,9 +164,11 @@ def mpirun(quince, mpi_environment):
     """Runs one command on two ranks, or two commands on a rank each."""
 
     def run(first, second=None, stdin=""):
-        ranks = ["-n", 1, quince.program, *first, ":", "-n", 1, quince.program, *(second or first)]
+        # A shell chooses, since Open MPI 5.0.7's mpirun can crash on commands joined by a colon.
+        zero, one = (shlex.join(map(str, [quince.program, *c])) for c in (first, second or first))
+        choose = f"case $OMPI_COMM_WORLD_RANK in 0) exec {zero} ;; *) exec {one} ;; esac"
         return subprocess.run(
-            ["mpirun", *map(str, ranks)],
+            ["mpirun", "-n", "2", "sh", "-c", choose],
             cwd=quince.folder,
             env=mpi_environment,
             input=stdin,
