@@ -31,6 +31,11 @@ if(Eigen3_VERSION VERSION_LESS 3.4)
   message(FATAL_ERROR "Quince needs Eigen 3.4 or later, and found ${Eigen3_VERSION}.")
 endif()
 find_package(fmt REQUIRED)
+# GCC 13 sees an overflow that is not there, in the big integers of fmt 9.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13
+   AND fmt_VERSION VERSION_LESS 10)
+  add_compile_options(-Wno-array-bounds -Wno-stringop-overflow)
+endif()
 
 add_library(quince SHARED)
 add_library(quince::quince ALIAS quince)

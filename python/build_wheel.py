@@ -68,7 +68,7 @@ def build(python: str, scratch: Path) -> None:
         subprocess.run([*create, "-p", str(tools), f"python={python}", *packages], check=True)
     run("pip", "install", "--quiet", "auditwheel>=6", "wheel")
     # The environment's own flags would tune the code for it, and tie the wheel to its folder.
-    linking = "-static-libstdc++ -Wl,--exclude-libs,ALL"
+    linking = f"-static-libstdc++ -Wl,--exclude-libs,ALL -Wl,-rpath-link,{tools}/lib"
     plain = ["env", "CFLAGS=", "CXXFLAGS=", "CPPFLAGS=", f"LDFLAGS={linking}", "CMAKE_ARGS="]
     plain.append(f"CMAKE_PREFIX_PATH={libraries}:{tools}")
     run(*plain, SOURCE / "tools" / "build-libraries", libraries)

@@ -4,7 +4,7 @@ find_package(CLI11 REQUIRED)
 file(GLOB shared_sources quince/console.cpp quince/signals.cpp)
 add_library(quince_console OBJECT ${shared_sources})
 target_include_directories(quince_console PUBLIC quince)
-target_link_libraries(quince_console PUBLIC quince::quince fmt::fmt)
+target_link_libraries(quince_console PUBLIC quince::quince fmt::fmt Threads::Threads)
 # The programs leave the work to the library, so a quick build is worth more than optimised code.
 target_compile_options(quince_console PUBLIC -O1)
 
