@@ -76,7 +76,7 @@ def exported_means(quince, queries):
     return np.reshape(module.predict(queries), (len(queries), -1))[:, 0]
 
 
-@pytest.mark.parametrize("pair", itertools.combinations(FEATURES, 2), ids="-".join)
+@pytest.mark.parametrize("pair", list(itertools.combinations(FEATURES, 2)), ids="-".join)
 def test_the_pair_works_or_is_refused_by_name(quince, pair):
     problem = Problem(quince, pair)
     if pair in REFUSED:

@@ -208,7 +208,7 @@ def voronoi_radius(points, rows, bounds):
     return radius
 
 
-@pytest.mark.parametrize(("d", "seed"), itertools.product([2, 3, 4, 5], range(3)))
+@pytest.mark.parametrize(("d", "seed"), list(itertools.product([2, 3, 4, 5], range(3))))
 @pytest.mark.parametrize("shape", ["cube", "simplex"])
 def test_the_covering_radius_agrees_with_voronoi_vertices(quince, shape, d, seed):
     random = np.random.default_rng([d, seed])
