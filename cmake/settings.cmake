@@ -13,6 +13,11 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
 # Options structs are meant to be initialised in part.
 add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers)
+# On ARM, GCC 12 sees a use after free that is not there, in Eigen's destructors.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12"
+   AND CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
+  add_compile_options(-Wno-use-after-free)
+endif()
 # Without contraction, scalar code rounds alike on every processor, and so ties fall alike.
 add_compile_options(-ffp-contract=off -fno-math-errno)
 # Eigen's own threading would make sums depend on the number of threads.
