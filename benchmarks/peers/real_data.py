@@ -123,5 +123,9 @@ def large(bench: Bench) -> None:
     print(f"Peak memory: {resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e3:.0f} MB")
 
 
+def satellite(bench: Bench) -> None:
+    report(bench, "satellite", "--model", "auto")
+
+
 if __name__ == "__main__":
-    harness.main({case.__name__: case for case in (defaults, gradients, search, large)})
+    harness.main({case.__name__: case for case in (defaults, gradients, search, large, satellite)})

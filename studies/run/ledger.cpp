@@ -17,6 +17,15 @@ std::string one_line(const Json& json) {
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
+std::string_view first_line(std::string_view text) {
+  return text.substr(0, text.find_first_of("\r\n"));
+}
+
+/// An editor may end lines in any way, and may leave the last one open.
+bool has_rows(std::string_view table) {
+  return table.find_first_not_of("\r\n", first_line(table).size()) != std::string_view::npos;
+}
+
 /// The values in the order of `outputs`, or the cause of their lack.
 RunResult in_order(RunResult result, const std::vector<std::string>& outputs) {
   if (result.names.empty() && result.values.size() != outputs.size()) {
@@ -49,15 +58,16 @@ Ledger::Ledger(const std::string& dir, RunColumns columns, const Json& settings,
   lock_ = claim_study_folder(dir_);
   const std::optional<std::string> change = changed_settings(dir_, settings);
   const std::string log = finished_lines(dir_ / "log.jsonl");
-  // Nothing is worth keeping of a study that never worked, and mending it must be easy.
+  const std::filesystem::path table = dir_ / "runs.csv";
+  const bool has_table = std::filesystem::exists(table);
+  // A study that never worked is set aside, since mending it must be easy.
   const bool never_worked = !log.empty() && log.find(R"("outputs":{)") == std::string::npos;
   if (never_worked && (change || !keeps_failures)) {
     write_file(dir_ / "log.before.jsonl", log);
-    std::filesystem::remove(dir_ / "runs.csv");
+    if (has_table) std::filesystem::rename(table, dir_ / "runs.before.csv");
     std::filesystem::remove(dir_ / "log.jsonl");
     warnings_.push_back(fmt::format("No run in {} had succeeded, so it starts afresh.", dir));
-  } else if (change &&
-             (!log.empty() || std::ranges::count(finished_lines(dir_ / "runs.csv"), '\n') > 1)) {
+  } else if (change && (!log.empty() || (has_table && has_rows(read_file(table))))) {
     throw Error(fmt::format("The runs in {} were made otherwise: {}", dir, *change),
                 fmt::format("Undo that, or use another folder. If those runs still hold, with the "
                             "same columns, delete {}",
@@ -110,12 +120,16 @@ void Ledger::reconcile_table() {
   const bool is_torn = !found.ends_with('\n') || found.size() >= before.size();
   // The first run to succeed also names the outputs.
   const bool lacks_names = size() - failures_ == 1 && !records_.back().has_failed() &&
-                           std::ranges::count(found, '\n') == size();
+                           found.ends_with('\n') && std::ranges::count(found, '\n') == size();
   if ((is_torn && whole.starts_with(found)) || lacks_names) return;
 
   std::vector<RunRecord> edited;
-  if (std::ranges::count(found, '\n') > 1)
+  if (has_rows(found)) {
     edited = records_in(parse_table(found, path.string(), {.header = true}));
+  } else if (size() > 0 && first_line(found) != first_line(whole)) {
+    throw Error(fmt::format("{} holds neither runs nor the study's header", path.string()),
+                "Delete that file, and the study goes on from log.jsonl");
+  }
   std::vector<Run> runs;
   runs.reserve(edited.size());
   for (const RunRecord& record : edited) runs.push_back(record.run);

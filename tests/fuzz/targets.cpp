@@ -169,6 +169,7 @@ void try_study_folder(std::string_view input) {
   };
   const Matrix first = values();
   const Matrix second = values();
+  if (first.rows() == 0 && second.rows() == 0) return;
   require(first.rows() == second.rows() && first.cols() == second.cols());
   require(
       (first.array() == second.array() || (first.array().isNaN() && second.array().isNaN())).all());

@@ -186,6 +186,30 @@ def test_it_goes_on_after_a_full_disk_a_torn_line_an_edit_and_with_more_runs(qui
     assert lines(path)[:12] == edited and len(lines(path)) == 16
 
 
+@pytest.mark.parametrize(("ending", "kept"), [("\r", 5), ("\r\n", 5), ("\n", 1)])
+def test_an_edited_table_keeps_its_runs_however_its_lines_end(quince, ending, kept):
+    options = ["run", *SQUARE, *simulator(quince, y=BOWL)]
+    path = quince.folder / "study/runs.csv"
+    quince.run(*options, "-n", 5)
+    edited = lines(path)[: kept + 1]
+    edited[1] = "0.25,0.5,7"
+    path.write_bytes(ending.join(edited).encode())
+    quince.run(*options, "-n", 6)
+    assert lines(path)[: kept + 1] == edited
+
+
+def test_a_table_that_was_overwritten_does_not_empty_the_log(quince):
+    options = ["run", *SQUARE, *simulator(quince, y=BOWL), "-n", 5]
+    path = quince.folder / "study/runs.csv"
+    quince.run(*options)
+    made = lines(path)
+    path.write_text("done\n")
+    assert "neither runs nor the study's header" in quince.refusal(*options)
+    path.unlink()
+    quince.run(*options)
+    assert lines(path) == made
+
+
 def test_a_changed_study_is_refused_with_what_differs(quince):
     options = simulator(quince, y=BOWL)
     quince.run("run", *SQUARE, "-n", 3, *options)
