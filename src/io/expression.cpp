@@ -50,6 +50,11 @@ std::string in_muparser_syntax(const std::string& text) {
                             Expression::max_length),
                 "Shorten it");
   }
+  // muparser would stop there, and leave the rest out.
+  if (const std::size_t at = text.find('\0'); at != std::string::npos) {
+    throw Error(fmt::format("An expression has a zero byte after '{}'", text.substr(0, at)),
+                "Remove it");
+  }
   std::string result;
   for (std::size_t i = 0; i < text.size(); ++i) {
     const std::string_view pair = std::string_view(text).substr(i, 2);

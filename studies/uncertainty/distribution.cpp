@@ -24,6 +24,9 @@ using DoublesOnly = boost::math::policies::policy<
 using FamilyValues = std::vector<double>;
 
 constexpr double least_tail = 1e-300;
+/// Far outside these, Boost's inverse of the beta function fails.
+constexpr double least_beta_shape = 1e-3;
+constexpr double greatest_beta_shape = 1e6;
 
 /// -log(p), from whichever of p and 1 - p has the digits.
 double minus_log(double p, double complement) {
@@ -125,6 +128,11 @@ FamilyValues family_values(const DistributionFamily& family, std::string_view te
   }
   for (const std::string_view name : family.positive) {
     if (values[place(name)] <= 0) refuse(name, "Give a number above 0");
+  }
+  for (std::size_t k = 0; family.name == "beta" && k < 2; ++k) {
+    if (values[k] >= least_beta_shape && values[k] <= greatest_beta_shape) continue;
+    refuse(family.parameters[k],
+           fmt::format("Give one from {} to {}", least_beta_shape, greatest_beta_shape));
   }
   for (std::size_t k = family.rising.size(); k > 1; --k) {
     const double upper = values[place(family.rising[k - 1])];
