@@ -62,11 +62,14 @@ def report(bench: Bench, name: str, *options: object, most: int | None = None) -
     summary = json.loads(bench.quince("fit", train, "--test", test, "--json", *options))
     seconds = time.perf_counter() - start
     output = summary["outputs"][0]
+    effort = ""
+    if output["log_likelihood"] is not None:  # A mixture has none.
+        effort = f"log likelihood {output['log_likelihood']:.2f}, "
+        effort += f"{output['search']['evaluations']} evaluations, "
     print(
         f"{name} {' '.join(Path(str(option)).name for option in options)}: {summary['solver']}, "
         f"RMSE {output['test']['rmse']:.4g}, coverage {output['test']['coverage95']:.3f}, "
-        f"log likelihood {output['log_likelihood']:.2f}, "
-        f"{output['search']['evaluations']} evaluations, {seconds:.2f} s",
+        f"{effort}{seconds:.2f} s",
         flush=True,
     )
 
