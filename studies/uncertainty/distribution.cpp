@@ -62,6 +62,7 @@ struct DistributionFamily {
   std::vector<std::string_view> positive;
   std::vector<std::string_view> rising;  ///< In this order, with the last above the first.
   double (*quantile)(const FamilyValues&, Tails);
+  std::vector<std::string_view> beta_shapes;
 };
 
 const std::vector<DistributionFamily>& distribution_families() {
@@ -89,7 +90,7 @@ const std::vector<DistributionFamily>& distribution_families() {
        {"scale"},
        {},
        [](V v, Tails at) { return v[0] - v[1] * std::log(minus_log(at.below, at.above)); }},
-      {"beta", {"a", "b", "low", "high"}, {"a", "b"}, {"low", "high"}, beta_quantile}};
+      {"beta", {"a", "b", "low", "high"}, {"a", "b"}, {"low", "high"}, beta_quantile, {"a", "b"}}};
   return table;
 }
 
@@ -129,10 +130,9 @@ FamilyValues family_values(const DistributionFamily& family, std::string_view te
   for (const std::string_view name : family.positive) {
     if (values[place(name)] <= 0) refuse(name, "Give a number above 0");
   }
-  for (std::size_t k = 0; family.name == "beta" && k < 2; ++k) {
-    if (values[k] >= least_beta_shape && values[k] <= greatest_beta_shape) continue;
-    refuse(family.parameters[k],
-           fmt::format("Give one from {} to {}", least_beta_shape, greatest_beta_shape));
+  for (const std::string_view name : family.beta_shapes) {
+    if (values[place(name)] < least_beta_shape || values[place(name)] > greatest_beta_shape)
+      refuse(name, fmt::format("Give one from {} to {}", least_beta_shape, greatest_beta_shape));
   }
   for (std::size_t k = family.rising.size(); k > 1; --k) {
     const double upper = values[place(family.rising[k - 1])];
