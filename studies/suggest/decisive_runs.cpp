@@ -152,6 +152,8 @@ class RobustPlanner {
   std::vector<Targets> rivals(const DomainSurvey& survey, const RatedPoint& best, double least,
                               Index count);
   Index add_for_front(const DomainSurvey& survey, Index count);
+  /// Whether the model promises a cost well under `least` where runs have failed.
+  bool is_held_back(double least);
 
   Batch& batch_;
   const DecisiveSearch& search_;
@@ -264,6 +266,18 @@ Index RobustPlanner::add_for_front(const DomainSurvey& survey, Index count) {
   return explore_targets(batch_, count, all, search_.seed, reporter_);
 }
 
+bool RobustPlanner::is_held_back(double least) {
+  if (batch_.least_chance() == 0) return false;
+  surrogate_.avoid_failures(false);
+  surrogate_.quantities().blur();
+  const RatedPoint free =
+      robust_optimum(surrogate_, survey_surrogate(surrogate_, search_.seed), 1, 1);
+  surrogate_.avoid_failures(true);
+  const auto [quantity, sign] = surrogate_.goals().objectives[0];
+  return free.violation <= 0 &&
+         sign * inspect(free.raw).values[quantity] < least - 10 * tolerance(quantity);
+}
+
 std::optional<Index> RobustPlanner::add(Index count) {
   const DomainSurvey survey = survey_surrogate(surrogate_, search_.seed);
   if (survey.points.empty()) return 0;
@@ -282,6 +296,12 @@ std::optional<Index> RobustPlanner::add(Index count) {
   if (is_known && made < count)
     made += explore_targets(batch_, 1, untested_targets(batch_, own, unstepped_), search_.seed,
                             reporter_);
+  // A run at the best design moves the edge of the failed runs, or shows that it is there.
+  if (is_known && made == 0 && is_held_back(least)) {
+    const Points x = surrogate_.coding().inputs(best.raw.transpose());
+    made += explore_targets(batch_, 1, {x, own.outputs, Matrix::Ones(1, own.weights.cols()), x},
+                            search_.seed, reporter_);
+  }
   if (is_known && std::isfinite(least) && search_.may_stop)
     return made > 0 ? std::optional(made) : std::nullopt;
   return is_known || made == count

@@ -121,6 +121,30 @@ def test_the_runs_for_an_event_keep_away_from_failed_ones(quince):
     assert (abs(y + 1.5) < 0.2).sum() >= 5
 
 
+BAR = """BEGIN { d = {d}; h = {h}; is_steel = "{metal}" == "steel"
+  if (d < 1.3 && h > 7) exit 1
+  stress = (is_steel ? 400 : 640) * {F} / (d * h * h)
+  print "stress = " stress
+  printf "life = %.5e\\n", 1e7 * (50 / stress) ^ 5
+  print "mass = " d * h * (is_steel ? 7.8 : 2.7) }
+"""
+
+
+def test_a_study_tests_the_edge_of_its_failed_runs_before_it_stops(quince):
+    (quince.folder / "bar.awk").write_text(BAR)
+    study = ["--domain", "box:d=1..5:step=0.25,h=2..8,metal=steel|alu", "-n", 50]
+    study += ["--command", "awk -f bar.awk", "--template", "bar.awk"]
+    study += ["--result=stress", "--result=life", "--result=mass"]
+    study += ["--scatter", "d=0.05", "--scatter", "h=2%", "--vary", "F=lognormal:10,0.15"]
+    quince.run("run", *study, "--minimize", "mass", "--subject-to", "P(life < 1e6) <= 1e-3")
+    (best,) = rows_of((quince.folder / "study/best.csv").read_text())
+    # By quadrature, the lightest bar has d = 1.5 and h = 7.9975, and the next has d = 1.75.
+    assert float(best["d"]) <= 1.75
+    assert float(best["mean(mass)"]) == pytest.approx(
+        32.39 if float(best["d"]) == 1.5 else 34.82, rel=1e-3
+    )
+
+
 def test_run_finds_the_probability_of_an_event(quince):
     varied = ["--vary", "r=lognormal:5,0.5", "--vary", "s=lognormal:3,0.4", "--event", "y > 1"]
     quince.run("run", "--function", "s / r", *varied, "-n", 25, "--dir", "s")
