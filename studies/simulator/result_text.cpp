@@ -4,25 +4,13 @@
 
 #include <algorithm>
 #include <cctype>
-#include <cmath>
-#include <quince/io/limits.hpp>
 
-#include "geometry/domains/forms.hpp"
 #include "io/text/number.hpp"
 
 namespace quince::detail {
 namespace {
 
 constexpr std::string_view result_blanks = " \t\r\n";
-
-template <class Visit>
-void for_each_line(std::string_view text, const Visit& visit) {
-  for (std::size_t at = 0, end = 0; at < text.size(); at = end + 1) {
-    end = std::min(text.find('\n', at), text.size());
-    if (static_cast<Index>(end - at) <= max_line_bytes)
-      visit(without_blanks(text.substr(at, end - at)));
-  }
-}
 
 /// A label, the word after its sign, and the word after that unless it is the next label.
 struct Pair {
@@ -99,121 +87,6 @@ bool ends_with_word(std::string_view label, std::string_view name) {
          std::string_view("_./-").find(static_cast<char>(before)) == label.npos;
 }
 
-std::vector<std::string_view> row_cells(std::string_view line, char separator) {
-  std::vector<std::string_view> cells =
-      separator == ' ' ? words_between(line, " \t") : split_trimmed(line, {&separator, 1});
-  if (separator == '\t') std::erase(cells, "");
-  for (std::string_view& cell : cells) {
-    if (cell.size() > 1 && cell.front() == '"' && cell.back() == '"')
-      cell = cell.substr(1, cell.size() - 2);
-  }
-  return cells;
-}
-
-/// Between tabs a name may hold blanks.
-char separator_of(std::string_view header, const std::string& name) {
-  if (const std::size_t mark = header.find_first_of(",;"); mark != std::string_view::npos)
-    return header[mark];
-  const std::vector<std::string_view> cells = row_cells(header, '\t');
-  return cells.size() > 1 && cells.size() < row_cells(header, ' ').size() &&
-                 std::ranges::count(cells, name) > 0
-             ? '\t'
-             : ' ';
-}
-
-/// Messages may stand between a table's rows, but a blank line and another header end it, unless
-/// its first column seems to go on.
-class TableFinder {
- public:
-  explicit TableFinder(const std::string& name) : name_(name) {}
-
-  void read(std::string_view line) {
-    if (line.empty()) {
-      follows_gap_ = true;
-    } else if (!starts_table(line) && width_ > 0) {
-      read_row(line, row_cells(line, table_.separator));
-    }
-  }
-
-  std::optional<PrintedTable> result() && {
-    if (has_row_of_words_ && table_.separator != ' ') table_.fault = "a row without numbers";
-    return rows_ > 0 || !table_.fault.empty() ? std::optional(std::move(table_)) : std::nullopt;
-  }
-
- private:
-  bool starts_table(std::string_view line) {
-    if (line.find(name_) == std::string_view::npos) return false;
-    const std::string_view header = line.substr(line.starts_with('#') ? 1 : 0);
-    const char separator = separator_of(header, name_);
-    const std::vector<std::string_view> cells = row_cells(header, separator);
-    if (std::ranges::count(cells, name_) != 1 || std::ranges::any_of(cells, is_result_number))
-      return false;
-    table_ = {std::string(without_blanks(header)) + '\n', separator};
-    width_ = cells.size();
-    column_ = std::ranges::find(cells, name_) - cells.begin();
-    rows_ = other_width_ = 0;
-    has_row_of_words_ = false;
-    return true;
-  }
-
-  std::optional<double> number_in(std::string_view cell) const {
-    const std::optional<double> number = result_number(cell);
-    return number || table_.separator == ',' ? number : parse_cell(cell, ',');
-  }
-
-  void read_row(std::string_view line, const std::vector<std::string_view>& cells) {
-    const auto is_name = [](std::string_view cell) {
-      return std::ranges::any_of(cell, [](unsigned char c) { return std::isalpha(c) != 0; }) &&
-             !result_number(cell);
-    };
-    if (std::ranges::all_of(cells, is_name)) {
-      other_width_ = cells.size();
-      has_row_of_words_ = has_row_of_words_ || (cells.size() == width_ && rows_ > 0);
-      return;
-    }
-    const double first = number_in(cells[0]).value_or(std::nan(""));
-    // Rows start alike, with a number or with a label. Any other line is a message.
-    const bool has_label = !number_in(cells[0]);
-    static const RE2 date(R"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T \d:.Z+-]*)", RE2::Latin1);
-    const auto is_value = [&](std::string_view cell) {
-      return number_in(cell) || RE2::FullMatch(re2::StringPiece(cell.data(), cell.size()), date);
-    };
-    if (has_label &&
-        (cells.size() != width_ || (rows_ > 0 && !has_labels_) || !is_value(cells[column_])))
-      return;
-    const bool goes_on = (first - first_) / step_ > 0 && (first - first_) / step_ <= 2.5;
-    if (rows_ > 0 && cells.size() == other_width_) {
-      // Those names may as well have been a message.
-      if (!follows_gap_ || (cells.size() == width_ && goes_on))
-        table_.fault = "it may be of another table";
-      width_ = 0;
-    } else if (cells.size() == width_) {
-      step_ = rows_++ > 0 ? first - first_ : 0.5;
-      first_ = first;
-      has_labels_ = has_label;
-      table_.fault.clear();
-      (table_.text += line) += '\n';
-    } else if (rows_ > 0) {
-      table_.fault = "a row that is cut off";
-    }
-    other_width_ = 0;
-    follows_gap_ = has_row_of_words_ = false;
-  }
-
-  const std::string& name_;
-  PrintedTable table_;
-  std::size_t rows_ = 0;
-  std::size_t width_ = 0;  ///< 0 outside the table.
-  std::size_t column_ = 0;
-  bool has_labels_ = false;
-  double first_ = 0;  ///< The last row's first cell, such as an iteration or a time.
-  double step_ = 1;   ///< By how much that differs from the one before.
-  // Of the lines since the last row:
-  bool follows_gap_ = false;
-  std::size_t other_width_ = 0;    ///< Of the last one that holds only names.
-  bool has_row_of_words_ = false;  ///< Whether such a one is as wide as a row.
-};
-
 }  // namespace
 
 std::string_view without_blanks(std::string_view text) {
@@ -257,6 +130,7 @@ std::vector<Mention> labelled_mentions(std::string_view text, const std::string&
   };
   for_each_line(text, [&](std::string_view line) {
     if (line.find(name) == std::string_view::npos) return;
+    line = without_blanks(line);
     const std::string_view first = line.substr(0, line.find_first_of(" \t"));
     if (without_blanks(line.substr(first.size())) == name && result_number(first))
       return add({"# " + name, std::string(first)});
@@ -273,12 +147,6 @@ std::vector<Mention> labelled_mentions(std::string_view text, const std::string&
     }
   });
   return mentions;
-}
-
-std::optional<PrintedTable> printed_table(std::string_view text, const std::string& name) {
-  TableFinder finder(name);
-  for_each_line(text, [&](std::string_view line) { finder.read(line); });
-  return std::move(finder).result();
 }
 
 }  // namespace quince::detail

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
+#include <quince/io/limits.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -19,17 +21,17 @@ struct Mention {
 /// Of lines like "y = 1.5 mm", "x: 1, y: 2" and "1.5 y".
 std::vector<Mention> labelled_mentions(std::string_view text, const std::string& name);
 
-/// The last table that has this name in its header, without the messages between its rows.
-struct PrintedTable {
-  std::string text{};
-  char separator = ' ';
-  std::string fault{};  ///< Why its last row cannot be trusted.
-};
-std::optional<PrintedTable> printed_table(std::string_view text, const std::string& name);
-
 /// Unlike in a table, nothing says whether a comma is a decimal mark or groups thousands.
 std::optional<double> result_number(std::string_view word);
 inline bool is_result_number(std::string_view word) { return result_number(word).has_value(); }
+
+template <class Visit>
+void for_each_line(std::string_view text, const Visit& visit) {
+  for (std::size_t at = 0, end = 0; at < text.size(); at = end + 1) {
+    end = std::min(text.find('\n', at), text.size());
+    if (static_cast<Index>(end - at) <= max_line_bytes) visit(text.substr(at, end - at));
+  }
+}
 
 std::string_view without_blanks(std::string_view text);
 std::vector<std::string_view> words_between(std::string_view line, std::string_view marks);

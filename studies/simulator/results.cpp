@@ -10,6 +10,7 @@
 #include <quince/io/limits.hpp>
 
 #include "io/json.hpp"
+#include "studies/simulator/printed_table.hpp"
 #include "studies/simulator/result_text.hpp"
 
 namespace quince::detail {
@@ -89,12 +90,13 @@ std::vector<Mention> json_members(std::string_view text) {
 
 /// A file that is no plain text, like a workbook, is one table as a whole.
 std::optional<Table> table_with(std::string_view bytes, std::string_view text,
-                                const std::string& column, const std::string& source) {
+                                const std::string& column, bool is_axis,
+                                const std::string& source) {
   if (bytes.substr(0, 200).find('\0') != bytes.npos) {
     Table whole = parse_table(bytes, source);
     return whole.find(column) && whole.rows() > 0 ? std::optional(whole) : std::nullopt;
   }
-  const std::optional<PrintedTable> printed = printed_table(text, column);
+  const std::optional<PrintedTable> printed = printed_table(text, column, is_axis);
   if (!printed) return std::nullopt;
   if (!printed->fault.empty()) throw Error(printed->fault, "");
   return parse_table(printed->text, source, {.separator = printed->separator, .header = true});
@@ -144,7 +146,7 @@ std::vector<Mention> mentions_of(const std::string& name, std::string_view bytes
   if (std::ranges::any_of(found, &Mention::is_whole)) {
     std::erase_if(found, [](const Mention& mention) { return !mention.is_whole; });
   } else if (const auto table =
-                 members.empty() ? table_with(bytes, text, name, source) : std::nullopt) {
+                 members.empty() ? table_with(bytes, text, name, false, source) : std::nullopt) {
     const Index column = table->column(name);
     return {
         {"the column " + name + (table->unit(column).empty() ? "" : " in " + table->unit(column)),
@@ -186,7 +188,7 @@ ResultReader::ResultReader(const std::vector<std::string>& results, std::string 
 
 RunResult ResultReader::read_curves(std::string_view bytes, std::string_view text,
                                     const std::string& source) const {
-  const std::optional<Table> table = table_with(bytes, text, along_, source);
+  const std::optional<Table> table = table_with(bytes, text, along_, true, source);
   if (!table) return {.cause = fmt::format("no table with a column '{}' in {}", along_, source)};
   RunResult result{.names = names_};
   const Index along = table->column(along_);

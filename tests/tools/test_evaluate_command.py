@@ -83,6 +83,12 @@ def test_a_value_arrives_as_one_argument_and_no_shell_sees_it(quince):
         ("t,a\n0,5\n1,6\n", ["--result=a"], {"a": 6}),
         (" t  a\n -- --\n 0  5\n 1  7\nall done", ["--result=a"], {"a": 7}),
         ("t a\n0 5\n1 6\n\nTimes\nranks seconds\n4 37", ["--result=a"], {"a": 6}),
+        ("t a\n1 5\n2 6\n\nseconds ranks\n0.5 37", ["--result=a"], {"a": 6}),
+        ("t   a\n0   5\n1   6\n\n     ranks   s\n         2  37", ["--result=a"], {"a": 6}),
+        ("t   a\n0   5\n1   6\n\nrestarting solver\n9   7", ["--result=a"], {"a": 7}),
+        ("t   a   b\n0   5   1\nnow updating a\n1   6   2", ["--result=a"], {"a": 6}),
+        ("t a\n0 5\nsolving for a again\n1 6", ["--result=a"], {"a": 6}),
+        ("t a b\n0 5 1\nwrote a file\n\ncpu wall mem\n0 3 4", ["--result=a"], {"a": 5}),
         ("t,a\n0,5\n1,6\n\nranks,tasks,seconds\n4,2,37", ["--result=a"], {"a": 6}),
         ("t a\n0 5\nthe step is halved\n\n1 6", ["--result=a"], {"a": 6}),
         ("t\tlift force\ta\n0\t1\t2", ["--result=a"], {"a": 2}),
@@ -114,6 +120,18 @@ def test_results_are_found(quince, printed, options, expected):
 
 
 @pytest.mark.parametrize(
+    "between",
+    ["", "time   u   v", "\nreducing time step", "the time step is cut", "\nwrote a file"],
+)
+def test_a_curve_goes_on_past_pages_and_messages(quince, between):
+    rows = [f"{t:4}{2 * t:4}{3 * t:4}" for t in range(4)]
+    printed = "\n".join(["time   u   v", *rows[:2], between, *rows[2:], "Total time elapsed"])
+    result = evaluate(quince, f"cat <<'END'\n{printed}\nEND\n", "--along=time", points="x\n1\n")
+    curves = {f"{name}@{t}": k * t for name, k in (("u", 2), ("v", 3)) for t in range(4)}
+    assert {k: float(v) for k, v in rows_of(result.stdout)[0].items()} == {"x": 1, **curves}
+
+
+@pytest.mark.parametrize(
     ("fault", "cause"),
     [
         ("echo y = 1; exit 3", "exit status 3"),
@@ -129,6 +147,11 @@ def test_results_are_found(quince, printed, options, expected):
         ("printf 't,y,z\\n1,2,3\\n4,5'", "cut off"),
         ("printf 't y\\n1 2\\nranks seconds\\n4 37'", "another table"),
         ("printf 't y\\n1 2\\n2 3\\n\\nSolver restarted\\n3 4'", "another table"),
+        ("printf 't y\\n1 2\\n2 3\\n\\nSolver restarted\\n9 4'", "another table"),
+        ("printf 'stage y\\n1 2\\n1 3\\n\\nSolver restarted\\n1 4'", "another table"),
+        ("printf 't y z\\n1 2 7\\n2 3 8\\nnow updating y\\n3 4 9'", "another table"),
+        ("printf 't y\\n1 2\\n2 3\\n\\nu v w\\n5 5 5\\n\\n3 4'", "another table"),
+        ("printf 't y\\n1 2\\ny has diverged'", "no 'y'"),
         ("printf 't,y\\n1,2\\nend,diverged'", "no number"),
         ("""echo '{"y": NaN, "r": {"y": 5}}'""", "not finite"),
         ("echo first y = 1; echo last y = 2", "'first y = #', 'last y = #'"),

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace quince::detail {
+
+/// A table amid a simulator's other output, without the messages between its rows.
+struct PrintedTable {
+  std::string text{};
+  char separator = ' ';
+  std::string fault{};  ///< Why its last row cannot be trusted.
+};
+
+/// The last one that has this name in its header. Lines end in '\n'. If the name `is_axis` of some
+/// curves, all rows count and not just the last, and a message may well mention it.
+std::optional<PrintedTable> printed_table(std::string_view text, const std::string& name,
+                                          bool is_axis);
+
+}  // namespace quince::detail
