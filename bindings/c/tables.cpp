@@ -1,7 +1,5 @@
 #include <fmt/format.h>
 
-#include <cmath>
-
 #include "c/call.hpp"
 #include "c/handles.hpp"
 
@@ -68,11 +66,8 @@ int quince_table_column(const quince_table* table, int64_t column, const char** 
 int quince_table_numbers(const quince_table* table, int64_t column, double* values) {
   using namespace quince;
   return c::guarded([&] {
-    const Table own = c::table_with(table, column).select_columns({column});
-    const std::vector<Index> rows = own.complete_rows({0});
-    auto filled = c::rows_of(values, own.rows(), 1, "values");
-    filled.setConstant(std::nan(""));
-    filled(rows, Eigen::indexing::all) = own.select_rows(rows).numbers({0});
+    const Table& own = c::table_with(table, column);
+    c::rows_of(values, own.rows(), 1, "values").col(0) = own.numbers_with_gaps(column);
   });
 }
 

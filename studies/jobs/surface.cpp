@@ -53,7 +53,11 @@ Scan scan_in(const Table& table) {
     throw Error(fmt::format("{} lacks one of the columns x, y, z, nx, ny and nz", table.source()),
                 "Name the points and their normals so in a header");
   }
-  return {table.numbers(places), table.numbers(normals)};
+  Scan scan{table.numbers(places), Points(table.rows(), 3)};
+  for (Index k = 0; k < 3; ++k) scan.normals.col(k) = table.numbers_with_gaps(normals[k]);
+  // Where a scanner finds no normal, the point still counts.
+  for (const Index row : table.incomplete_rows(normals)) scan.normals.row(row).setZero();
+  return scan;
 }
 
 Index output_with_level(const Model& model, const std::string& name) {

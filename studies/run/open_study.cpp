@@ -210,9 +210,7 @@ void OpenStudy::tell(const Table& row, Index number) {
                   "no result");
     }
     result.names.push_back(row.name(j));
-    result.values.push_back(outcome                          ? static_cast<double>(*outcome)
-                            : row.complete_rows({j}).empty() ? std::nan("")
-                                                             : row.numbers({j})(0, 0));
+    result.values.push_back(outcome ? static_cast<double>(*outcome) : row.numbers_with_gaps(j)[0]);
   }
   if (result.values.empty()) result.cause = detail::given_without_result;
   tell(std::move(run), result);

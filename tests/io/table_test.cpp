@@ -76,6 +76,13 @@ TEST(ReadTable, AsksAboutACommaThatReadsTwoWays) {
   EXPECT_EQ(all_numbers("x\n1,5\n2,5\n", {.decimal = ','}), (Points{{1.5}, {2.5}}));
 }
 
+TEST(ReadTable, GivesNaNForTheGapsOfAColumn) {
+  const Table table = parse_table("a,b,c\n1,,2\n,NA,oops\n3,,4\n", "t.csv");
+  EXPECT_THAT(table.numbers_with_gaps(0), testing::ElementsAre(1, testing::IsNan(), 3));
+  EXPECT_EQ(table.numbers_with_gaps(1).array().isNaN().count(), 3);
+  EXPECT_THAT([&] { table.numbers_with_gaps(2); }, refuses_with("Line 3, column 'c'"));
+}
+
 TEST(ReadTable, RefusesBadCellsWithTheirPlace) {
   const auto refusal = [](const std::string& text) { return [text] { all_numbers(text); }; };
   EXPECT_THAT(refusal("a,b\n1,oops\n3,4\n5,6\n"),

@@ -67,11 +67,7 @@ py::dict columns_of(const Table& table) {
       columns[name] = table.text(j);
       continue;
     }
-    const Table column = table.select_columns({j});
-    const std::vector<Index> rows = column.complete_rows({0});
-    Vector values = Vector::Constant(table.rows(), std::nan(""));
-    values(rows) = column.select_rows(rows).numbers({0});
-    columns[name] = to_array(std::move(values));
+    columns[name] = to_array(table.numbers_with_gaps(j));
   }
   return columns;
 }

@@ -70,6 +70,8 @@ class QUINCE_API Table {
 
   /// These columns' values. A missing or infinite value or a word is refused with its place.
   Points numbers(const std::vector<Index>& columns) const;
+  /// One column's values, with NaN where one is missing.
+  Vector numbers_with_gaps(Index column) const;
   /// One column's cells as they were spelled; a missing value is empty.
   std::vector<std::string> text(Index column) const;
   /// The rows that miss no value (empty, NA, NaN, `#DIV/0!`) in these columns.

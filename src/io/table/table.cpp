@@ -265,6 +265,14 @@ Points Table::numbers(const std::vector<Index>& columns) const {
   return values;
 }
 
+Vector Table::numbers_with_gaps(Index column) const {
+  const std::vector<Index> rows = complete_rows({column});
+  const Points known = select_columns({column}).select_rows(rows).numbers({0});
+  Vector values = Vector::Constant(rows_, std::nan(""));
+  for (Index i = 0; i < known.rows(); ++i) values[rows[i]] = known(i, 0);
+  return values;
+}
+
 std::vector<std::string> Table::text(Index column) const {
   const Column& cells = at(column);
   std::vector<std::string> result(rows_);

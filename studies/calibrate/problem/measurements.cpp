@@ -15,14 +15,6 @@
 namespace quince::detail::calibration {
 namespace {
 
-/// With NaN in its empty cells.
-Vector numbers_with_gaps(const Table& table, Index column) {
-  const std::vector<Index> rows = table.complete_rows({column});
-  Vector values = Vector::Constant(table.rows(), NAN);
-  if (!rows.empty()) values(rows) = table.select_rows(rows).numbers({column}).col(0);
-  return values;
-}
-
 std::vector<Index> data_columns(const Table& table, const MeasuredLayout& layout) {
   const auto is_given = [&](Index j) {
     return table.find(layout.along) == j ||
@@ -155,10 +147,10 @@ Measurements read_measurements(const Table& whole, const MeasuredLayout& layout,
       places = table.numbers({*along}).col(0);
       axis.time = table.time_format(*along);
     }
-    const Vector values = numbers_with_gaps(table, column);
+    const Vector values = table.numbers_with_gaps(column);
     const std::optional<Index> sd_column = table.find(name + "_sd");
     const Vector sds =
-        sd_column ? numbers_with_gaps(table, *sd_column) : Vector::Constant(table.rows(), NAN);
+        sd_column ? table.numbers_with_gaps(*sd_column) : Vector::Constant(table.rows(), NAN);
     for (Index i = 0; i < table.rows(); ++i) {
       found.data.push_back({.column = std::ssize(found.outputs) - 1,
                             .row = rows[i],
