@@ -292,7 +292,10 @@ class SurfaceFollower {
   std::vector<Loop> loops_;
 };
 
-void add_area_and_volume(Surface& surface) {
+}  // namespace
+
+void set_area_and_volume(Surface& surface) {
+  surface.area = surface.volume = 0;
   const Points& points = surface.mesh.vertices;
   for (const auto corners : surface.mesh.triangles.rowwise()) {
     const Eigen::Vector3d a = points.row(corners[0]) - points.row(0);
@@ -305,14 +308,12 @@ void add_area_and_volume(Surface& surface) {
   }
 }
 
-}  // namespace
-
 std::pair<Surface, bool> follow_isosurface(const IsosurfaceRequest& request) {
   if (!(request.cell.minCoeff() > 0 && request.cell.allFinite())) {
     throw Error(fmt::format("The cell cannot be {}", request.cell[0]), "Give a positive length");
   }
   std::pair<Surface, bool> found = SurfaceFollower(request).run();
-  add_area_and_volume(found.first);
+  set_area_and_volume(found.first);
   return found;
 }
 

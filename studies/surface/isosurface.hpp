@@ -23,4 +23,7 @@ struct IsosurfaceRequest {
 /// bounds had to close it.
 std::pair<Surface, bool> follow_isosurface(const IsosurfaceRequest& request);
 
+/// From its mesh.
+void set_area_and_volume(Surface& surface);
+
 }  // namespace quince::detail

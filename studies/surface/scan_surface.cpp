@@ -10,6 +10,7 @@
 #include "models/interface/access.hpp"
 #include "studies/surface/clean_scan.hpp"
 #include "studies/surface/isosurface.hpp"
+#include "studies/surface/thin_walls.hpp"
 
 namespace quince {
 namespace detail {
@@ -112,6 +113,8 @@ Surface surface(const Scan& scan, const SurfaceOptions& options) {
   if (found.pieces == 0) {
     throw Error("No surface was found through the points", "Give a smaller cell, or more points");
   }
+  flatten_thin_walls(clean, found.mesh);
+  set_area_and_volume(found);
   found.noise = clean.noise;
   found.warnings = clean.warnings;
   if (is_cut) {

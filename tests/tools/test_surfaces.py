@@ -63,10 +63,17 @@ def test_a_wall_thinner_than_the_spacing_stays_a_wall(quince):
         for seed in (1, 2)
     )
     summary = scanned(quince, np.r_[outer, 0.96 * inner], np.r_[outer, -inner])
-    vertices, euler, _ = closed_mesh(quince, "mesh.ply")
+    vertices, euler, volume = closed_mesh(quince, "mesh.ply")
     assert (summary["pieces"], euler) == (2, 4)
-    spacing = np.sqrt(4 * np.pi / 3000)
-    assert abs(abs(np.linalg.norm(vertices, axis=1) - 0.98) - 0.02).mean() < spacing / 15
+    assert abs(abs(np.linalg.norm(vertices, axis=1) - 0.98) - 0.02).max() < 1e-3
+    assert volume == pytest.approx(4 * np.pi / 3 * (1 - 0.96**3), rel=0.002)
+    assert summary["volume"] == pytest.approx(volume, rel=1e-4)
+
+
+def test_a_point_without_a_normal_still_counts(quince):
+    points = directions(1000)
+    normals = np.where(np.arange(1000)[:, None] % 10 == 0, np.nan, points)
+    assert scanned(quince, points, normals)["volume"] == pytest.approx(4 * np.pi / 3, rel=0.02)
 
 
 def test_normals_that_disagree_are_refused(quince):
