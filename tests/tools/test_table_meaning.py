@@ -164,6 +164,12 @@ def test_subtotals_are_left_out_and_a_centre_point_is_a_run(quince):
         assert len(fitted(quince, rows)["y"][0]) == count
 
 
+def test_a_level_that_is_the_sum_of_those_before_it_is_a_run(quince):
+    doses = np.log([0.01, 0.1, 1, 10] * 3)
+    rows = [[f"S{k}", dose, "NaN" if k == 4 else k + dose] for k, dose in enumerate(doses)]
+    assert fitted(quince, [["name", "dose", "y"], *rows])["failed"] == [[doses[4]]]
+
+
 @pytest.mark.parametrize("mark", [-1, 0, 99999, 1e30])
 def test_a_value_that_repeats_far_from_the_others_is_asked_about(quince, mark):
     rows = [["a", "b", "y"], *([a, b, mark] for a, b, _ in RUNS[:3]), *RUNS[3:]]

@@ -49,7 +49,9 @@ struct ColumnTally {
       // The centre of a balanced design is a mean, and a run too.
       if (std::abs(figure - (low + high) / 2) <= own) return 1;
       const double window = 2 * std::max(own, std::abs(value - figure));
-      return std::min(1.0, window / std::max(range, std::abs(figure - mean)));
+      // Runs at a few levels come back to them.
+      const double repeats = static_cast<double>(std::ranges::count(values, value)) / size();
+      return std::clamp(window / std::max(range, std::abs(figure - mean)), repeats, 1.0);
     }
     return std::nullopt;
   }
