@@ -52,6 +52,13 @@ def quadrature(log_density, a, k):
     return means, np.sqrt(np.average((grid - means[:, None]) ** 2, 1, weights))
 
 
+def test_a_formula_gives_the_last_column_of_numbers(quince):
+    rows = "".join(f"{t},{y},{'ok' if t < 0.5 else ''}\n" for t, y in zip(T, DECAY, strict=True))
+    (quince.folder / "m.csv").write_text("t,y,note\n" + rows)
+    found = quince.json("calibrate", "--measured", "m.csv", *LINE)
+    assert figures(found, "best")[:2] == pytest.approx(np.polyfit(T, DECAY, 1)[::-1], rel=1e-4)
+
+
 def decay_posterior():
     """An sd that is uniform in its logarithm integrates to this power of the misfit."""
     return quadrature(

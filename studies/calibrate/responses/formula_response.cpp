@@ -15,8 +15,12 @@ TableFormula::TableFormula(const std::string& text, const Domain& domain, const 
                            const std::vector<std::string>& outputs) {
   if (outputs.size() > 1)
     throw Error("A formula gives only one column", "Name one in " + option_name("outputs"));
+  // An empty column may be the one that was to be measured.
+  const auto is_remark = [&](Index j) {
+    return !holds_numbers(measured, j) && !measured.complete_rows({j}).empty();
+  };
   Index last = measured.cols() - 1;
-  while (last > 0 && is_sd_column(measured, last)) --last;
+  while (last > 0 && (is_sd_column(measured, last) || is_remark(last))) --last;
   if (last < 0) throw Error(measured.source() + " has no column", "Give it the measurements");
   if (outputs.empty() && !holds_numbers(measured, last)) {
     throw Error(fmt::format("A formula gives the last column of {}, but '{}' holds no numbers",
