@@ -51,6 +51,7 @@ near(predict(fit(gel ~ t, runs), data.frame(t = c(0.1, 0.95))), c(0, 1), 0.1)
 stopifnot(grepl("model = \"gp\"", refusal(predict(fit(dist ~ speed, cars[c(1, 3, 5, 6, 7), ], model = "rbf"),
   interval = "confidence"
 )), fixed = TRUE))
+stopifnot(grepl("offset", refusal(fit(mpg ~ wt + offset(hp), mtcars))))
 stopifnot(grepl("kernel", refusal(fit(dist ~ speed, cars, kernal = "cubic"))))
 outside <- tryCatch(predict(fit(dist ~ speed, cars), data.frame(speed = 90)), warning = identity)
 stopifnot(inherits(outside, "quince_warning"))
