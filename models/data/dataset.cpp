@@ -111,7 +111,7 @@ Dataset detail::read_data(const TableOfRuns& runs, const ColumnRoles& roles) {
   name_inputs(table, roles, data);
   for (const Index column : roles.outputs) {
     data.outputs.push_back(table.name(column));
-    if (holds(roles.pass_fail, column) || holds_words(table, column))
+    if (holds(roles.pass_fail, column) || holds_words(table, column, roles.failure_marks))
       data.pass_fail.push_back(outcomes_in(table, column, roles.failure_marks));
     if (!table.unit(column).empty()) declare(data, table.name(column)).unit = table.unit(column);
   }

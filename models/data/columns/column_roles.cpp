@@ -34,7 +34,7 @@ class RoleFinder {
     for (Index column = table_.cols() - 1; column >= 0; --column) {
       if (is_taken(column) || is_among(roles_.categories, column)) continue;
       if (is_among(of_nodes_, column)) continue;
-      if (holds_two_words(table_, column, has_other_output(column))) {
+      if (holds_two_words(table_, column, roles_.failure_marks, has_other_output(column))) {
         return roles_.outputs.push_back(column);
       }
       if (table_.kind(column) == ColumnKind::row_names) {
@@ -47,7 +47,7 @@ class RoleFinder {
              fmt::format("Column '{}' holds text, and is left out. To make it an input, name it in "
                          "{}.{}",
                          table_.name(column), option_name("ColumnChoice::inputs"),
-                         holds_two_words(table_, column, false)
+                         holds_two_words(table_, column, roles_.failure_marks, false)
                              ? fmt::format(" To fit the chance of its two words, name it in {}.",
                                            option_name("ColumnChoice::outputs"))
                              : ""),

@@ -100,17 +100,21 @@ std::optional<Index> find_outcome(const Variable& output, std::string_view word)
                                                                   : std::nullopt;
 }
 
-bool holds_words(const Table& table, Index column) {
+bool holds_words(const Table& table, Index column, const std::vector<std::string>& marks) {
   if (table.kind(column) == ColumnKind::numbers || table.time_format(column)) return false;
-  const std::vector<std::string> cells = table.text(column);
-  return std::ranges::any_of(cells, [](const std::string& cell) { return !cell.empty(); }) &&
-         std::ranges::none_of(
-             cells, [](const std::string& cell) { return parse_plain(cell).has_value(); });
+  std::vector<std::string> cells = table.text(column);
+  std::erase_if(cells, [&](const std::string& cell) {
+    return cell.empty() || is_failure_mark(marks, parse_plain(cell).value_or(std::nan("")), cell);
+  });
+  return !cells.empty() && std::ranges::none_of(cells, [](const std::string& cell) {
+    return parse_plain(cell).has_value();
+  });
 }
 
-bool holds_two_words(const Table& table, Index column, bool as_verdicts) {
-  if (!holds_words(table, column)) return false;
-  const std::vector<std::string> words = distinct_cells(table, column, {});
+bool holds_two_words(const Table& table, Index column, const std::vector<std::string>& marks,
+                     bool as_verdicts) {
+  if (!holds_words(table, column, marks)) return false;
+  const std::vector<std::string> words = distinct_cells(table, column, marks);
   return words.size() == 2 &&
          (!as_verdicts || (pair_with(words[0]) == pair_with(words[1]) &&
                            pair_with(words[0]) < usual_pairs.begin() + verdict_pairs));

@@ -16,10 +16,11 @@ std::optional<Index> usual_outcome(std::string_view word);
 /// Which of an output's two outcomes a word is, whatever its letter case.
 std::optional<Index> find_outcome(const Variable& output, std::string_view word);
 
-/// Whether a column holds words, and no numbers or times.
-bool holds_words(const Table& table, Index column);
+/// Whether a column holds words, and no numbers or times but for the `marks` of failed runs.
+bool holds_words(const Table& table, Index column, const std::vector<std::string>& marks);
 /// Whether it holds just two of them; or with `as_verdicts`, a pair like "pass" and "fail".
-bool holds_two_words(const Table& table, Index column, bool as_verdicts);
+bool holds_two_words(const Table& table, Index column, const std::vector<std::string>& marks,
+                     bool as_verdicts);
 
 /// A column's two outcomes, apart from the `marks` of failed runs. Any other count is refused,
 /// unless the one outcome so far tells the other.
