@@ -156,15 +156,37 @@ std::string c_process(const ProcessFormula& process, CTables& tables) {
   return text + "\n  }";
 }
 
+/// From pairs of a weight and an index.
+template <class Parts>
+std::string c_parts(const Parts& parts, CTables& tables) {
+  std::vector<std::string> items;
+  items.reserve(parts.size());
+  for (const auto& [weight, index] : parts)
+    items.push_back(fmt::format("{{{}, {}}}", c_number(weight), index));
+  return tables.of("Part", "parts", items);
+}
+
 std::string c_node(const FormulaNode& node, CTables& tables) {
-  std::vector<std::string> parts;
-  parts.reserve(node.parts.size());
-  for (const auto& [weight, part] : node.parts)
-    parts.push_back(fmt::format("{{{}, {}}}", c_number(weight), part));
   return fmt::format(
       "{{{}, {}, {}, {}, {}, {}, {}, {}}}", c_constant(node.kind, {"PROCESS", "MIXTURE", "SUM"}),
-      node.process, parts.size(), tables.of("Part", "parts", parts), c_number(node.offset),
+      node.process, node.parts.size(), c_parts(node.parts, tables), c_number(node.offset),
       c_number(node.variance), c_number(node.bounds.lower), c_number(node.bounds.upper));
+}
+
+/// The arguments of `settle` that follow the point.
+std::string c_idle_rules(const IdleRules& idle, CTables& tables) {
+  std::vector<std::string> tests;
+  tests.reserve(idle.tests.size());
+  for (const auto& [terms, offset, next] : idle.tests) {
+    tests.push_back(fmt::format("{{{}, {}, {}, {{{}}}}}", c_number(offset), c_parts(terms, tables),
+                                terms.size(), fmt::join(next, ", ")));
+  }
+  std::vector<std::string> rules;
+  rules.reserve(idle.rules.size());
+  for (const auto& [start, first, count, rest] : idle.rules)
+    rules.push_back(fmt::format("{{{}, {}, {}, {}}}", start, first, count, c_number(rest)));
+  const std::string test_table = tables.of("Test", "tests", tests);
+  return fmt::format("{}, {}, {}", test_table, tables.of("Rule", "rules", rules), rules.size());
 }
 
 std::string c_input_names(const ExportedModel& exported) {
@@ -202,6 +224,7 @@ std::string c_source(const ExportedModel& exported) {
     outputs += fmt::format("\n  {}, /* mean[{}] */", c_string(data.outputs[k]), k);
   const std::string process_table = tables.of("Process", "processes", processes);
   const std::string node_table = tables.of("Node", "nodes", nodes);
+  const std::string idle_rules = c_idle_rules(exported.idle, tables);
   return filled_template(
       templates::model_c,
       {{"ORIGIN", origin_of(exported)},
@@ -218,6 +241,7 @@ std::string c_source(const ExportedModel& exported) {
        {"MONOMIALS", std::to_string(monomials)},
        {"FACTORED_SITES", std::to_string(factored)},
        {"NODE_COUNT", std::to_string(nodes.size())},
+       {"IDLE_RULES", idle_rules},
        {"PROCESSES", process_table},
        {"NODES", node_table},
        {"OUTPUT_NODES", fmt::format("{}", fmt::join(exported.output_nodes, ", "))},

@@ -67,6 +67,9 @@ ExportedModel::ExportedModel(const Model& fitted, const std::string& stem,
       formula(has_sd) {
   const auto domain = options.domain ? options.domain : domain_of(model);
   columns = exported_columns(model, *domain);
+  std::vector<Index> firsts(columns.size());
+  std::ranges::transform(columns, firsts.begin(), &ExportedColumn::first_input);
+  idle = idle_rules_of(model.data(), std::move(firsts));
   if (const Conditions* cut = conditions_of(*domain)) conditions = cut->texts();
   if (!is_in_box(*domain))
     conditions.push_back("the point lies in the " + domain->unrestricted().kind());
@@ -107,12 +110,6 @@ std::vector<std::string> export_model(const Model& model, const std::string& pat
   }
   const ExportedModel exported(model, file.stem().string(), options);
   std::vector<std::string> warnings;
-  for (const Variable& input : model.data().conditional) {
-    if (input.active.empty()) continue;
-    warnings.push_back(fmt::format(
-        "The file does not know that '{}' counts only if {}. Elsewhere give it the value {}.",
-        input.name, input.active, value_text(input, input.low)));
-  }
   if (ending == ".c") {
     write_file(path, c_source(exported));
   } else if (ending == ".fmu") {

@@ -4,6 +4,7 @@
 #include <quince/studies/export.hpp>
 
 #include "models/interface/access.hpp"
+#include "studies/export/idle_rules.hpp"
 
 namespace quince::detail {
 
@@ -25,6 +26,7 @@ struct ExportedModel {
   bool has_sd;
   std::vector<ExportedColumn> columns;
   std::vector<std::string> conditions;  ///< Of the domain.
+  IdleRules idle;
   Formula formula;
   std::vector<Index> output_nodes;
 };

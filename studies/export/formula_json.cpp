@@ -133,6 +133,15 @@ Json exported_column_json(const ExportedColumn& column, const Model& model) {
           {"reach", {reach.lower[column.first_input], reach.upper[column.first_input]}}};
 }
 
+Json idle_rules_json(const IdleRules& idle) {
+  Json all{{"tests", Json::array()}, {"rules", Json::array()}};
+  for (const auto& [terms, offset, next] : idle.tests)
+    all["tests"].push_back({{"terms", terms}, {"offset", offset}, {"next", next}});
+  for (const auto& [start, first, count, rest] : idle.rules)
+    all["rules"].push_back({{"start", start}, {"first", first}, {"count", count}, {"rest", rest}});
+  return all;
+}
+
 }  // namespace
 
 std::string formula_json(const ExportedModel& exported) {
@@ -141,6 +150,7 @@ std::string formula_json(const ExportedModel& exported) {
            {"has_sd", exported.has_sd},
            {"means_need_variances", exported.formula.means_need_variances()},
            {"verdicts", verdicts(exported.model.summary())},
+           {"idle", idle_rules_json(exported.idle)},
            {"conditions", exported.conditions}};
   for (const ExportedColumn& column : exported.columns)
     all["columns"].push_back(exported_column_json(column, exported.model));

@@ -54,6 +54,22 @@ def typed(u):
     return pd.DataFrame(x), pd.DataFrame({"y": y + x["n"] / 20})
 
 
+def conditional(u):
+    """Every input has a value in every row, also where it does not count."""
+    x = {
+        "t": np.round(0.1 * (1 + (4 * u[:, 0]).astype(int)), 1),
+        "layout": np.array(["flat", "rib", "box"])[(3 * u[:, 1]).astype(int)],
+        "h": 10 + 30 * u[:, 2],
+        "fill": np.array(["air", "foam"])[(2 * u[:, 3]).astype(int)],
+        "angle": 360 * u[:, 4],
+    }
+    x = pd.DataFrame(x)
+    h = x.h.where(x.layout != "flat", 10)
+    has_fill = (x.layout == "box") | ((h > 25) & (x.t >= 0.3))
+    y = x.t + h / 30 + (has_fill & (x.fill == "foam")) + (x.t == 0.1) * np.cos(np.radians(x.angle))
+    return x, pd.DataFrame({"y": y})
+
+
 def hostile(u):
     x = pd.DataFrame({HOSTILE[0]: u[:, 0], HOSTILE[1]: np.where(u[:, 1] < 0.5, *HOSTILE[1:])})
     return x, pd.DataFrame({HOSTILE[2]: np.sin(3 * u[:, 0]) + (u[:, 1] < 0.5)})
@@ -79,6 +95,15 @@ CHEAP = ["--low-fidelity", "cheap.csv"]
 CURVE = ["--outputs", "t*", "--curve"]
 GRADIENTS = ["--gradients", "slopes.csv"]
 RBF = ["--model", "rbf", "--kernel"]
+ACTIVE = [
+    *(
+        "--domain",
+        "box:t=0.1|0.2|0.3|0.4,layout=flat|rib|box,h=10..40,fill=air|foam,angle=0..360:periodic",
+    ),  # noqa: E501
+    *("--active", "fill: layout == box || (h > 25 && t - 0.1 >= 0.2)"),
+    *("--active", "h: layout != flat"),
+    *("--active", "angle: 3 * t == 0.3"),
+]
 KINDS = {
     "plain": (smooth, []),
     "nearly_singular": (smooth, ["--kernel", "gaussian", "--trend", "quadratic"]),
@@ -95,6 +120,7 @@ KINDS = {
     "mixture": (smooth, ["--model", "auto"]),
     "mixtures": (varied, ["--model", "auto", "--outputs", "ridge,sum,product,skewed"]),
     "typed": (typed, ["--model", "auto", "--domain", TYPED]),
+    "conditional": (conditional, ACTIVE),
     "globe": (lambda u: places(120, u), ["--model", "auto"]),
     "islands": (lambda u: places(3, u), []),
     "levels": (smooth, CHEAP),
@@ -193,6 +219,23 @@ def test_c_files_compile_without_a_warning_and_link_together(quince, models, com
     assert (ctypes.c_char_p * 3).in_dll(library, "hostile_inputs")[0].decode() == HOSTILE[0]
     needed = subprocess.check_output(["nm", "-uD", quince.folder / "all.so"], text=True)
     assert " exp" in needed and "alloc" not in needed
+
+
+def test_python_takes_an_empty_cell_where_an_input_does_not_count(quince, models):
+    model = models["conditional"]
+    quince.run("export", model.path, "-o", "ribs.py")
+    queries = model.queries.copy()
+    queries.loc[queries.layout == "flat", ["h", "fill"]] = np.nan
+    assert queries.h.isna().any()
+    assert_agrees(model, *quince.imported("ribs.py").predict(queries, return_std=True))
+
+
+def test_a_condition_that_a_file_cannot_follow_is_refused(quince):
+    x = np.random.default_rng(0).random((12, 2))
+    runs = quince.write("runs.csv", "a,b,y", np.c_[x, x[:, 0]])
+    domain = ("--domain", "box:a=0..1,b=0..1", "--active", "b: sin(a) > 0.5")
+    quince.run("fit", runs, *domain, "--model", "gp", "-o", "m.json")
+    assert "'b' is active only if sin(a) > 0.5" in quince.refusal("export", "m.json", "-o", "m.c")
 
 
 def test_fortran_calls_it_through_the_interface_in_its_comment(quince, models):
@@ -321,6 +364,8 @@ def test_the_page_predicts_as_its_sliders_move(quince, models):
         positions = [
             model.x[:8, c["first"] :][:, : len(c["categories"])].argmax(1)
             if c["categories"]
+            else np.searchsorted(c["levels"], model.x[:8, c["first"]])
+            if c["levels"]
             else (np.log10 if c["log"] else np.array)(model.x[:8, c["first"]])
             for c in columns
         ]

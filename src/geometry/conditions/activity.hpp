@@ -13,10 +13,17 @@ namespace quince::detail {
 class Activity {
  public:
   using Mask = Eigen::Array<bool, Eigen::Dynamic, Eigen::Dynamic>;
+  struct Rule {
+    Index variable;
+    double rest;
+    Expression condition;  ///< With numbers for its levels and times.
+  };
 
   /// Refuses conditions that cannot be read, or that depend on each other in a circle.
   explicit Activity(const std::vector<Variable>& variables);
 
+  /// Each after those of the variables that it reads.
+  const std::vector<Rule>& rules() const { return rules_; }
   bool has_conditions() const { return !rules_.empty(); }
   /// Puts the idle coordinates at rest, and returns which those are. A condition that reads a
   /// missing value is taken to hold.
@@ -27,12 +34,7 @@ class Activity {
   }
 
  private:
-  struct Rule {
-    Index variable;
-    double rest;
-    Expression condition;
-  };
-  std::vector<Rule> rules_;  ///< Each after those of the variables that it reads.
+  std::vector<Rule> rules_;
 };
 
 bool has_conditional(const std::vector<Variable>& variables);

@@ -109,7 +109,7 @@ class AffineReader {
     const Expression factor{std::string(text), names_};
     const std::vector<Index>& used = factor.used_variables();
     if (used.empty()) return factor(Vector::Zero(count_)) * AffineForm::Unit(count_ + 1, count_);
-    if (text.find_first_of("(^*") == std::string_view::npos) {
+    if (text.find_first_of("(^*") == std::string_view::npos || text == names_[used[0]]) {
       return AffineForm::Unit(count_ + 1, used[0]);
     }
     if (!text.starts_with("sum(") || outer_places(text, ")").front() + 1 != text.size()) {
@@ -124,20 +124,30 @@ class AffineReader {
   Index count_;
 };
 
+/// `joint` is the letter of && or ||, and `looser` has those of the operators that bind less.
+std::vector<std::string> parts_joined_by(std::string_view condition, std::string_view joint,
+                                         std::string_view looser) {
+  condition = without_outer_brackets(condition);
+  const std::vector<std::size_t> joints = outer_places(condition, joint);
+  if (joints.empty() || !outer_places(condition, looser).empty()) return {std::string(condition)};
+  std::vector<std::string> parts;
+  for (std::size_t k = 0, begin = 0; k <= joints.size(); k += 2) {
+    const std::size_t end = k < joints.size() ? joints[k] : condition.size();
+    std::ranges::move(parts_joined_by(condition.substr(begin, end - begin), joint, looser),
+                      std::back_inserter(parts));
+    begin = end + 2;
+  }
+  return parts;
+}
+
 }  // namespace
 
 std::vector<std::string> clauses_of(std::string_view condition) {
-  condition = without_outer_brackets(condition);
-  const std::vector<std::size_t> joints = outer_places(condition, "&");
-  if (joints.empty() || !outer_places(condition, "|?").empty()) return {std::string(condition)};
-  std::vector<std::string> clauses;
-  for (std::size_t k = 0, begin = 0; k <= joints.size(); k += 2) {
-    const std::size_t end = k < joints.size() ? joints[k] : condition.size();
-    std::ranges::move(clauses_of(condition.substr(begin, end - begin)),
-                      std::back_inserter(clauses));
-    begin = end + 2;
-  }
-  return clauses;
+  return parts_joined_by(condition, "&", "|?");
+}
+
+std::vector<std::string> alternatives_of(std::string_view condition) {
+  return parts_joined_by(condition, "|", "?");
 }
 
 std::optional<LinearRow> linear_row(std::string_view clause,

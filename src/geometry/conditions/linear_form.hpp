@@ -10,6 +10,8 @@ namespace quince::detail {
 
 /// The parts of a condition that && joins, all of which must hold; or the condition itself.
 std::vector<std::string> clauses_of(std::string_view condition);
+/// The same for ||, of whose parts one must hold.
+std::vector<std::string> alternatives_of(std::string_view condition);
 
 /// The row that a valid comparison like "2*a + b/3 <= c" stands for, if both sides are linear.
 std::optional<LinearRow> linear_row(std::string_view clause, const std::vector<std::string>& names);
