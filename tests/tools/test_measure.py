@@ -45,6 +45,25 @@ def test_bracket_holds_the_voronoi_radius_in_a_cube(quince, count, dimension):
     assert reached == pytest.approx(result["covering_radius"]["lower"], rel=1e-14)
 
 
+def test_solids_may_touch_or_be_cavities_but_not_overlap(quince):
+    def domain(*boxes):
+        lines = []
+        for k, (low, high) in enumerate(boxes):
+            corners = np.array(np.meshgrid(*zip(low, high, strict=True))).reshape(3, -1).T
+            lines += [f"v {x} {y} {z}" for x, y, z in corners]
+            lines += [f"f {a} {b} {c}" for a, b, c in ConvexHull(corners).simplices + 8 * k + 1]
+        (quince.folder / "parts.obj").write_text("\n".join(lines))
+        return "design", "--domain", "mesh:parts.obj", "-n", 200, "--method", "random"
+
+    block = (0, 0, 0), (2, 2, 2)
+    hollow = quince.table(*domain(block, ((0.5, 0.5, 0.5), (1.5, 1.5, 1.5))))
+    assert abs(hollow - 1).max(axis=1).min() >= 0.5
+    stacked = quince.table(*domain(block, ((0.5, 0.5, 2), (1.5, 1.5, 4))))
+    assert np.mean(stacked[:, 2] > 2) == pytest.approx(0.2, abs=0.08)
+    for other in ((1, 0, 0), (3, 2, 2)), ((1, 1, 1), (3, 3, 3)), ((-1, 0.5, 0.5), (3, 1, 1)):
+        assert "overlap at" in quince.refusal(*domain(block, other))
+
+
 def test_bracket_holds_the_voronoi_radius_on_a_sphere(quince):
     points = np.random.default_rng(0).normal(size=(150, 3))
     points /= np.linalg.norm(points, axis=1, keepdims=True)

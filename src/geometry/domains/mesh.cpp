@@ -4,6 +4,7 @@
 
 #include "geometry/domains/outlined.hpp"
 #include "geometry/neighbors/neighbor_search.hpp"
+#include "geometry/regions/overlap.hpp"
 #include "io/shapes/mesh_file.hpp"
 
 namespace quince::detail {
@@ -110,6 +111,11 @@ NamedFacets welded_facets(const std::string& path, bool must_be_closed) {
 DomainPointer parse_mesh(std::string_view text, const DomainOptions& /*options*/) {
   const std::string path(text);
   NamedFacets read = welded_facets(path, true);
+  if (const std::optional<Spatial> place = overlap_of_solids(read.facets)) {
+    throw Error(fmt::format("Two solids in {} overlap at ({:.7g}, {:.7g}, {:.7g})", path,
+                            place->x(), place->y(), place->z()),
+                "Unite them in a mesh editor, or cut one from the other");
+  }
   return inside_of(Outline(std::move(read.facets), 3, std::move(read.names)), path);
 }
 
