@@ -10,6 +10,10 @@
 namespace quince::detail {
 
 struct OptionInfo {
+  /// What the option describes.
+  enum class Subject { data, process, method };
+
+  Subject subject;
   /// The field, the keyword and the key in the model file. With hyphens it is the flag.
   std::string name;
   std::string help;
@@ -27,44 +31,50 @@ struct OptionInfo {
 template <class Declare>
 void for_each_fit_option(const Declare& declare) {
   using Info = OptionInfo;
+  using enum Info::Subject;
   std::string kernels;
   for (const std::string& name : Kernel::names()) kernels += (kernels.empty() ? "" : ", ") + name;
   declare(
       &FitOptions::kernel,
-      Info{"kernel",
+      Info{process, "kernel",
            "One of these, or a sum like matern12+gaussian (default: matern52): " + kernels, false});
   declare(&FitOptions::trend,
-          Info{"trend", "none, constant (default), linear, quadratic, or a degree"});
+          Info{process, "trend", "none, constant (default), linear, quadratic, or a degree"});
   declare(&FitOptions::length_scale,
-          Info{"length_scale", "Fix the length scale: one value, or a comma list for the inputs"});
-  declare(&FitOptions::variance, Info{"variance", "Fix a GP's variance"});
-  declare(&FitOptions::noise, Info{"noise",
+          Info{process, "length_scale",
+               "Fix the length scale: one value, or a comma list for the inputs"});
+  declare(&FitOptions::variance, Info{process, "variance", "Fix a GP's variance"});
+  declare(&FitOptions::noise, Info{process, "noise",
                                    "Fix the noise variance (for an RBF, the smoothing), or let it "
                                    "vary with the inputs: varying"});
-  declare(&FitOptions::isotropic, Info{"isotropic", "One length scale, on raw distances"});
-  declare(&FitOptions::log_output, Info{"log_output", "Fit the logarithm of the outputs"});
+  declare(&FitOptions::isotropic, Info{process, "isotropic", "One length scale, on raw distances"});
+  declare(&FitOptions::log_output, Info{data, "log_output", "Fit the logarithm of the outputs"});
   declare(&FitOptions::objective,
-          Info{"objective", "What a GP maximises: ml (default), reml or loo"});
-  declare(&FitOptions::solver,
-          Info{"solver", "auto (default), dense, global, sparse (Wendland kernels) or local"});
+          Info{method, "objective", "What a GP maximises: ml (default), reml or loo"});
+  declare(
+      &FitOptions::solver,
+      Info{method, "solver", "auto (default), dense, global, sparse (Wendland kernels) or local"});
   declare(&FitOptions::neighbors,
-          Info{"neighbors", "Rows in a neighbourhood of the local or sparse solver"});
-  declare(&FitOptions::tolerance, Info{"tolerance",
+          Info{method, "neighbors", "Rows in a neighbourhood of the local or sparse solver"});
+  declare(&FitOptions::tolerance, Info{method, "tolerance",
                                        "The share of an output's range by which the global solver "
                                        "may miss a row (default: 1e-6)"});
-  declare(&FitOptions::starts, Info{"starts", "Starts of the search for parameters (default: 4)"});
-  declare(&FitOptions::seed, Info{"seed", "Seeds any starts of the search beyond four", false});
-  declare(&FitOptions::log_inputs, Info{"log_inputs", "Fit the logarithms of these inputs: a,b"});
+  declare(&FitOptions::starts,
+          Info{method, "starts", "Starts of the search for parameters (default: 4)"});
+  declare(&FitOptions::seed,
+          Info{method, "seed", "Seeds any starts of the search beyond four", false});
+  declare(&FitOptions::log_inputs,
+          Info{data, "log_inputs", "Fit the logarithms of these inputs: a,b"});
   declare(&FitOptions::periodic,
-          Info{"periodic", "Inputs that wrap around, with their periods: angle=360"});
-  declare(&FitOptions::lonlat, Info{"lonlat",
+          Info{data, "periodic", "Inputs that wrap around, with their periods: angle=360"});
+  declare(&FitOptions::lonlat, Info{data, "lonlat",
                                     "The inputs that are a place on the globe, in degrees: lon,lat "
                                     "(the default, if they have those names), or none"});
   declare(&FitOptions::output_bounds,
-          Info{"output_bounds", "The range that the outputs cannot leave: 0..1, 0.. or ..5"});
-  declare(&FitOptions::domain, Info{"domain", "", false});
+          Info{data, "output_bounds", "The range that the outputs cannot leave: 0..1, 0.. or ..5"});
+  declare(&FitOptions::domain, Info{data, "domain", "", false});
   declare(&FitOptions::curve,
-          Info{"curve", "The outputs are one curve or field: fit them together", false});
+          Info{data, "curve", "The outputs are one curve or field: fit them together", false});
 }
 
 /// In the order of their enumerations.

@@ -50,11 +50,13 @@ struct CalibrateSettings {
     table
         .add("outputs", options.outputs,
              "The measured columns to fit (default: all that hold numbers and are no inputs)")
+        .in(Group::data)
         .value("Y,Z");
     table
         .add("prior", options.prior,
              "A parameter's or an sd's distribution, like k=lognormal:1,0.5, as for 'propagate "
              "--vary', or a constant that holds it; may be repeated (default: uniform)")
+        .in(Group::errors)
         .repeated()
         .value("X=DISTRIBUTION");
     table
@@ -64,6 +66,7 @@ struct CalibrateSettings {
               options.error = detail::find_named(measurement_errors, "kind of error", word).kind;
             },
             "How measurements scatter: normal (default), lognormal, or student for outliers")
+        .in(Group::errors)
         .value("KIND");
     table
         .word(
@@ -73,6 +76,7 @@ struct CalibrateSettings {
             },
             "A process for what the simulator cannot reproduce: gp, none, or auto (default) if the "
             "residuals call for it")
+        .in(Group::errors)
         .value("KIND");
     table.add("function", function, "In place of a command: a formula that gives the last column");
     table.add("model", model, "In place of a command: a model that was fitted to its runs").file();
@@ -80,8 +84,8 @@ struct CalibrateSettings {
     declare_simulator(
         table, command, options,
         "Keep the study here, and go on from what is there (default for a command: study)");
-    table.add("runs", runs, "Earlier results to start from").file();
-    table.add("seed", options.seed, "Seeds the runs, the searches and the draws");
+    table.add("runs", runs, "Earlier results to start from").in(Group::runs).file();
+    table.add("seed", options.seed, "Seeds the runs, the searches and the draws").in(Group::method);
     tables.declare(table);
   }
 };

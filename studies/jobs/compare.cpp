@@ -26,7 +26,8 @@ struct CompareSettings {
         .file()
         .without({"function"});
     declare_columns(table, columns);
-    domain.declare(table, "the function's usual one, or the table's bounding box");
+    domain.declare(table, "the function's usual one, or the table's bounding box")
+        .in(Group::domain);
     table.add("designs", options.designs, "Design methods (default: a few that suit the domain)")
         .value("A,B");
     table.add("n", options.sizes, "Sizes (default: a few that suit the dimension)")
@@ -42,16 +43,22 @@ struct CompareSettings {
     table.declare("kernels", Words(), "Kernels, as for 'fit' (default: matern52)", set_kernels)
         .flag("--kernels,--kernel")
         .value("A,B");
-    table.add("length_factor", options.length_factor,
-              "Fix one length scale at this factor times (volume / n)^(1/d)");
-    table.add("noise_sd", options.noise_sd, "Add normal noise to the values that are fitted");
+    table
+        .add("length_factor", options.length_factor,
+             "Fix one length scale at this factor times (volume / n)^(1/d)")
+        .in(Group::process);
+    table.add("noise_sd", options.noise_sd, "Add normal noise to the values that are fitted")
+        .in(Group::method);
     table.add("repeats", options.repeats, "Average over this many seeds");
-    table.add("test_points", options.test_points, "Points at which a function is tested");
+    table.add("test_points", options.test_points, "Points at which a function is tested")
+        .in(Group::method);
     table.add("resume", options.resume, "Keep each finished fit in this file, and go on from it")
+        .in(Group::runs)
         .file();
     declare_fit_options(table, options.fit, true);
     tables.declare(table);
-    table.add("seed", options.seed, "Seeds the designs, the noise and the test points");
+    table.add("seed", options.seed, "Seeds the designs, the noise and the test points")
+        .in(Group::method);
   }
 };
 

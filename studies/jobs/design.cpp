@@ -49,36 +49,54 @@ struct DesignSettings {
     table.add("extend", extend, "Keep these points, and add to them").file();
     table.add("candidates", candidates, "Pick rows of this table").file();
     table.add("inputs", inputs, "The columns that are coordinates, by name or position")
+        .in(Group::data)
         .value("A,B");
     table.add("assess", options.assess, "Measure the points too").flag("");
     table.add("list_sizes", list_sizes, "Print this many of the method's sizes instead")
+        .in(Group::method)
         .without({"n", "extend", "candidates"});
     declare_methods(table);
     tables.declare(table);
   }
 
   void declare_methods(OptionTable& table) {
-    table.add("relax", options.relax, "greedy: accept this share of the largest distance");
-    table.word(
-        "beta", [this](const auto& word) { options.beta = beta_named(word); },
-        "greedy-interior: a number, dimension (default) or size");
-    table.word(
-        "norm", [this](const auto& word) { options.norm = parse_norm(word); },
-        "greedy, greedy-interior: 1, 2 (default) or inf");
+    table.add("relax", options.relax, "greedy: accept this share of the largest distance")
+        .in(Group::method);
+    table
+        .word(
+            "beta", [this](const auto& word) { options.beta = beta_named(word); },
+            "greedy-interior: a number, dimension (default) or size")
+        .in(Group::method);
+    table
+        .word(
+            "norm", [this](const auto& word) { options.norm = parse_norm(word); },
+            "greedy, greedy-interior: 1, 2 (default) or inf")
+        .in(Group::method);
     table.add("scramble", options.scramble, "sobol, halton: the plain sequence")
+        .in(Group::method)
         .flag("--no-scramble");
-    table.word(
-        "shift", [this](const auto& word) { options.shift = shift_named(word); },
-        "Lattices: none (default), center or random");
-    table.add("prime", options.prime, "rank1, kronecker: the prime whose roots are used (2)");
-    table.add("generator", options.generator, "rank1: your own generating vector, like 1,5,8");
-    table.add("score_projections", options.score_projections,
-              "korobov: also score the worst two-dimensional projection");
-    table.add("angle", options.angle, "kronecker in a triangle: the rotation in radians (3π/8)");
-    table.word(
-        "kernel", [this](const auto& word) { options.kernel = Kernel(word); },
-        "p-greedy: the kernel (matern52)");
-    table.add("length_scale", options.length_scale, "p-greedy: in the domain's distances");
+    table
+        .word(
+            "shift", [this](const auto& word) { options.shift = shift_named(word); },
+            "Lattices: none (default), center or random")
+        .in(Group::method);
+    table.add("prime", options.prime, "rank1, kronecker: the prime whose roots are used (2)")
+        .in(Group::method);
+    table.add("generator", options.generator, "rank1: your own generating vector, like 1,5,8")
+        .in(Group::method);
+    table
+        .add("score_projections", options.score_projections,
+             "korobov: also score the worst two-dimensional projection")
+        .in(Group::method);
+    table.add("angle", options.angle, "kronecker in a triangle: the rotation in radians (3π/8)")
+        .in(Group::method);
+    table
+        .word(
+            "kernel", [this](const auto& word) { options.kernel = Kernel(word); },
+            "p-greedy: the kernel (matern52)")
+        .in(Group::method);
+    table.add("length_scale", options.length_scale, "p-greedy: in the domain's distances")
+        .in(Group::method);
   }
 };
 

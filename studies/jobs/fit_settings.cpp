@@ -15,6 +15,11 @@ namespace {
 using detail::OptionInfo;
 using Numbers = std::vector<double>;
 
+Group group_of(const OptionInfo& info) {
+  constexpr std::array by_subject{Group::data, Group::process, Group::method};
+  return by_subject.at(static_cast<std::size_t>(info.subject));
+}
+
 void fix_parameter(Parameter& parameter, const Words& words, const std::string& name) {
   parameter.varying = words == Words{"varying"};
   for (std::size_t k = 0; !parameter.varying && k < words.size(); ++k) {
@@ -46,13 +51,16 @@ void declare_field(OptionTable& table, Parameter& field, const OptionInfo& info)
     changed().lower = ends[0];
     if (ends[1] != HUGE_VAL) changed().upper = ends[1];
   };
-  table.declare(name, Words(), info.help, fix).value("VALUE").takes_numbers = true;
+  table.declare(name, Words(), info.help, fix).in(group_of(info)).value("VALUE").takes_numbers =
+      true;
   table.declare(name + "_start", Numbers(), "Fit it, from this value", start)
+      .in(group_of(info))
       .value("VALUE")
       .without({name});
   table
       .declare(name + "_bounds", Numbers(), "Fit it, within these bounds (0 and inf for none)",
                bound)
+      .in(group_of(info))
       .value("LOW,HIGH")
       .without({name});
 }
@@ -62,10 +70,12 @@ void declare_field(OptionTable&, std::shared_ptr<const Domain>&, const OptionInf
 template <class T>
 void declare_field(OptionTable& table, T& field, const OptionInfo& info) {
   if constexpr (detail::ReadAsWord<T>) {
-    table.word(
-        info.name, [&field](const auto& word) { detail::read_word(field, word); }, info.help);
+    table
+        .word(
+            info.name, [&field](const auto& word) { detail::read_word(field, word); }, info.help)
+        .in(group_of(info));
   } else {
-    table.add(info.name, field, info.help).has_default = false;
+    table.add(info.name, field, info.help).in(group_of(info)).has_default = false;
   }
 }
 
@@ -118,9 +128,11 @@ void declare_columns(OptionTable& table, ColumnChoice& columns) {
   table
       .add("categories", columns.categories,
            "Inputs whose values are levels, even if they look like numbers")
+      .in(Group::data)
       .value("A,B");
   table
       .add("failed", columns.failed, "Values of an output that mark a failed run, like -1; or none")
+      .in(Group::data)
       .value("VALUE")
       .takes_numbers = true;
 }

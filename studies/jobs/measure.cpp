@@ -31,14 +31,21 @@ struct MeasureSettings {
         .add("inputs", inputs,
              "The columns to use, by name or position (default: the domain's, or all)")
         .value("A,B");
-    table.word(
-        "norm", [this](const auto& word) { options.norm = parse_norm(word); },
-        "1, 2 (default) or inf; only a box allows 1 and inf");
-    table.add("tolerance", options.tolerance,
-              "The relative width at which the bracket on the covering radius is tight");
-    table.add("max_steps", options.max_steps,
-              "The search's budget; the default is about a minute's work");
+    table
+        .word(
+            "norm", [this](const auto& word) { options.norm = parse_norm(word); },
+            "1, 2 (default) or inf; only a box allows 1 and inf")
+        .in(Group::method);
+    table
+        .add("tolerance", options.tolerance,
+             "The relative width at which the bracket on the covering radius is tight")
+        .in(Group::method);
+    table
+        .add("max_steps", options.max_steps,
+             "The search's budget; the default is about a minute's work")
+        .in(Group::method);
     table.add("time_limit", options.time_limit, "Seconds, in place of that budget")
+        .in(Group::method)
         .without({"max_steps"});
     table.add("prefixes", prefixes, "Write CSV for the first 2, 3, ... rows")
         .without({"projections", "discrepancy"});

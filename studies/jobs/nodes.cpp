@@ -32,20 +32,28 @@ struct NodeSettings {
     table.add("fixed", fixed, "Nodes that come first and stay where they are").file();
     table.add("radial_spacing", options.radial_spacing,
               "The spacing across a shell; --spacing then holds along its inner face");
-    table.add("normals", options.normals, "Append nx, ny, nz: the outward unit normal, 0 inside");
+    table.add("normals", options.normals, "Append nx, ny, nz: the outward unit normal, 0 inside")
+        .in(Group::boundary);
     table
         .add("group", options.groups,
              "Append 'group', like \"inlet: x < 1e-9\": the first that holds on a boundary node")
+        .in(Group::boundary)
         .value("NAME:CONDITION")
         .repeated();
-    table.add("ghosts", options.ghosts,
-              "Add a node outside each boundary node, of the group 'ghost'");
-    table.add("corners", options.corners, "Put nodes on corners and along sharp edges");
-    table.word(
-        "start", [this](const auto& word) { options.start = parse_node_start(word); },
-        "The pattern that the nodes start from: riesz (default) or lattice");
-    table.add("iterations", options.iterations, "Steps of descent; more give evener nodes");
-    table.add("seed", options.seed, "Another seed gives other nodes");
+    table
+        .add("ghosts", options.ghosts,
+             "Add a node outside each boundary node, of the group 'ghost'")
+        .in(Group::boundary);
+    table.add("corners", options.corners, "Put nodes on corners and along sharp edges")
+        .in(Group::boundary);
+    table
+        .word(
+            "start", [this](const auto& word) { options.start = parse_node_start(word); },
+            "The pattern that the nodes start from: riesz (default) or lattice")
+        .in(Group::method);
+    table.add("iterations", options.iterations, "Steps of descent; more give evener nodes")
+        .in(Group::method);
+    table.add("seed", options.seed, "Another seed gives other nodes").in(Group::method);
     tables.declare(table);
   }
 };

@@ -18,7 +18,8 @@ struct OptimizeSettings {
     declare_goals(table, goals);
     table.add("n", options.points, "The most points of a Pareto front").flag("-n,--points");
     domain.declare_for_model(table);
-    table.add("seed", options.seed, "Seeds the points that the search starts from");
+    table.add("seed", options.seed, "Seeds the points that the search starts from")
+        .in(Group::method);
     domain.declare_active(table);
     first.declare_columns(table);
     tables.declare(table);

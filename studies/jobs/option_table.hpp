@@ -18,6 +18,7 @@ struct Declaration : Option {
   Declaration& repeated() { return is_repeated = true, *this; }
   Declaration& required() { return is_required = true, *this; }
   Declaration& without(Words others) { return excludes = std::move(others), *this; }
+  Declaration& in(Group own) { return group = own, *this; }
   /// It names files that the job reads or keeps, and that no output may overwrite.
   Declaration& file(std::string word = "FILE") {
     names = Names::file;

@@ -22,13 +22,19 @@ struct PredictSettings {
     table.add("points", points, "A table with the model's inputs; - is standard input")
         .flag("POINTS")
         .file();
-    table.add("grid", grid.grid,
-              "In place of POINTS: so many square cells along the longest side, or a list for all");
-    table.add("cell", grid.cell, "In place of POINTS: a grid whose cells have this side");
+    table
+        .add("grid", grid.grid,
+             "In place of POINTS: so many square cells along the longest side, or a list for all")
+        .in(Group::grid);
+    table.add("cell", grid.cell, "In place of POINTS: a grid whose cells have this side")
+        .in(Group::grid);
     table.add("fix", grid.fix, "Hold an input that is no side of the grid: height=300")
+        .in(Group::grid)
         .value("NAME=VALUE")
         .repeated();
-    table.add("crs", grid.crs, "The coordinate system of a GeoTIFF, like EPSG:28992").value("CODE");
+    table.add("crs", grid.crs, "The coordinate system of a GeoTIFF, like EPSG:28992")
+        .in(Group::grid)
+        .value("CODE");
     domain.declare_for_model(table, "What the grid covers");
     table.add("output", output, "The grid's file").flag("");
     table.add("gradient", options.gradient, "Add the mean's derivatives, <y>_d_<x>");
@@ -37,7 +43,7 @@ struct PredictSettings {
               "Add a GP's <y>_lower and <y>_upper, with this probability between them, like 0.95");
     table.add("power", options.power, "Add an RBF's power function, <y>_power");
     table.add("samples", options.samples, "Add this many functions drawn from a GP");
-    table.add("seed", options.seed, "Seeds the samples");
+    table.add("seed", options.seed, "Seeds the samples").in(Group::method);
     tables.declare(table);
   }
 };

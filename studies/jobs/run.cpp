@@ -37,12 +37,13 @@ struct RunSettings {
     declare_events(table, options.goals.event, options.goals.correlation,
                    "Spend the runs on the probability of this");
     declare_pass_fail(table, options.pass_fail);
-    table.add("runs", runs, "Earlier results to start from").file();
+    table.add("runs", runs, "Earlier results to start from").in(Group::runs).file();
     table
         .add("until_q2", options.until_q2,
              "Stop once new runs are predicted this well before they are made")
+        .in(Group::goals)
         .value("Q2");
-    table.add("seed", options.seed, "Seeds the first design and the searches");
+    table.add("seed", options.seed, "Seeds the first design and the searches").in(Group::method);
     tables.declare(table);
   }
 };

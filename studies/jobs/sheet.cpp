@@ -41,6 +41,7 @@ void ModelOrSheet::declare_columns(OptionTable& table) {
   table
       .add("failed", columns.failed,
            "Values in a table of runs that mark a failed one, like -1; or none")
+      .in(Group::data)
       .value("VALUE")
       .takes_numbers = true;
 }

@@ -56,9 +56,12 @@ void declare_simulator(OptionTable& table, SimulatorCommand& command, EvaluateOp
       .file()
       .repeated();
   table.add("copy", command.copies, "Put this file or folder there as it is; may be repeated")
+      .in(Group::simulator)
       .file("PATH")
       .repeated();
-  table.add("stdin", command.standard_input, "A template for the command's standard input").file();
+  table.add("stdin", command.standard_input, "A template for the command's standard input")
+      .in(Group::simulator)
+      .file();
   table
       .add("result", command.results,
            "An output: the last 'Y = 1.5', a JSON key, the last row of a column, or the pattern's "
@@ -67,8 +70,10 @@ void declare_simulator(OptionTable& table, SimulatorCommand& command, EvaluateOp
       .repeated();
   table
       .add("result_file", command.result_file, "Read the results there, and not in what is printed")
+      .in(Group::simulator)
       .value("FILE");
   table.add("along", options.along, "The results are columns of a table, and curves along this one")
+      .in(Group::simulator)
       .value("COLUMN");
   table
       .declare(
@@ -76,19 +81,24 @@ void declare_simulator(OptionTable& table, SimulatorCommand& command, EvaluateOp
           "The places along it that become outputs, like 0,1,5 or 0..10:step=0.5 (default: "
           "the first run's)",
           [&options](const Value& given) { options.at = places_named(std::get<Words>(given)); })
+      .in(Group::simulator)
       .value("PLACES")
       .takes_numbers = true;
-  table.add("jobs", options.jobs, "Runs at a time").value("N");
+  table.add("jobs", options.jobs, "Runs at a time").in(Group::runs).value("N");
   table.add("timeout", command.timeout, "End a run that takes longer; 0 is no limit")
+      .in(Group::runs)
       .value("SECONDS");
-  table.add("retries", options.retries, "Further tries after a failure").value("N");
+  table.add("retries", options.retries, "Further tries after a failure").in(Group::runs).value("N");
   table.add("launcher", command.launcher, "Put these before the command, like \"srun -n1\"")
+      .in(Group::runs)
       .value("WORDS");
   table.add("dir", options.dir, dir_help).file("FOLDER");
-  table.add("retry_failed", options.retry_failed, "Make the folder's failed runs again");
-  table.add(
-      "same_simulator", options.same_simulator,
-      "Go on although a script, template or function has changed, since its results have not");
+  table.add("retry_failed", options.retry_failed, "Make the folder's failed runs again")
+      .in(Group::runs);
+  table
+      .add("same_simulator", options.same_simulator,
+           "Go on although a script, template or function has changed, since its results have not")
+      .in(Group::runs);
 }
 
 void connect(EvaluateOptions& options, const SimulatorCommand& command, const Source& function,

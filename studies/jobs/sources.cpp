@@ -54,18 +54,21 @@ Declaration& DomainSettings::declare(OptionTable& table, const std::string& fall
   table
       .add("where", options.where,
            "Keep the part where this holds, like \"x1 + x2 <= 1\"; may be repeated")
+      .in(Group::domain)
       .repeated()
       .value("CONDITION");
   return row;
 }
 
 void DomainSettings::declare_for_model(OptionTable& table, const std::string& purpose) {
-  declare(table, "the model's, or its runs' bounding box", purpose);
+  declare(table, "the model's, or its runs' bounding box", purpose).in(Group::domain);
 }
 
 void DomainSettings::declare_isotropic(OptionTable& table) {
-  table.add("isotropic", options.isotropic,
-            "Take a box's distances in raw units, and not with each range mapped to [0,1]");
+  table
+      .add("isotropic", options.isotropic,
+           "Take a box's distances in raw units, and not with each range mapped to [0,1]")
+      .in(Group::domain);
 }
 
 void DomainSettings::declare_active(OptionTable& table) {
@@ -73,6 +76,7 @@ void DomainSettings::declare_active(OptionTable& table) {
       .add("active", options.active,
            "An input that counts only under a condition, like \"h: layout == channel\"; may be "
            "repeated")
+      .in(Group::domain)
       .repeated()
       .value("X:CONDITION");
 }
@@ -111,17 +115,22 @@ void TableSettings::declare(OptionTable& table) {
       .word(
           "separator", [this](const auto& word) { options.separator = separator_named(word); },
           "In tables read: comma, semicolon, tab, space or bar")
+      .in(Group::tables)
       .value("NAME");
   table
       .word(
           "decimal", [this](const auto& word) { options.decimal = decimal_mark_named(word); },
           "The decimal mark of tables read: point or comma")
+      .in(Group::tables)
       .value("NAME");
   table.add("encoding", options.encoding, "The encoding of tables read, like windows-1250")
+      .in(Group::tables)
       .value("NAME");
   table.add("sheet", options.sheet, "The sheet of workbooks read, by name or position")
+      .in(Group::tables)
       .value("NAME");
   table.add("header", options.header, "Whether a table's first row holds names, or data")
+      .in(Group::tables)
       .flag("--header,--no-header");
 }
 
@@ -180,15 +189,21 @@ void declare_goals(OptionTable& table, Goals& goals) {
       .add("minimize", goals.minimize,
            "An output or a formula to make small, like \"drag / lift\"; repeat it, or add "
            "--maximize, for a Pareto front")
+      .in(Group::goals)
       .repeated()
       .value("Y");
-  table.add("maximize", goals.maximize, "The same, to make large").repeated().value("Y");
+  table.add("maximize", goals.maximize, "The same, to make large")
+      .in(Group::goals)
+      .repeated()
+      .value("Y");
   table
       .add("subject_to", goals.subject_to,
            "A bound on one, like \"y2 <= 3\" or \"P(y2 > 3) <= 1e-4\"; may be repeated")
+      .in(Group::goals)
       .repeated()
       .value("BOUND");
   table.add("fix", goals.fix, "Hold an input at one value, like t=350; may be repeated")
+      .in(Group::goals)
       .repeated()
       .value("X=VALUE");
   table
@@ -196,6 +211,7 @@ void declare_goals(OptionTable& table, Goals& goals) {
            "An input comes out normally distributed about its choice, with an sd like t=0.06 or "
            "w=2%; may be repeated. "
            "Goals may then use mean(y), sd(y), quantile(y, 0.95) and P(y > 3)")
+      .in(Group::variation)
       .repeated()
       .value("X=SD");
   declare_vary(table, goals.vary,
@@ -203,18 +219,20 @@ void declare_goals(OptionTable& table, Goals& goals) {
 }
 
 void declare_events(OptionTable& table, Words& event, Words& correlation,
-                    const std::string& purpose) {
+                    const std::string& purpose, Group group) {
   table.add("event", event, purpose + ", like \"y > 3\"; may be repeated")
+      .in(group)
       .repeated()
       .value("CONDITION");
   table
       .add("correlation", correlation,
            "Correlate two inputs by a Gaussian copula, like a,b=0.5; may be repeated")
+      .in(group)
       .repeated()
       .value("A,B=R");
 }
 
-void declare_vary(OptionTable& table, Words& vary, const std::string& purpose) {
+void declare_vary(OptionTable& table, Words& vary, const std::string& purpose, Group group) {
   table
       .add("vary", vary,
            purpose +
@@ -228,12 +246,14 @@ void declare_vary(OptionTable& table, Words& vary, const std::string& purpose) {
                "  gumbel:location,scale\n"
                "  beta:a,b,low,high\n"
                "Ends after a colon cut it off, as in normal:350,5:340..360")
+      .in(group)
       .repeated()
       .value("X=DISTRIBUTION");
 }
 
 void declare_pass_fail(OptionTable& table, Words& outputs) {
   table.add("pass_fail", outputs, "Outputs that have two values, whose chances are fitted")
+      .in(Group::data)
       .value("Y,Z");
 }
 

@@ -60,8 +60,9 @@ Model read_model(const Source& source, const Caller& caller);
 void declare_goals(OptionTable& table, Goals& goals);
 /// event and correlation.
 void declare_events(OptionTable& table, Words& event, Words& correlation,
-                    const std::string& purpose);
-void declare_vary(OptionTable& table, Words& vary, const std::string& purpose);
+                    const std::string& purpose, Group group = Group::variation);
+void declare_vary(OptionTable& table, Words& vary, const std::string& purpose,
+                  Group group = Group::variation);
 void declare_pass_fail(OptionTable& table, Words& outputs);
 
 }  // namespace quince::jobs

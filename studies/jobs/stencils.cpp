@@ -28,16 +28,22 @@ struct StencilSettings {
         .add("operator", approximated,
              "laplacian, value, dn (along nx, ny, nz), or a derivative like dx, dxy or dx1x4")
         .required();
-    table.word(
-        "kernel", [this](const auto& word) { options.kernel = Kernel(word); },
-        "cubic (default), quintic, phs:K, gaussian, or another of fit's");
+    table
+        .word(
+            "kernel", [this](const auto& word) { options.kernel = Kernel(word); },
+            "cubic (default), quintic, phs:K, gaussian, or another of fit's")
+        .in(Group::method);
     table.word(
         "trend", [this](const auto& word) { options.trend = parse_trend(word); },
         "The degree up to which polynomials are exact, or none (default: quadratic)");
-    table.add("neighbors", options.neighbors,
-              "The nodes in a stencil, its own included (default: about twice the trend's terms)");
-    table.add("length_scale", options.length_scale,
-              "For a kernel that has one (default: half of each stencil's radius)");
+    table
+        .add("neighbors", options.neighbors,
+             "The nodes in a stencil, its own included (default: about twice the trend's terms)")
+        .in(Group::method);
+    table
+        .add("length_scale", options.length_scale,
+             "For a kernel that has one (default: half of each stencil's radius)")
+        .in(Group::method);
     table.add("sphere", options.sphere,
               "The nodes lie on a sphere: give its surface Laplacian or gradient");
     table.add("at", centres, "Centre the stencils on these points, and not on the nodes").file();

@@ -30,9 +30,11 @@ struct SuggestSettings {
     domain.declare_for_model(table);
     domain.declare_active(table);
     table.add("n", n, "How many points").flag("-n,--points");
-    table.word(
-        "goal", [this](const auto& word) { options.goal = parse_goal(word); },
-        "explore (default); or minimize or maximize, for a model's only output");
+    table
+        .word(
+            "goal", [this](const auto& word) { options.goal = parse_goal(word); },
+            "explore (default); or minimize or maximize, for a model's only output")
+        .in(Group::goals);
     declare_goals(table, options.goals);
     declare_events(table, options.goals.event, options.goals.correlation,
                    "Choose runs for the probability of this");
@@ -46,10 +48,11 @@ struct SuggestSettings {
         .value("C,...");
     table.add("pending", pending, "Points that are still running").file();
     table.add("output", output, "The output to follow, if the model has several")
+        .in(Group::goals)
         .flag("--outputs")
         .value("Y")
         .without({"minimize", "maximize"});
-    table.add("seed", options.seed, "Seeds the candidate points");
+    table.add("seed", options.seed, "Seeds the candidate points").in(Group::method);
     tables.declare(table);
   }
 };

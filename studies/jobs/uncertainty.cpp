@@ -18,15 +18,16 @@ struct PropagateSettings {
 
   void declare(OptionTable& table) {
     declare_model(table, model);
-    declare_vary(table, options.vary, vary_purpose);
+    declare_vary(table, options.vary, vary_purpose, Group::main);
     declare_events(table, options.event, options.correlation,
-                   "Give the probability that this holds");
+                   "Give the probability that this holds", Group::main);
     table.add("draws", draws, "Your own sample of some or all inputs").file();
     table.add("quantiles", options.quantiles,
               "Their probabilities (default: 0.01,0.05,0.25,0.5,0.75,0.95,0.99)");
     domain.declare_for_model(table);
-    table.add("samples", options.samples, "Points at which the model is evaluated");
-    table.add("seed", options.seed, "Seeds them");
+    table.add("samples", options.samples, "Points at which the model is evaluated")
+        .in(Group::method);
+    table.add("seed", options.seed, "Seeds them").in(Group::method);
     tables.declare(table);
   }
 };
@@ -49,10 +50,10 @@ struct SensitivitySettings {
   void declare(OptionTable& table) {
     declare_model(table, model);
     domain.declare_for_model(table);
-    declare_vary(table, options.vary, vary_purpose);
+    declare_vary(table, options.vary, vary_purpose, Group::main);
     table.add("pairs", options.pairs, "Also give the second-order index of each pair of inputs");
-    table.add("samples", options.samples, "Base points of the estimate");
-    table.add("seed", options.seed, "Seeds them");
+    table.add("samples", options.samples, "Base points of the estimate").in(Group::method);
+    table.add("seed", options.seed, "Seeds them").in(Group::method);
   }
 };
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 import subprocess
 
 import numpy as np
@@ -150,6 +151,31 @@ def test_wrong_usage_and_wrong_values_have_their_own_statuses(quince):
     assert "--help" in quince.refusal("compare", "--no-such-option", status=2)
     assert "at least 1" in quince.refusal("compare", "-n", 0)
     assert "Did you mean 'sobol'" in quince.refusal("compare", "--designs", "sobel")
+
+
+def groups_in_help(quince, command):
+    """The long flags under each heading, in their order."""
+    text = quince.run(command, "--help").stdout
+    sections = re.findall(r"(?m)^(\S.*):\n((?: .*\n)+)", text)
+    flags = {
+        name: re.findall(r"(?m)^ {2,10}(?:-\w, ?)?(--[\w-]+)", body) for name, body in sections
+    }
+    return {name: own for name, own in flags.items() if own and name != "Example"}
+
+
+def test_help_groups_the_options_with_the_common_ones_first(quince):
+    run = groups_in_help(quince, "run")
+    assert list(run)[:3] == ["Main options", "Output", "Goals"]
+    assert {"--domain", "--points", "--command", "--result"} <= set(run["Main options"])
+    assert {"--jobs", "--timeout"} <= set(run["Making the runs"])
+    assert "--vary" in groups_in_help(quince, "propagate")["Main options"]
+    assert "--length-scale-bounds" in groups_in_help(quince, "fit")["The kernel and its parameters"]
+    for command in re.findall(r"(?m)^  ([a-z]+) {2,}", quince.run("--help").stdout):
+        groups = groups_in_help(quince, command)
+        assert list(groups.items())[-1] == ("General", ["--threads", "--help"]), command
+        assert len(groups.get("Main options", [])) < 10, command
+        if "Reading tables" in groups:
+            assert groups["Reading tables"][-2:] == ["--header", "--no-header"], command
 
 
 def test_every_command_has_help_with_an_example(quince):

@@ -39,6 +39,41 @@ bool reads_standard_input(const CLI::App& command) {
   });
 }
 
+const char* heading_of(jobs::Group group) {
+  using enum jobs::Group;
+  switch (group) {
+    case main:
+      return "Main options";
+    case output:
+      return "Output";
+    case goals:
+      return "Goals";
+    case variation:
+      return "Inputs that scatter or vary";
+    case errors:
+      return "Priors and errors";
+    case simulator:
+      return "The simulator's files and results";
+    case runs:
+      return "Making the runs";
+    case data:
+      return "Describing the data";
+    case grid:
+      return "Grids";
+    case boundary:
+      return "Boundary conditions";
+    case domain:
+      return "The domain";
+    case process:
+      return "The kernel and its parameters";
+    case method:
+      return "Tuning the method";
+    case tables:
+      return "Reading tables";
+  }
+  return "";
+}
+
 /// Each of these declares one type of option, whose value goes to `given`.
 CLI::Option* declare(CLI::App& app, const jobs::Option& option, bool /*usual*/,
                      jobs::Arguments& given) {
@@ -49,7 +84,8 @@ CLI::Option* declare(CLI::App& app, const jobs::Option& option, bool /*usual*/,
         flag, [&given, name = option.name, is_on] { given[name] = is_on; }, option.help);
   };
   CLI::Option* first = add(option.flags.substr(0, comma));
-  if (comma != std::string::npos) add(option.flags.substr(comma + 1))->excludes(first);
+  if (comma != std::string::npos)
+    add(option.flags.substr(comma + 1))->excludes(first)->group(heading_of(option.group));
   return first;
 }
 
@@ -82,11 +118,23 @@ CLI::Option* declare(CLI::App& app, const jobs::Option& option, const jobs::Sour
   return declare(app, option, usual.text, given);
 }
 
-void declare_all(CLI::App& app, const std::vector<jobs::Option>& options, jobs::Arguments& given) {
-  for (const jobs::Option& option : options) {
+/// The help shows the groups in the order in which they are declared. The command's own options
+/// all say where and how its result is shown.
+void declare_all(CLI::App& app, const Command::Description& description, CommandLine& line) {
+  std::multimap<jobs::Group, std::pair<jobs::Option, jobs::Arguments*>> sorted;
+  if (description.options != nullptr) {
+    for (const jobs::Option& option : description.options())
+      sorted.insert({option.group, {option, &line.arguments}});
+  }
+  for (const jobs::Option& option : description.own)
+    sorted.insert({jobs::Group::output, {option, &line.own}});
+  for (const auto& [group, entry] : sorted) {
+    const jobs::Option& option = entry.first;
     if (option.flags.empty()) continue;
+    jobs::Arguments& given = *entry.second;
     CLI::Option* added = std::visit(
         [&](const auto& usual) { return declare(app, option, usual, given); }, option.usual);
+    added->group(heading_of(group));
     if (option.is_required) added->required();
     if (!option.value_name.empty() && added->nonpositional()) added->type_name(option.value_name);
   }
@@ -131,13 +179,14 @@ void run_command_line(int argc, char** argv) {
     const Command::Description& description = entry.second.first;
     CLI::App* subcommand = app.add_subcommand(description.name, description.summary);
     subcommand->footer("Example:\n  " + description.example);
-    if (description.options != nullptr)
-      declare_all(*subcommand, description.options(), line.arguments);
-    declare_all(*subcommand, description.own, line.own);
+    subcommand->set_help_flag();  // It comes last.
+    declare_all(*subcommand, description, line);
     subcommand
         ->add_option("--threads", thread_count,
                      "Threads to use (default: all). Results do not depend on it")
-        ->transform(without_leading_zeros);
+        ->transform(without_leading_zeros)
+        ->group("General");
+    subcommand->set_help_flag("-h,--help", "Print this help")->group("General");
   }
 
   try {

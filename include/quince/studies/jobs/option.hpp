@@ -43,6 +43,24 @@ using Value = std::variant<bool, std::int64_t, std::uint64_t, double, std::strin
 /// The options that were given, by name, each with the type that its Option has.
 using Arguments = std::map<std::string, Value>;
 
+/// What an option is for. The help lists the groups in this order.
+enum class Group {
+  main,  ///< Those that most uses of the job need.
+  output,
+  goals,
+  variation,
+  errors,
+  simulator,
+  runs,
+  data,
+  grid,
+  boundary,
+  domain,
+  process,
+  method,
+  tables,
+};
+
 /// One row of a job's table.
 struct Option {
   /// The keyword. With hyphens it is the key in a study file.
@@ -61,6 +79,7 @@ struct Option {
   bool takes_numbers = false;
   bool is_required = false;
   Words excludes{};
+  Group group = Group::main;
 };
 
 /// Whoever has asked for a job.
