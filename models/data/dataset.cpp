@@ -117,7 +117,10 @@ Dataset detail::read_data(const TableOfRuns& runs, const ColumnRoles& roles) {
   }
   for (const Index column : roles.noise) data.noise_columns.push_back(table.name(column));
   read_rows(table, roles.inputs, roles.outputs, roles.noise, gradients, data);
-  if (roles.group) data.groups = labels_at_lines(table, *roles.group, data.lines);
+  if (roles.group) {
+    data.groups = labels_at_lines(table, *roles.group, data.lines);
+    data.group_column = table.name(*roles.group);
+  }
   return data;
 }
 
@@ -141,7 +144,8 @@ Dataset Dataset::select_rows(const std::vector<Index>& rows) const {
                .noise_columns = noise_columns,
                .failure_marks = failure_marks,
                .pass_fail = pass_fail,
-               .conditional = conditional};
+               .conditional = conditional,
+               .group_column = group_column};
   const Index count = std::min(x.rows(), y.rows());
   for (const Index row : rows) {
     if (row < 0 || row >= count) {
@@ -206,6 +210,8 @@ ColumnChoice columns_like(const Dataset& like, ColumnChoice columns) {
     if (takes_categories && is_input && source.is_category())
       columns.categories.push_back(source.name);
   }
+  if (columns.group.empty() && std::ranges::count(columns.inputs, like.group_column) == 0)
+    columns.group = like.group_column;
   return columns;
 }
 

@@ -28,6 +28,7 @@ Json encode_data(const Dataset& data) {
   if (!data.failure_marks.empty()) json["failure_marks"] = data.failure_marks;
   if (!data.noise_columns.empty()) json["noise_columns"] = data.noise_columns;
   if (!data.groups.empty()) json["groups"] = data.groups;
+  if (!data.group_column.empty()) json["group_column"] = data.group_column;
   for (const Variable& output : data.pass_fail)
     json["pass_fail"].push_back({{"output", output.name}, {"outcomes", output.categories}});
   if (!units.empty()) json["units"] = units;
@@ -54,6 +55,7 @@ Dataset decode_data(const Json& json) {
   for (const Json& output : json.value("pass_fail", Json::array()))
     data.pass_fail.push_back({.name = output.at("output"), .categories = output.at("outcomes")});
   data.groups = json.value("groups", data.groups);
+  data.group_column = json.value("group_column", data.group_column);
   data.noise_columns = json.value("noise_columns", data.noise_columns);
   for (const auto& [column, unit] : json.value("units", std::map<std::string, std::string>()))
     declare(data, column).unit = unit;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/checks.hpp"
+#include "models/data/columns/columns.hpp"
 #include "models/data/columns/outcomes.hpp"
 #include "models/predictors/model_state.hpp"
 
@@ -16,6 +17,12 @@ const Predictor& predictor_of(const Model& model, Index output) {
 }
 
 bool is_gaussian_process(const Model& model) { return ModelState::of(model).spec->is_gp(); }
+
+void require_units(const Table& table, const Model& model) {
+  for (const Variable& variable : model.data().variables) {
+    if (const auto column = table.find(variable.name)) require_unit(table, *column, variable);
+  }
+}
 
 Points scaled_inputs(const Model& model, const PointsView& x) {
   return ModelState::of(model).spec->inputs.apply(x);

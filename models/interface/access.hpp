@@ -24,6 +24,9 @@ Points scaled_inputs(const Model& model, const PointsView& x);
 /// The inputs that are not ignored.
 std::vector<int> active_inputs(const Model& model);
 
+/// Refuses a table that has one of the model's columns in another unit.
+void require_units(const Table& table, const Model& model);
+
 /// The inputs that it takes for a longitude and a latitude, if any.
 std::optional<std::pair<int, int>> lonlat_inputs(const Model& model);
 /// Inputs with each longitude within half a turn of the middle of the runs.

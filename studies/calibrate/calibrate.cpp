@@ -7,6 +7,7 @@
 #include "core/option_name.hpp"
 #include "core/parallel.hpp"
 #include "geometry/domains/range.hpp"
+#include "models/interface/access.hpp"
 #include "models/interface/support.hpp"
 #include "studies/calibrate/responses/formula_response.hpp"
 #include "studies/calibrate/responses/model_response.hpp"
@@ -208,6 +209,7 @@ Calibration calibrate(const Model& model, const Domain& domain, const Table& mea
                       const CalibrateOptions& options) {
   namespace own = detail::calibration;
   own::check_folder_without_runs(options.dir);
+  detail::require_units(measured, model);
   const own::Posed posed(domain, measured, {domain.variables(), options.outputs, options.along},
                          options);
   const own::Unknowns& unknowns = posed.unknowns;

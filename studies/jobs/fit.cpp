@@ -34,18 +34,22 @@ struct FitSettings {
     table
         .add("group", columns.group,
              "Validation holds rows with the same value in this column out together")
+        .in(Group::data)
         .value("NAME");
     table
         .add("noise_column", columns.noise,
              "Each row's known noise variance: one column, or one for each output")
+        .in(Group::data)
         .value("NAME");
     table
         .add("gradients", gradients,
              "Observed derivatives in columns <y>_d_<x>, row for row with the data")
+        .in(Group::data)
         .file();
     table
         .add("low_fidelity", low_fidelity,
              "Cheaper runs with the same columns; repeat it for more levels, the cheapest first")
+        .in(Group::data)
         .file()
         .repeated();
     // The new model may replace it.
@@ -54,8 +58,10 @@ struct FitSettings {
     table.add("model", model,
               "auto (default): a mixture of processes; gp: one process, as with --kernel; or rbf");
     declare_fit_options(table, options, false);
-    domain.declare(table, "",
-                   "Take the inputs and their types from this domain, and keep it with the model");
+    domain
+        .declare(table, "",
+                 "Take the inputs and their types from this domain, and keep it with the model")
+        .in(Group::domain);
     domain.declare_active(table);
     tables.declare(table);
   }
@@ -78,11 +84,8 @@ Dataset read_data(const FitSettings& job, const Caller& caller) {
   const auto is_here = [&](const std::string& name) { return table.find(name).has_value(); };
   if (job.columns.noise.empty() && !std::ranges::all_of(columns.noise, is_here))
     columns.noise.clear();
-  if (from != nullptr && from->data().noise.size() > 0 && columns.noise.empty()) {
-    warn(caller, {fmt::format("{} was fitted with known noise, and this fit is not. Name the "
-                              "column of variances with {}.",
-                              job.from.text, detail::option_name("noise_column"))});
-  }
+  if (job.columns.group.empty() && !is_here(columns.group)) columns.group.clear();
+  if (from != nullptr) detail::require_units(table, *from);
   std::optional<Table> slopes;
   if (job.gradients.is_given()) slopes = job.tables.read(job.gradients, caller);
   const Table* gradients = slopes ? &*slopes : nullptr;
@@ -90,6 +93,7 @@ Dataset read_data(const FitSettings& job, const Caller& caller) {
                                    : choose_data(table, columns, gradients);
   ColumnChoice same = columns_like(data);
   same.noise.clear();
+  same.group.clear();
   for (const std::string& file : job.low_fidelity) {
     const Table cheap = job.tables.read({file}, caller);
     add_low_fidelity(
@@ -102,6 +106,20 @@ Dataset read_data(const FitSettings& job, const Caller& caller) {
                                         job.from.text, detail::option_name("low_fidelity")));
   }
   return data;
+}
+
+/// Says what the model to start from knew of its rows, and the new data does not.
+void warn_of_losses(const FitSettings& job, const Dataset& data, const Caller& caller) {
+  const Dataset& before = job.options.from->data();
+  const auto lost = [&](const char* what, const char* remedy, const char* option) {
+    warn(caller, {fmt::format("{} was fitted with {}, and this fit is not. Name {} with {}.",
+                              job.from.text, what, remedy, detail::option_name(option))});
+  };
+  if (before.noise.size() > 0 && data.noise.size() == 0)
+    lost("known noise", "the column of variances", "noise_column");
+  if (!before.groups.empty() && data.groups.empty()) lost("groups", "their column", "group");
+  if (before.gradients.size() > 0 && data.gradients.size() == 0)
+    lost("gradients", "their file", "gradients");
 }
 
 Result<Model> with_page(const Model& model) {
@@ -136,6 +154,7 @@ Result<Model> run_fit(const Arguments& given, const Caller& caller) {
   job.options.progress = caller.progress;
 
   const Dataset data = read_data(job, caller);
+  if (from) warn_of_losses(job, data, caller);
   // Read before the fit, so that a fault in it does not cost the fit.
   std::optional<Dataset> test;
   if (job.test.is_given()) test = select_like(job.tables.read(job.test, caller), data);

@@ -302,3 +302,24 @@ def test_the_built_in_dates_of_asian_workbooks_are_dates(quince, number):
 )
 def test_a_cell_whose_value_is_not_known_is_refused(quince, cell):
     assert "B2" in quince.refusal(*sheet_with(quince, cell))
+
+
+def test_a_refit_and_a_calibration_refuse_another_unit(quince):
+    rows = "".join(f"{k % 5},{k // 5},{k % 5 + 2 * (k // 5)}\n" for k in range(20))
+    (quince.folder / "runs.csv").write_text("load,k,y\nkN,mm,MPa\n" + rows)
+    (quince.folder / "other.csv").write_text("load,k,y\nN,mm,MPa\n" + rows)
+    (quince.folder / "measured.csv").write_text("load,y\nkN,kPa\n1,3000\n2,4100\n3,4900\n")
+    quince.run("fit", "runs.csv", "--model", "gp", "-o", "m.json")
+    assert "is in N, and the model has it in kN" in quince.refusal(
+        "fit", "other.csv", "--from", "m.json"
+    )
+    message = quince.refusal("calibrate", "--model", "m.json", "--measured", "measured.csv")
+    assert "is in kPa, and the model has it in MPa" in message
+
+
+def test_results_that_wait_for_another_output_are_counted(quince):
+    rows = "".join(f"{k},{k * k},{k if k < 9 else ''}\n" for k in range(12))
+    (quince.folder / "runs.csv").write_text("x,y,z\n" + rows)
+    fit = ("fit", "runs.csv", "--inputs", "x", "--model", "gp", "--outputs")
+    assert "'y' has 12 results, of which 9 are fitted" in quince.run(*fit, "y,z").stderr
+    assert quince.json(*fit, "y")["design"]["points"] == 12

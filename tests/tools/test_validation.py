@@ -77,6 +77,20 @@ def test_groups_are_held_out_whole_and_are_no_input(quince):
     assert "two groups" in quince.refusal("fit", one, "--group", "lot")
 
 
+def test_a_refit_keeps_the_groups_or_says_that_it_cannot(quince):
+    random = np.random.default_rng(0)
+    x, lot = random.random((40, 2)), np.arange(40) // 8
+    y = np.sin(3 * x.sum(1)) + random.normal(0, 0.3, 5)[lot]
+    runs = quince.write("runs.csv", "lot,a,b,y", np.c_[lot, x, y])
+    fixed = ("--length-scale", 0.5, "--variance", 1, "--noise", 0.01)
+    first = quince.json("fit", runs, "--group", "lot", *fixed, "-o", "m.json")["outputs"][0]
+    again = quince.json("fit", runs, "--from", "m.json")["outputs"][0]
+    assert again["validation"]["rmse"] == pytest.approx(first["validation"]["rmse"])
+    assert "groups" in again["validation"]["held_out"]
+    bare = quince.write("bare.csv", "a,b,y", np.c_[x, y])
+    assert "fitted with groups" in quince.run("fit", bare, "--from", "m.json").stderr
+
+
 def test_a_fitted_process_is_the_textbooks_times_its_widening(quince):
     random = np.random.default_rng(0)
     x, used = random.random((24, 5)), random.random((50, 5))

@@ -51,6 +51,8 @@ struct Dataset {
   /// A fit keeps its domain's variables here if some are active only under a condition, so that
   /// the empty cells of other tables are read alike.
   std::vector<Variable> conditional{};
+  /// The table's column that `groups` came from, so that other tables are read alike.
+  std::string group_column{};
 
   /// The one of `variables` that has this name, or else a plain number.
   QUINCE_API Variable variable(const std::string& name) const;

@@ -49,15 +49,6 @@ Points gradient_values(const Table& gradients, const Table& table, const std::ve
   return kept.numbers(kept.columns(names));
 }
 
-void require_unit(const Table& table, Index column, const Variable& variable) {
-  const std::string& known = variable.unit;
-  const std::string& unit = table.unit(column);
-  if (known.empty() || unit.empty() || unit == known) return;
-  throw Error(fmt::format("Column '{}' of {} is in {}, and the model has it in {}", variable.name,
-                          table.source(), unit, known),
-              "Convert it to " + known + ", and write the unit in that way");
-}
-
 /// The places of runs without a result. One that the model cannot express, such as a level that has
 /// never run, is passed over.
 Points places_of_rows(const Table& table, const std::vector<Index>& rows,
@@ -207,6 +198,15 @@ std::vector<Index> input_columns(const Table& table, const Dataset& like) {
   return columns;
 }
 
+void require_unit(const Table& table, Index column, const Variable& variable) {
+  const std::string& known = variable.unit;
+  const std::string& unit = table.unit(column);
+  if (known.empty() || unit.empty() || unit == known) return;
+  throw Error(fmt::format("Column '{}' of {} is in {}, and the model has it in {}", variable.name,
+                          table.source(), unit, known),
+              "Convert it to " + known + ", and write the unit in that way");
+}
+
 Points input_values(const Table& table, const std::vector<Index>& columns, const Dataset& like) {
   const std::vector<Variable> sources = input_variables(like);
   for (std::size_t v = 0; v < sources.size(); ++v) require_unit(table, columns[v], sources[v]);
@@ -295,6 +295,15 @@ void read_rows(const Table& table, const std::vector<Index>& inputs,
                     "failed, write NaN there.",
                     describe_rows(table, pending)));
     data.pending = places_of_rows(table, pending, inputs, data);
+  }
+  for (const Index column : unfinished.empty() ? std::vector<Index>() : outputs) {
+    const Index usable = std::ssize(finished_rows(table, inputs, {column}, data.failure_marks));
+    if (usable == std::ssize(finished)) continue;
+    data.warnings.push_back(fmt::format(
+        "'{}' has {} results, of which {} are fitted, since the other rows lack another output. To "
+        "use them all, fit it alone with {}.",
+        table.name(column), usable, finished.size(), option_name("ColumnChoice::outputs")));
+    break;
   }
   data.y.resize(complete.rows(), std::ssize(outputs));
   for (Index k = 0; k < data.y.cols(); ++k) {

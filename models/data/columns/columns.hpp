@@ -65,6 +65,9 @@ std::vector<Index> finished_rows(const Table& table, const std::vector<Index>& i
                                  const std::vector<Index>& outputs,
                                  const std::vector<std::string>& marks);
 
+/// Refuses a column that is in another unit than a model's variable.
+void require_unit(const Table& table, Index column, const Variable& variable);
+
 /// Fills in the values of `data`, whose names and categories are set, and its failed and pending
 /// runs.
 void read_rows(const Table& table, const std::vector<Index>& inputs,
