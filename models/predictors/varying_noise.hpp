@@ -3,7 +3,7 @@
 #include "models/predictors/process.hpp"
 
 // Noise σ² λ(x) whose logarithm is a second Gaussian process (Goldberg, Williams and Bishop,
-// "Regression with input-dependent noise"). docs/noise.md gives the mathematics.
+// "Regression with input-dependent noise"). docs/methods/outputs.md gives the mathematics.
 namespace quince::detail {
 
 /// A quick test of whether a process has noise that matters, and a sign that it is uneven.

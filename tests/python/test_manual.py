@@ -9,7 +9,7 @@ import quince
 
 ROOT = Path(__file__).parents[2]
 MANUAL = ROOT / "docs" / "python.md"
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def examples(page):

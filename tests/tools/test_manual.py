@@ -1,6 +1,12 @@
-"""The manual's examples run, on the files that its tutorial makes."""
+"""The manual's examples run, on the files that its tutorial makes, and print what it shows.
+
+A `text` block shows output of the `sh` block before it. Each of its lines must be printed, in that
+order, though it may be wrapped and other lines may be left out. `...` stands for any text, and
+numbers may differ by TOLERANCE, as they do between processors and compilers.
+"""
 
 import json
+import math
 import os
 import re
 import shutil
@@ -11,10 +17,11 @@ import numpy as np
 import pytest
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 TUTORIAL = ROOT / "docs" / "tutorial.md"
 FILTER = ROOT / "examples" / "filter"
 PROGRAM = Path(os.environ["QUINCE"]).resolve()
+TOLERANCE = 0.05
 
 # What the fragments of C++ take as given.
 CONTEXT = """
@@ -37,29 +44,94 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
 
 
-def commands(page):
-    return "".join(block for block in blocks(page, "sh") if block.startswith("quince "))
+def examples(page):
+    """Each script that starts with the command, and the output that is shown after it."""
+    pattern = r"^```sh\n(quince (?:(?!```).)*)```\n(?:\n```text\n(.*?)^```)?"
+    return re.findall(pattern, page.read_text(), re.MULTILINE | re.DOTALL)
 
 
 def run_script(script, folder, environment=os.environ):
+    """All that it prints, warnings included."""
     path = os.pathsep.join([str(PROGRAM.parent), environment["PATH"]])
     result = subprocess.run(
         ["bash", "-euo", "pipefail", "-c", script],
         cwd=folder,
         env={**environment, "PATH": path},
-        capture_output=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
         text=True,
     )
-    assert result.returncode == 0, result.stderr
+    assert result.returncode == 0, result.stdout
     return result.stdout
 
 
+def tokens(text):
+    """Numbers, words and single marks."""
+    found = re.findall(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)|(\w+|\S)", text)
+    return [float(number) if number else word for number, word in found]
+
+
+def agree(shown, printed):
+    if isinstance(shown, float) and isinstance(printed, float):
+        return math.isclose(shown, printed, rel_tol=TOLERANCE)
+    return shown == printed
+
+
+def first_missing(shown, printed):
+    """The first piece of what is shown that does not follow the earlier ones in what is printed."""
+    rest = tokens(printed)
+    for piece in re.split(r"\n|\.\.\.", shown):
+        wanted = tokens(piece)
+        starts = range(len(rest) - len(wanted) + 1)
+        start = next(
+            (k for k in starts if all(map(agree, wanted, rest[k : k + len(wanted)]))), None
+        )
+        if start is None:
+            return piece
+        rest = rest[start + len(wanted) :]
+    return None
+
+
+def run_examples(page, folder):
+    """A message for each example that does not print what the page shows."""
+    faults = []
+    for script, shown in examples(page):
+        printed = run_script(script, folder)
+        if missing := first_missing(shown, printed):
+            faults.append(f"{script}does not print\n{missing}\nbut\n{printed[:4000]}")
+    return faults
+
+
 @pytest.fixture(scope="module")
-def after_tutorial(tmp_path_factory):
+def tutorial(tmp_path_factory):
     folder = tmp_path_factory.mktemp("tutorial")
     shutil.copytree(FILTER, folder, dirs_exist_ok=True)
-    run_script(commands(TUTORIAL), folder)
-    return folder
+    shutil.copytree(ROOT / "examples" / "fermenter", folder / "examples" / "fermenter")
+    return folder, run_examples(TUTORIAL, folder)
+
+
+@pytest.fixture
+def after_tutorial(tutorial, tmp_path):
+    return shutil.copytree(tutorial[0], tmp_path / "copy")
+
+
+def test_shown_output_may_differ_only_in_its_last_digits_and_by_what_it_leaves_out():
+    printed = "runs 20\nThe best is run 18, with y = -43.7773.\nsd 1.5e-07\n"
+    assert first_missing("The best is run ..., with\ny = -43.8.\n...\nsd 1.51e-7", printed) is None
+    for wrong in ("y = 43.7773", "y = -40", "sd 1.5e-06", "The worst is", "sd\nruns 20"):
+        assert first_missing(wrong, printed), wrong
+
+
+def test_all_shown_output_belongs_to_an_example_that_is_run():
+    for page in PAGES:
+        if page.name != "architecture.md":
+            assert blocks(page, "text") == [shown for _, shown in examples(page) if shown], page
+
+
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.stem)
+def test_the_commands_print_what_the_page_shows(page, tutorial, after_tutorial):
+    faults = tutorial[1] if page == TUTORIAL else run_examples(page, after_tutorial)
+    assert not faults, "\n".join(faults)
 
 
 def test_the_tutorial_finds_the_chebyshev_filter(after_tutorial):
@@ -85,16 +157,9 @@ def test_the_tutorial_ends_as_it_says(after_tutorial):
     ] == (20 + 3)
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if page != TUTORIAL and commands(page)], ids=lambda p: p.stem
-)
-def test_the_commands_run(page, after_tutorial, tmp_path):
-    run_script(commands(page), shutil.copytree(after_tutorial, tmp_path / "copy"))
-
-
 @pytest.mark.skipif("QUINCE_SANITIZED" in os.environ, reason="it would need the same sanitizer")
-def test_the_fragments_of_cpp_run(after_tutorial, tmp_path):
-    folder = shutil.copytree(after_tutorial, tmp_path / "copy")
+def test_the_fragments_of_cpp_run(after_tutorial):
+    folder = after_tutorial
     fragments = [block for page in PAGES for block in blocks(page, "cpp")]
     assert len(fragments) > 5
     body = "".join(f"{{\n{fragment}}}\n" for fragment in fragments)
@@ -109,7 +174,7 @@ def test_the_fragments_of_cpp_run(after_tutorial, tmp_path):
     run_script(
         f"cmake --install '{PROGRAM.parents[1]}' --prefix prefix\n"
         "cmake -GNinja -B build -DCMAKE_PREFIX_PATH=$PWD/prefix\n"
-        "cmake --build build >&2\nbuild/my_program",
+        "cmake --build build\nbuild/my_program",
         folder,
     )
 
@@ -145,7 +210,7 @@ def test_the_fragment_of_c_predicts_brass(tmp_path):
     (fragment,) = blocks(page, "c")
     program = f'#include <stdio.h>\nint main(void) {{\n{fragment}printf("%f", mean[0]);\n}}\n'
     (tmp_path / "main.c").write_text(program)
-    run_script(commands(page), tmp_path)
+    run_script(examples(page)[0][0], tmp_path)
     mean = run_script("cc -std=c99 main.c pump.c -lm && ./a.out", tmp_path)
     assert float(mean) == pytest.approx(np.sin(17.5) + 1, abs=0.01)
 

@@ -63,7 +63,7 @@ void print_help() {
   tool::print(
       "\n--full       The papers' sizes and repeats: minutes in place of seconds\n"
       "--json       Print JSON\n"
-      "--relief F   Heights in metres for the atmosphere: see docs/reproduction.md\n"
+      "--relief F   Heights in metres for the atmosphere: see docs/methods/reproduction.md\n"
       "--threads N  Threads to use (default: all). Results do not depend on it\n");
 }
 

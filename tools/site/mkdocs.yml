@@ -19,41 +19,53 @@ nav:
       - docs/fitting.md
       - docs/verdict.md
       - docs/suggest.md
-      - docs/optimize.md
-      - docs/uncertainty.md
-      - docs/decisions.md
       - docs/campaigns.md
-      - docs/pass-fail.md
+      - docs/optimize.md
+      - docs/decisions.md
+      - docs/uncertainty.md
       - docs/calibrate.md
       - docs/export.md
+  - Kinds of data:
       - docs/noise.md
       - docs/fidelity.md
       - docs/curves.md
-      - docs/designs.md
-      - docs/domains.md
-      - docs/studies.md
+      - docs/pass-fail.md
       - docs/maps.md
       - docs/meshes.md
+  - Points and models:
+      - docs/domains.md
+      - docs/designs.md
+      - docs/measure.md
       - docs/nodes.md
+      - docs/automatic.md
+      - docs/models.md
+      - docs/studies.md
+  - Languages:
       - docs/python.md
       - docs/cpp.md
       - docs/c.md
       - docs/fortran.md
       - docs/r.md
-  - Mathematics:
-      - docs/models.md
-      - docs/automatic.md
-      - docs/acquisition.md
-      - docs/measure.md
-      - docs/lattices.md
-      - docs/reproduction.md
+  - Methods:
+      - docs/methods/processes.md
+      - docs/methods/automatic.md
+      - docs/methods/validation.md
+      - docs/methods/outputs.md
+      - docs/methods/acquisition.md
+      - docs/methods/optimize.md
+      - docs/methods/uncertainty.md
+      - docs/methods/calibration.md
+      - docs/methods/designs.md
+      - docs/methods/lattices.md
+      - docs/methods/covering.md
+      - docs/methods/nodes.md
+      - docs/methods/reproduction.md
   - Reference:
       - docs/command.md
       - reference/flags.md
       - reference/python.md
       - C++ names: reference/cpp/namespacequince.html
       - docs/files.md
-      - docs/reports.md
       - docs/model-file.md
       - docs/limits.md
       - docs/benchmarks.md

@@ -7,7 +7,7 @@
 
 namespace quince {
 
-/// The geometry of the lattice Λ = Z·z/n + Z^d. See docs/lattices.md.
+/// The geometry of the lattice Λ = Z·z/n + Z^d. See docs/methods/lattices.md.
 struct LatticeFigures {
   double shortest_vector = 0;       ///< λ₁, twice the separation radius of Λ.
   double dual_shortest_vector = 0;  ///< λ₁⊥.

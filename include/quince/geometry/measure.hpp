@@ -59,7 +59,7 @@ struct MeasureOptions {
 };
 
 /// The separation radius, covering radius and mesh ratio of points in raw units. See
-/// docs/measure.md for the method and its cost.
+/// docs/methods/covering.md for the method and its cost.
 QUINCE_API Uniformity measure(const PointsView& points, const Domain& domain,
                               const MeasureOptions& options = {});
 

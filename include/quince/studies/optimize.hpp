@@ -5,7 +5,7 @@
 #include <quince/studies/goals.hpp>
 #include <quince/studies/propagate.hpp>
 
-// The best setting according to a model. docs/optimize.md describes the search.
+// The best setting according to a model. docs/optimize.md is the guide.
 namespace quince {
 
 /// The settings of optimize(), apart from its Goals.

@@ -4,7 +4,7 @@
 #include <quince/geometry/domain.hpp>
 #include <quince/models/model.hpp>
 
-// From uncertain inputs to uncertain outputs. docs/uncertainty.md describes the methods.
+// From uncertain inputs to uncertain outputs. docs/uncertainty.md is the guide.
 namespace quince {
 
 /// The inputs' distributions, and the figures that propagate() is to find.

@@ -4,7 +4,7 @@
 #include <quince/io/mesh.hpp>
 #include <quince/models/model.hpp>
 
-// Closed meshes, from a scan or from a level of a model. See docs/surfaces.md.
+// Closed meshes, from a scan or from a level of a model. See docs/meshes.md.
 namespace quince {
 
 /// The settings of surface().

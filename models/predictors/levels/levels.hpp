@@ -5,7 +5,7 @@
 
 namespace quince::detail {
 
-/// One way to predict the dear runs. docs/fidelity.md gives the mathematics.
+/// One way to predict the dear runs. docs/methods/outputs.md gives the mathematics.
 struct Joining {
   enum class Way {
     alone,    ///< y = δ(x), without the cheap runs.

@@ -33,8 +33,8 @@ struct GreedyPacking {
 };
 
 /// Greedy packing up to `count` points in all, after Pronzato and Zhigljavsky, "Quasi-uniform
-/// designs with optimal and near-optimal uniformity constant". docs/measure.md has the tie rule.
-/// The domain must have no categories.
+/// designs with optimal and near-optimal uniformity constant". docs/methods/designs.md has the tie
+/// rule. The domain must have no categories.
 GreedyPacking greedy_packing(const Domain& domain, Index count, const PackingOptions& options = {});
 
 /// A bound on vol(domain ⊕ B(q)) / vol(B(q)), rounded down, for the separation radius q in metric
