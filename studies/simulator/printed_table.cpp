@@ -55,6 +55,12 @@ struct PrintedLine {
     return value(cell) ||
            RE2::FullMatch(re2::StringPiece(cells[cell].data(), cells[cell].size()), date);
   }
+  bool has_values_after_label() const {
+    for (std::size_t cell = 1; cell < cells.size(); ++cell) {
+      if (!has_value(cell)) return false;
+    }
+    return true;
+  }
   bool has_only_names() const {
     return std::ranges::all_of(cells, [](std::string_view cell) {
       return std::ranges::any_of(cell, [](unsigned char c) { return std::isalpha(c) != 0; }) &&
@@ -159,6 +165,9 @@ class TableFinder {
       PrintedLine own(line, line, each.separator);
       if (own.cells.size() != each.cells.size()) continue;
       if (!own.value(0) && !own.has_value(column_in(each))) continue;
+      // Two messages in a row must not pass for a table, and displace one.
+      if (is_open_ && !own.value(0) && !own.has_values_after_label() && !each.stands_over(own))
+        continue;
       if (header != nullptr && header->stands_over(row) && !each.stands_over(own)) continue;
       header = &each;
       row = std::move(own);

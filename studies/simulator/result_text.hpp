@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <quince/core/types.hpp>
 #include <quince/io/limits.hpp>
 #include <string>
 #include <string_view>

@@ -87,6 +87,7 @@ def test_a_value_arrives_as_one_argument_and_no_shell_sees_it(quince):
         ("t   a\n0   5\n1   6\n\n     ranks   s\n         2  37", ["--result=a"], {"a": 6}),
         ("t   a\n0   5\n1   6\n\nrestarting solver\n9   7", ["--result=a"], {"a": 7}),
         ("t   a   b\n0   5   1\nnow updating a\n1   6   2", ["--result=a"], {"a": 6}),
+        ("t a\n0 5\nsolving for a\nNewton step 3\n1 6", ["--result=a"], {"a": 6}),
         ("t a\n0 5\nsolving for a again\n1 6", ["--result=a"], {"a": 6}),
         ("t a b\n0 5 1\nwrote a file\n\ncpu wall mem\n0 3 4", ["--result=a"], {"a": 5}),
         ("t,a\n0,5\n1,6\n\nranks,tasks,seconds\n4,2,37", ["--result=a"], {"a": 6}),
