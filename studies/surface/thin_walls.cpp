@@ -73,7 +73,7 @@ Eigen::Vector3d move_to_side(const CleanScan& scan, const Vector& thinness,
 }  // namespace
 
 void flatten_thin_walls(const CleanScan& scan, TriangleMesh& mesh) {
-  constexpr Index neighbors = 20;
+  constexpr Index neighbors = 32;
   const NeighborSearch search(scan.points);
   const Vector thinness = wall_thinness(scan, search);
   if (thinness.isZero(0)) return;
