@@ -78,7 +78,7 @@ TEST(ReadTable, AsksAboutACommaThatReadsTwoWays) {
 
 TEST(ReadTable, GivesNaNForTheGapsOfAColumn) {
   const Table table = parse_table("a,b,c\n1,,2\n,NA,oops\n3,,4\n", "t.csv");
-  EXPECT_THAT(table.numbers_with_gaps(0), testing::ElementsAre(1, testing::IsNan(), 3));
+  EXPECT_THAT(table.numbers_with_gaps(0), ::testing::ElementsAre(1, ::testing::IsNan(), 3));
   EXPECT_EQ(table.numbers_with_gaps(1).array().isNaN().count(), 3);
   EXPECT_THAT([&] { table.numbers_with_gaps(2); }, refuses_with("Line 3, column 'c'"));
 }
