@@ -71,6 +71,10 @@ SearchSpace::SearchSpace(const Domain& domain, const std::vector<std::string>& f
   } catch (const Error&) {
     section_.reset();  // The conditions contradict the values, which is said below in their terms.
   }
+  if (domain.unrestricted().shape() == Shape::surface) {
+    throw Error(fmt::format("'{}' cannot be fixed or vary on a surface", domain.names()[fixed_[0]]),
+                "Leave all its coordinates free, or give a box as the domain");
+  }
   throw Error(fmt::format("No point of the domain was found with {}", fmt::join(fix, " and ")),
               "Fix other values, or loosen the domain's conditions");
 }

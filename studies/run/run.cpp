@@ -27,6 +27,11 @@ void check_study(Index n, const RunOptions& options) {
     throw Error(fmt::format("A study cannot wait for a Q² of {}", *options.until_q2),
                 "Give a number between 0 and 1, such as 0.99");
   }
+  if (!options.along.empty() && !options.pass_fail.empty()) {
+    throw Error(fmt::format("{} is not offered together with {}", option_name("along"),
+                            option_name("pass_fail")),
+                "Leave one of them out");
+  }
 }
 
 std::vector<std::string> names_of_outputs(const Domain& domain, const RunOptions& options) {

@@ -97,6 +97,13 @@ Bounds bounds_of_three(const Model& model, const Domain& domain) {
                     model.data().x.cols()),
         "Fit it to three, such as x, y and z");
   }
+  if (const Shape shape = domain.unrestricted().shape();
+      shape == Shape::surface || shape == Shape::sphere || shape == Shape::simplex) {
+    throw Error(
+        fmt::format("The model's domain is a {}, which has no inside for a level to enclose",
+                    domain.unrestricted().kind()),
+        "Fit it to runs that fill a volume");
+  }
   return {Vector::NullaryExpr(3, [&](Index k) { return variables[k].low; }),
           Vector::NullaryExpr(3, [&](Index k) { return variables[k].high; })};
 }

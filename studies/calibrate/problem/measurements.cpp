@@ -6,8 +6,11 @@
 #include <array>
 #include <quince/core/error.hpp>
 #include <quince/geometry/domain_table.hpp>
+#include <quince/io/expression.hpp>
 
+#include "core/checks.hpp"
 #include "core/option_name.hpp"
+#include "geometry/conditions/typed_constants.hpp"
 #include "io/text/number.hpp"
 #include "studies/calibrate/problem/series.hpp"
 #include "studies/study/curve_grid.hpp"
@@ -46,6 +49,16 @@ std::vector<Index> read_conditions(const Table& table, const MeasuredLayout& lay
     if (std::ranges::count(found.columns, input.name) == 0) continue;
     found.conditions.push_back(input);
     columns.push_back(table.column(input.name));
+  }
+  for (Variable& condition : found.conditions) {
+    // Where a parameter decides whether it counts, each row needs a value.
+    if (condition.active.empty()) continue;
+    const Expression rule(with_numeric_constants(condition.active, layout.inputs),
+                          names_in(layout.inputs), true);
+    const auto is_given = [&](Index j) {
+      return found.condition(layout.inputs[j].name).has_value();
+    };
+    if (!std::ranges::all_of(rule.used_variables(), is_given)) condition.active.clear();
   }
   const Points rows =
       columns.empty() ? Points(table.rows(), 0) : to_points(table, Box(found.conditions), columns);
