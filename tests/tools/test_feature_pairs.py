@@ -220,7 +220,7 @@ def check_export(problem):
     if not problem.has("auto") and problem.is_refused(job, large="local"):
         return
     quince.run(*job)
-    queries = problem.points(20, 2).fillna({"h": 1})
+    queries = problem.points(20, 2)
     means = problem.frame("predict", "model.json", problem.write("some.csv", queries))
     exported = np.reshape(quince.imported("exported.py").predict(queries), (len(queries), -1))
     assert exported[:, 0] == pytest.approx(means[f"{problem.y}_mean"], abs=1e-5)
