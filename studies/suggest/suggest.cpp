@@ -26,8 +26,9 @@ Goals suggestion_goals(const Model& model, const SuggestOptions& options) {
       throw Error("The goal is given in two ways",
                   fmt::format("Leave out {}", option_name("SuggestOptions::goal")));
     }
-    (options.goal == Goal::minimize ? goals.minimize
-                                    : goals.maximize) = {model.data().outputs[options.output]};
+    std::vector<std::string>& sought =
+        options.goal == Goal::minimize ? goals.minimize : goals.maximize;
+    sought.push_back(model.data().outputs[options.output]);
   }
   return goals;
 }
