@@ -1,6 +1,6 @@
-// A line of words between two rows is a message, or the header of another table. In columns of a
-// fixed width, a row belongs to the names that stand over it. Otherwise the first column may tell,
-// by starting anew. If neither does, the text has two readings.
+// A line of words between two rows is a message, or the header of another table. The numbers cannot
+// tell which, since a solver may jump ahead or start again. So the words must: by their layout, or
+// by holding a name that is known to be a column's. Otherwise the text has two readings.
 #include "studies/simulator/printed_table.hpp"
 
 #include <fmt/format.h>
@@ -11,6 +11,7 @@
 #include <cmath>
 #include <vector>
 
+#include "core/option_name.hpp"
 #include "geometry/domains/forms.hpp"
 #include "io/text/number.hpp"
 #include "studies/simulator/result_text.hpp"
@@ -76,6 +77,11 @@ struct PrintedLine {
     return separator == ' ' && row.text.find("  ") != text.npos &&
            std::ranges::equal(cells, row.cells, overlap);
   }
+  /// Whether the words are set out as the row's cells are. A sentence has one blank before each.
+  bool is_set_out_like(const PrintedLine& row) const {
+    if (separator != ' ') return text.find(std::string{separator, ' '}) == text.npos;
+    return text.find('\t') != text.npos || (text.find("  ") != text.npos && stands_over(row));
+  }
 
   std::string_view whole;
   std::string_view text;
@@ -97,28 +103,26 @@ class ColumnCourse {
   }
   /// Whether it moves one way, and the value lies farther on.
   bool leads_to(double value) const { return is_steady_ && (value - last_) / step_ > 0; }
-  bool steps_to(double value) const { return leads_to(value) && (value - last_) / step_ <= 2.5; }
-  /// A single row has no course, so that all but a step on is a new start.
-  bool starts_anew_at(double value) const {
-    return count_ == 1 ? !steps_to(value) : is_steady_ && (value - first_) / step_ <= 0;
-  }
+  /// Whether it moves one way, and the value lies at its start or before. One row is taken to rise.
+  bool starts_anew_at(double value) const { return is_steady_ && (value - first_) / step_ <= 0; }
 
  private:
   Index count_ = 0;
   double first_ = 0;
   double last_ = 0;
-  double step_ = 0.5;
+  double step_ = 1;
   bool is_steady_ = true;
 };
 
 class TableFinder {
  public:
-  TableFinder(const std::string& name, bool is_axis) : name_(name), is_axis_(is_axis) {}
+  TableFinder(const std::string& name, bool is_axis, const std::vector<std::string>& columns)
+      : name_(name), is_axis_(is_axis), columns_(columns) {}
 
   void read(std::string_view line) {
     if (without_blanks(line).empty()) {
       since_.has_gap = true;
-      since_.lines_of_words = 0;
+      since_.follows_gap = true;
     } else if (!read_header(line) && !read_first_row(line) && is_open_) {
       read_row({line, line, header_.separator});
     }
@@ -153,7 +157,7 @@ class TableFinder {
       return false;
     if (since_.headers.size() == most_headers) since_.headers.erase(since_.headers.begin());
     since_.headers.push_back(std::move(header));
-    ++since_.lines_of_words;
+    since_.follows_gap = false;
     return true;
   }
 
@@ -190,35 +194,46 @@ class TableFinder {
     // A long table may repeat its header on each page.
     if (header.cells == header_.cells)
       return own_.leads_to(row.number(column_)) ? Owner::this_table : Owner::other_table;
-    if (const Owner owner = owner_by_place(header, row); owner != Owner::either) return owner;
+    const Owner owner = owner_under_words(header, row);
+    // Where the name keeps its column, both readings give the same last value.
     const bool matters = is_axis_ || column_in(header) != column_;
-    return matters && first_.steps_to(row.number(0)) ? Owner::either : Owner::other_table;
+    return owner == Owner::either && !matters ? Owner::other_table : owner;
   }
 
-  Owner owner_by_place(const PrintedLine& words, const PrintedLine& row) const {
-    if (!is_aligned_ || words.stands_over(row) == header_.stands_over(row)) return Owner::either;
-    return words.stands_over(row) || first_.starts_anew_at(row.number(0)) ? Owner::other_table
-                                                                          : Owner::this_table;
+  /// In columns of a fixed width, a row belongs to the names that stand over it.
+  Owner owner_under_words(const PrintedLine& words, const PrintedLine& row) const {
+    const bool starts_anew = first_.starts_anew_at(row.number(0));
+    if (is_aligned_ && words.stands_over(row) != header_.stands_over(row)) {
+      if (words.stands_over(row)) return Owner::other_table;
+      return starts_anew ? Owner::either : Owner::this_table;
+    }
+    const auto is_another_result = [&](std::string_view word) {
+      return std::ranges::count(columns_, word) > 0 && std::ranges::count(header_.cells, word) == 0;
+    };
+    if (std::ranges::any_of(words.cells, is_another_result)) return Owner::other_table;
+    if (starts_anew && words.cells[0] == header_.cells[0]) return Owner::other_table;
+    const bool is_header = words.is_set_out_like(row) || (starts_anew && words.stands_over(row));
+    return since_.has_gap && is_header ? Owner::other_table : Owner::either;
   }
 
-  Owner owner_under_words(const PrintedLine& row) const {
-    if (const Owner owner = owner_by_place(since_.words, row); owner != Owner::either) return owner;
-    if (!since_.has_gap || first_.steps_to(row.number(0))) return Owner::either;
-    const bool has_title = since_.lines_of_words > 1 && first_.leads_to(row.number(0));
-    return has_title || first_.starts_anew_at(row.number(0)) ? Owner::other_table : Owner::either;
+  /// For a row of its width that follows a table of another, with no header of its own.
+  Owner owner_after_interruption(const PrintedLine& row) const {
+    if (!row.has_value(column_) || (is_aligned_ && !header_.stands_over(row)))
+      return Owner::other_table;
+    return is_aligned_ && first_.leads_to(row.number(0)) ? Owner::this_table : Owner::either;
   }
 
   void read_row(const PrintedLine& row) {
     const std::size_t width = header_.cells.size();
     if (row.has_only_names()) {
       // Under a header these may be its units, but not after a blank line.
-      if (since_.has_gap && since_.lines_of_words == 0) {
+      if (since_.follows_gap) {
         std::erase_if(since_.headers, [&](const PrintedLine& header) {
           return header.cells.size() == row.cells.size();
         });
       }
       since_.words = row;
-      ++since_.lines_of_words;
+      since_.follows_gap = false;
       since_.has_row_of_words = since_.has_row_of_words || row.cells.size() == width;
       return;
     }
@@ -234,12 +249,8 @@ class TableFinder {
       since_ = {.headers = std::move(since_.headers)};
       return;
     }
-    Owner owner = has_words ? owner_under_words(row) : Owner::this_table;
-    if (is_interrupted_ && !first_.steps_to(row.number(0))) {
-      owner = Owner::other_table;
-    } else if (is_interrupted_ && !header_.stands_over(row)) {
-      owner = Owner::either;
-    }
+    Owner owner = has_words ? owner_under_words(since_.words, row) : Owner::this_table;
+    if (is_interrupted_ && owner == Owner::this_table) owner = owner_after_interruption(row);
     if (owner == Owner::this_table) return add(row);
     if (owner == Owner::either) return close_in_doubt(has_words ? since_.words.text : row.text);
     is_open_ = false;
@@ -268,14 +279,18 @@ class TableFinder {
   }
 
   void close_in_doubt(std::string_view line) {
-    table_.fault =
-        fmt::format("the rows from '{:.60}' on may be its own, or of another table", line);
+    table_.fault = fmt::format(
+        "the rows from '{:.60}' on may be its own, or of another table. {} the table written to a "
+        "file, for {}",
+        line, is_axis_ ? "Have" : "Give the result a pattern, or have",
+        option_name("SimulatorCommand::result_file"));
     is_open_ = false;
     since_ = {};
   }
 
   const std::string& name_;
   bool is_axis_;
+  const std::vector<std::string>& columns_;
   PrintedTable table_;
   PrintedLine header_;
   std::size_t column_ = 0;
@@ -291,9 +306,9 @@ class TableFinder {
   struct SinceLastRow {
     std::vector<PrintedLine> headers{};  ///< The lines that hold the name.
     PrintedLine words{};                 ///< The last other one that holds only names.
-    int lines_of_words = 0;              ///< How many do, after any blank line.
     bool has_gap = false;
-    bool has_row_of_words = false;  ///< Whether one of them is as wide as a row.
+    bool follows_gap = false;       ///< Whether none of these lines has come since a blank one.
+    bool has_row_of_words = false;  ///< Whether any line of names is as wide as a row.
   };
   SinceLastRow since_;
 };
@@ -301,8 +316,8 @@ class TableFinder {
 }  // namespace
 
 std::optional<PrintedTable> printed_table(std::string_view text, const std::string& name,
-                                          bool is_axis) {
-  TableFinder finder(name, is_axis);
+                                          bool is_axis, const std::vector<std::string>& columns) {
+  TableFinder finder(name, is_axis, columns);
   for_each_line(text, [&](std::string_view line) { finder.read(line); });
   return std::move(finder).result();
 }

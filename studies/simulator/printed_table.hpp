@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace quince::detail {
 
@@ -14,8 +15,9 @@ struct PrintedTable {
 };
 
 /// The last one that has this name in its header. Lines end in '\n'. If the name `is_axis` of some
-/// curves, all rows count and not just the last, and a message may well mention it.
+/// curves, all rows count and not just the last, and a message may well mention it. The
+/// `columns` are all the results that can only come from a table.
 std::optional<PrintedTable> printed_table(std::string_view text, const std::string& name,
-                                          bool is_axis);
+                                          bool is_axis, const std::vector<std::string>& columns);
 
 }  // namespace quince::detail

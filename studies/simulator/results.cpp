@@ -91,12 +91,13 @@ std::vector<Mention> json_members(std::string_view text) {
 /// A file that is no plain text, like a workbook, is one table as a whole.
 std::optional<Table> table_with(std::string_view bytes, std::string_view text,
                                 const std::string& column, bool is_axis,
+                                const std::vector<std::string>& columns,
                                 const std::string& source) {
   if (bytes.substr(0, 200).find('\0') != bytes.npos) {
     Table whole = parse_table(bytes, source);
     return whole.find(column) && whole.rows() > 0 ? std::optional(whole) : std::nullopt;
   }
-  const std::optional<PrintedTable> printed = printed_table(text, column, is_axis);
+  const std::optional<PrintedTable> printed = printed_table(text, column, is_axis, columns);
   if (!printed) return std::nullopt;
   if (!printed->fault.empty()) throw Error(printed->fault, "");
   return parse_table(printed->text, source, {.separator = printed->separator, .header = true});
@@ -137,6 +138,7 @@ RunResult unnamed_results(std::string_view text, const std::string& source) {
 /// The ways in which the text gives a name, of those that name it most exactly.
 std::vector<Mention> mentions_of(const std::string& name, std::string_view bytes,
                                  std::string_view text, std::vector<Mention> members,
+                                 const std::vector<std::string>& columns,
                                  const std::string& source) {
   std::erase_if(members, [&](const Mention& member) {
     return !('.' + member.reading).ends_with('.' + name);
@@ -145,8 +147,9 @@ std::vector<Mention> mentions_of(const std::string& name, std::string_view bytes
   std::vector<Mention> found = members.empty() ? labelled_mentions(text, name) : members;
   if (std::ranges::any_of(found, &Mention::is_whole)) {
     std::erase_if(found, [](const Mention& mention) { return !mention.is_whole; });
-  } else if (const auto table =
-                 members.empty() ? table_with(bytes, text, name, false, source) : std::nullopt) {
+  } else if (const auto table = members.empty()
+                                    ? table_with(bytes, text, name, false, columns, source)
+                                    : std::nullopt) {
     const Index column = table->column(name);
     return {
         {"the column " + name + (table->unit(column).empty() ? "" : " in " + table->unit(column)),
@@ -188,7 +191,7 @@ ResultReader::ResultReader(const std::vector<std::string>& results, std::string 
 
 RunResult ResultReader::read_curves(std::string_view bytes, std::string_view text,
                                     const std::string& source) const {
-  const std::optional<Table> table = table_with(bytes, text, along_, true, source);
+  const std::optional<Table> table = table_with(bytes, text, along_, true, {}, source);
   if (!table) return {.cause = fmt::format("no table with a column '{}' in {}", along_, source)};
   RunResult result{.names = names_};
   const Index along = table->column(along_);
@@ -219,11 +222,15 @@ RunResult ResultReader::read(std::string_view bytes, const std::string& source) 
   std::string name = along_;
   try {
     if (!along_.empty()) return read_curves(bytes, text, source);
+    std::vector<std::string> columns;
+    for (std::size_t k = 0; names_.size() > 1 && k < names_.size(); ++k) {
+      if (!patterns_[k] && labelled_mentions(text, names_[k]).empty()) columns.push_back(names_[k]);
+    }
     for (std::size_t k = 0; k < names_.size(); ++k) {
       name = names_[k];
       std::vector<Mention> found;
       if (!patterns_[k]) {
-        found = mentions_of(name, bytes, text, members, source);
+        found = mentions_of(name, bytes, text, members, columns, source);
       } else if (const std::optional<std::string> word = last_match(text, *patterns_[k])) {
         found = {{"", *word}};
       }
