@@ -88,11 +88,13 @@ void check_scan(const Scan& scan) {
   }
 }
 
-/// Across a thin wall, neighbours that face apart lie behind each other. Side by side they do not.
+/// Across a thin wall, neighbours that face apart lie behind each other, and all in the same
+/// sense. Those with a flipped normal lie side by side, as often before as behind.
 void require_oriented(const Scan& scan, const NeighborSearch& search,
                       const std::vector<Index>& sample) {
   double beside = 0;
   double opposed = 0;
+  double in_one_sense = 0;
   std::vector<Neighbor> found;
   for (const Index row : sample) {
     search.nearest(scan.points.row(row).transpose(), 5, found);
@@ -101,14 +103,36 @@ void require_oriented(const Scan& scan, const NeighborSearch& search,
           scan.normals.row(row).dot(scan.points.row(other.row) - scan.points.row(row));
       if (!(std::abs(behind) < 0.2 * other.distance)) continue;
       ++beside;
-      opposed += scan.normals.row(row).dot(scan.normals.row(other.row)) < -0.5 ? 1 : 0;
+      if (scan.normals.row(row).dot(scan.normals.row(other.row)) >= -0.5) continue;
+      ++opposed;
+      const double depth = (scan.normals.row(row) - scan.normals.row(other.row))
+                               .dot(scan.points.row(row) - scan.points.row(other.row));
+      in_one_sense += depth > 0 ? 1 : depth < 0 ? -1 : 0;
     }
   }
+  opposed -= std::abs(in_one_sense);
   if (opposed <= 0.03 * beside) return;
   throw Error(fmt::format("The normals do not agree on the outside: {:.0f}% of neighbours side by "
                           "side face apart",
                           100 * opposed / beside),
-              "Orient them in the program that made them, as towards the scanner");
+              "Orient them in the program that made them, as towards the scanner. If they are "
+              "right, a wall is thinner than the scan's noise");
+}
+
+/// A normal that nearly all of its neighbours oppose is flipped. Its point still counts.
+void drop_lone_normals(Scan& scan, const NeighborSearch& search) {
+  constexpr Index neighbors = 16;
+  const Points given = scan.normals;
+  parallel_chunks(given.rows(), 1024, [&](Index begin, Index end) {
+    std::vector<Neighbor> found;
+    for (Index row = begin; row < end; ++row) {
+      search.nearest(scan.points.row(row).transpose(), neighbors + 1, found);
+      const auto opposes = [&](const Neighbor& other) {
+        return given.row(other.row).dot(given.row(row)) < -0.5;
+      };
+      if (std::ranges::count_if(found, opposes) >= neighbors - 2) scan.normals.row(row).setZero();
+    }
+  });
 }
 
 /// The number of neighbours that predicts best, with its error, or 0 if that is the fewest.
@@ -142,6 +166,7 @@ CleanScan clean_scan(const Scan& scan, const Progress& progress) {
   const NeighborSearch search(unit.points);
   const std::vector<Index> sample = sampled_runs(unit.points.rows(), 1500);
   require_oriented(unit, search, sample);
+  drop_lone_normals(unit, search);
 
   CleanScan clean{unit};
   const auto [count, noise] = best_neighbors(unit, search, sample);

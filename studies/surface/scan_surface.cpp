@@ -86,7 +86,9 @@ double usual_cell(const CleanScan& scan, const Points& offsets) {
 Surface surface(const Scan& scan, const SurfaceOptions& options) {
   using namespace detail;
   const CleanScan clean = clean_scan(scan, options.progress);
-  const Points offsets = safe_offsets(clean);
+  const ThinWalls walls(clean);
+  const CleanScan dense = walls.dense_scan();
+  const Points offsets = safe_offsets(dense);
   const FitOptions how{.kernel = Kernel("linear"),
                        .trend = 1,
                        .isotropic = true,
@@ -94,7 +96,7 @@ Surface surface(const Scan& scan, const SurfaceOptions& options) {
                        .progress = options.progress,
                        .tolerance = 2e-3};
   const Model spline =
-      fit_model(ModelKind::rbf, signed_distances(clean, offsets), how, Uniformity{});
+      fit_model(ModelKind::rbf, signed_distances(dense, offsets), how, Uniformity{});
 
   Bounds bounds = bounds_of(clean.points);
   const double longest = (bounds.upper - bounds.lower).maxCoeff();
@@ -110,13 +112,18 @@ Surface surface(const Scan& scan, const SurfaceOptions& options) {
   constexpr Index least_points = 10;
   auto [found, is_cut] = follow_isosurface(
       {function, bounds, Vector::Constant(3, cell), clean.points, least_points, options.progress});
+  const std::optional<ThinWalls::Fault> fault = walls.fault_of(function, found);
+  if (found.pieces == 0 && fault) throw Error(fault->cause, fault->remedy);
   if (found.pieces == 0) {
     throw Error("No surface was found through the points", "Give a smaller cell, or more points");
   }
-  flatten_thin_walls(clean, found.mesh);
+  walls.flatten(found.mesh);
   set_area_and_volume(found);
   found.noise = clean.noise;
   found.warnings = clean.warnings;
+  if (fault)
+    found.warnings.push_back(fault->cause + ", so the mesh may be broken there. " + fault->remedy +
+                             '.');
   if (is_cut) {
     found.warnings.emplace_back(
         "The scan is too open to close by itself, so the mesh was closed along a box around it. "

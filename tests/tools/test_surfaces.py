@@ -70,6 +70,35 @@ def test_a_wall_thinner_than_the_spacing_stays_a_wall(quince):
     assert summary["volume"] == pytest.approx(volume, rel=1e-4)
 
 
+def shell_of(quince, wall):
+    outer, inner = (
+        quince.table("design", "--domain", "sphere:3", "-n", 400, "--seed", seed) for seed in (1, 2)
+    )
+    return np.r_[outer, (1 - wall) * inner], np.r_[outer, -inner]
+
+
+def test_a_wall_of_a_quarter_of_the_spacing_has_no_tunnels(quince):
+    summary = scanned(quince, *shell_of(quince, 0.045))
+    _, euler, volume = closed_mesh(quince, "mesh.ply")
+    assert (summary["pieces"], euler, summary["warnings"]) == (2, 4, [])
+    assert volume == pytest.approx(4 * np.pi / 3 * (1 - 0.955**3), rel=0.005)
+
+
+def test_a_wall_that_the_mesh_breaks_is_named(quince):
+    [warning] = scanned(quince, *shell_of(quince, 0.06), "--cell", 0.1)["warnings"]
+    assert "wall is too thin for the cell" in warning and "--cell to 0.03 " in warning
+    quince.write("thin.csv", "x,y,z,nx,ny,nz", np.c_[shell_of(quince, 0.01)])
+    said = quince.refusal("surface", "thin.csv", "-o", "mesh.ply")
+    assert "wall is too thin for the points" in said and "0.01 across" in said
+
+
+def test_a_few_flipped_normals_make_no_handles(quince):
+    points, normals = torus(2000)
+    normals[::100] *= -1
+    scanned(quince, points, normals)
+    assert closed_mesh(quince, "mesh.ply")[1] == 0
+
+
 def test_a_point_without_a_normal_still_counts(quince):
     points = directions(1000)
     normals = np.where(np.arange(1000)[:, None] % 10 == 0, np.nan, points)
