@@ -56,6 +56,24 @@ std::string with_aliases(std::string text, const std::vector<Variable>& columns,
   return text;
 }
 
+/// Takes the quotes from names that need none. After == or !=, a level of that name keeps them.
+std::string with_plain_names(std::string text, const std::vector<Variable>& columns) {
+  static const RE2 quoted(R"re(([!=]=\s*)?('[^']*'|"[^"]*"|`[^`]*`))re");
+  re2::StringPiece rest(text);
+  for (re2::StringPiece sign, word; RE2::FindAndConsume(&rest, quoted, &sign, &word);) {
+    const std::string name(word.data() + 1, word.size() - 2);
+    const auto has_level = [&](const Variable& column) {
+      return std::ranges::count(column.categories, name) > 0;
+    };
+    if (std::ranges::count(columns, name, &Variable::name) == 0 || parse_cell(name, '.') ||
+        (!sign.empty() && std::ranges::any_of(columns, has_level)))
+      continue;
+    const std::size_t at = word.data() - text.data();
+    text[at] = text[at + word.size() - 1] = ' ';
+  }
+  return text;
+}
+
 /// Puts 0 or 1 for the outcome in each comparison like `gel == pass`, and returns how many.
 Index spell_outcomes(std::string& text, const Variable& output, const std::string& name) {
   const RE2 comparison(fmt::format(
@@ -135,6 +153,7 @@ Scope::Spelled Scope::spelled(std::string text) const {
   text = with_aliases(std::move(text), columns, [&](Index j, std::size_t) {
     return names[j] = fmt::format("column_{}_", j + 1);
   });
+  text = with_plain_names(std::move(text), columns);
   Index comparisons = 0;
   for (Index j = 0; j < size(); ++j) {
     if (j >= first_output() && columns[j].is_category())

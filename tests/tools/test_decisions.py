@@ -187,3 +187,13 @@ def test_run_stops_when_nothing_can_change_its_answer(quince):
     runs = np.loadtxt(quince.folder / "s" / "runs.csv", delimiter=",", skiprows=1, usecols=2)
     assert runs.min() == -1
     assert len(runs) < 30
+
+
+def test_a_plain_name_may_be_quoted(quince):
+    domain = ["--domain", "box:x=0..1,kind=y|z"]
+    function = "(x - 0.3)^2 + 2 + (kind == y)"
+    goals = ["--minimize", "2 * 'y' - 1 + 5 * ('kind' == 'y')", "--subject-to", '`y` * "x" <= 9']
+    quince.run("run", *domain, "--function", function, *goals, "-n", 12, "--dir", "study")
+    printed = quince.run("optimize", "study/model.json", *goals).stdout
+    x, kind = printed.splitlines()[1].split(",")[:2]
+    assert (float(x), kind) == (pytest.approx(0.3, abs=0.02), "z")
