@@ -28,6 +28,7 @@ Support::Support(const Model& model)
       chance_(model, model.data().x, model.data().failed) {
   const Points x = with_near_longitudes(model, model.data().x);
   if (const auto lonlat = lonlat_inputs(model)) longitude_ = lonlat->first;
+  if (!model.data().conditional.empty()) activity_.emplace(model.data());
   Index first = 0;
   for (Variable runs : input_variables(model.data())) {
     runs.low = x.col(first).minCoeff();
@@ -42,14 +43,25 @@ Support::Support(const Model& model)
   least_chance_ = std::min(0.5, 0.7 * own[own.size() / 2]);
 }
 
-bool Support::is_beyond(const VectorView& point, const Input& input) const {
-  for (Index j = input.first; j < input.first + input.columns; ++j) {
-    const double value = j == longitude_
-                             ? longitude_near(point[j], (reach_.lower[j] + reach_.upper[j]) / 2)
-                             : point[j];
-    if (value < reach_.lower[j] || value > reach_.upper[j]) return true;
+Activity::Mask Support::beyond(const PointsView& points) const {
+  Activity::Mask idle;
+  if (activity_) {
+    Points settled = points;
+    idle = activity_->settle(settled);
   }
-  return false;
+  Activity::Mask found = Activity::Mask::Constant(points.rows(), std::ssize(inputs_), false);
+  for (Index i = 0; i < found.rows(); ++i) {
+    for (Index v = 0; v < found.cols(); ++v) {
+      for (Index j = inputs_[v].first; j < inputs_[v].first + inputs_[v].columns; ++j) {
+        const double value =
+            j == longitude_ ? longitude_near(points(i, j), (reach_.lower[j] + reach_.upper[j]) / 2)
+                            : points(i, j);
+        if (value < reach_.lower[j] || value > reach_.upper[j])
+          found(i, v) = !activity_ || !idle(i, j);
+      }
+    }
+  }
+  return found;
 }
 
 Vector Support::safety(const PointsView& points) const {
@@ -67,14 +79,10 @@ SupportTally::SupportTally(const Model& model)
 
 void SupportTally::add(const PointsView& points, const std::vector<Index>& labels) {
   const auto label = [&](Index i) { return labels.empty() ? points_ + i + 1 : labels[i]; };
+  const Activity::Mask beyond = support_.beyond(points);
+  for (Index v = 0; v < beyond.cols(); ++v) beyond_in_[v] += beyond.col(v).count();
   for (Index i = 0; i < points.rows(); ++i) {
-    bool is_beyond = false;
-    for (std::size_t v = 0; v < beyond_in_.size(); ++v) {
-      if (!support_.is_beyond(points.row(i), support_.inputs()[v])) continue;
-      is_beyond = true;
-      ++beyond_in_[v];
-    }
-    if (is_beyond) beyond_.add(label(i));
+    if (beyond.row(i).any()) beyond_.add(label(i));
   }
   constexpr Index block = 4096;
   for (Index begin = 0; support_.has_failures() && begin < points.rows(); begin += block) {

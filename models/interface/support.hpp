@@ -1,7 +1,9 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
+#include "models/data/region/input_activity.hpp"
 #include "models/interface/success_chance.hpp"
 
 namespace quince::detail {
@@ -18,7 +20,8 @@ class Support {
     Index columns = 1;
   };
   const std::vector<Input>& inputs() const { return inputs_; }
-  bool is_beyond(const VectorView& point, const Input& input) const;
+  /// For each point, which of the inputs lie beyond the runs. One that is idle there does not.
+  Activity::Mask beyond(const PointsView& points) const;
 
   const SuccessChance& chance() const { return chance_; }
   bool has_failures() const { return has_failures_; }
@@ -28,6 +31,7 @@ class Support {
 
  private:
   Bounds reach_;
+  std::optional<InputActivity> activity_;
   std::vector<Input> inputs_;
   Index longitude_ = -1;
   bool has_failures_;

@@ -7,6 +7,8 @@
 
 #include "studies/suggest/decisive_runs.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -63,7 +65,7 @@ Points runs_near(const Batch& batch, const Points& x, const std::vector<Index>& 
 Targets untested_targets(const Batch& batch, const Targets& targets,
                          const std::vector<Index>& unstepped) {
   if (targets.x.rows() == 0 || targets.outputs.empty()) return {};
-  const Support& support = support_of(batch.model());
+  const Activity::Mask beyond = support_of(batch.model()).beyond(targets.x);
   const Vector stakes = targets.weights.rowwise().sum();
   const Vector chances = batch.chances(targets.x);
   Index counted = 0;
@@ -71,10 +73,7 @@ Targets untested_targets(const Batch& batch, const Targets& targets,
   for (Index i = 0; i < stakes.size(); ++i) {
     if (stakes[i] < 1e-6 * stakes.maxCoeff() || chances[i] < batch.least_chance()) continue;
     ++counted;
-    const auto is_beyond = [&](const Support::Input& input) {
-      return support.is_beyond(targets.x.row(i), input);
-    };
-    if (std::ranges::any_of(support.inputs(), is_beyond)) rows.push_back(i);
+    if (beyond.row(i).any()) rows.push_back(i);
   }
   if (rows.empty() || 10 * std::ssize(rows) < counted) return {};
   const Points x = targets.x(rows, Eigen::indexing::all);
@@ -151,6 +150,8 @@ class RobustPlanner {
                                     double least) const;
   std::vector<Targets> rivals(const DomainSurvey& survey, const RatedPoint& best, double least,
                               Index count);
+  /// For a design that breaks the bounds, though none comes closer.
+  void warn_if_ruled_out(const DomainSurvey& survey, const RatedPoint& closest);
   Index add_for_front(const DomainSurvey& survey, Index count);
   /// Whether the model promises a cost well under `least` where runs have failed.
   bool is_held_back(double least);
@@ -254,9 +255,28 @@ std::vector<Targets> RobustPlanner::rivals(const DomainSurvey& survey, const Rat
   return found;
 }
 
+void RobustPlanner::warn_if_ruled_out(const DomainSurvey& survey, const RatedPoint& closest) {
+  if (!search_.warn || closest.violation <= 0) return;
+  GoalModel& quantities = surrogate_.quantities();
+  quantities.blur();
+  quantities.focus(closest.raw, 1);
+  const Inspected design = inspect(closest.raw);
+  if (promise(design.values, design.sds, HUGE_VAL).second > ruled_out_chance ||
+      !rivals(survey, closest, HUGE_VAL, 1).empty())
+    return;
+  std::vector<std::string> figures;
+  for (const OutputBound& bound : surrogate_.goals().bounds) {
+    figures.push_back(fmt::format("{} = {:.4g}", surrogate_.goals().names[bound.output],
+                                  quantities.reported(bound.output, design.values[bound.output])));
+  }
+  search_.warn(bounds_ruled_out(fmt::format("the closest has {}", fmt::join(figures, " and "))));
+}
+
 Index RobustPlanner::add_for_front(const DomainSurvey& survey, Index count) {
   Targets all;
-  for (const RatedPoint& point : pareto_front(surrogate_, survey, 6, reporter_)) {
+  const std::vector<RatedPoint> front = pareto_front(surrogate_, survey, 6, reporter_);
+  if (front.size() == 1) warn_if_ruled_out(survey, front[0]);
+  for (const RatedPoint& point : front) {
     surrogate_.quantities().blur();
     surrogate_.quantities().focus(point.raw, 1);
     const Targets own = targets_of(inspect(point.raw));
@@ -285,6 +305,7 @@ std::optional<Index> RobustPlanner::add(Index count) {
   const RatedPoint best = robust_optimum(surrogate_, survey, 1, 1);
   const Inspected leader = inspect(best.raw);
   const Targets own = targets_of(leader, best.violation > 0);
+  warn_if_ruled_out(survey, best);
   const bool is_known = own.weights.sum() < 1;
   const auto [quantity, sign] = surrogate_.goals().objectives[0];
   const double least = best.violation > 0 ? HUGE_VAL : sign * leader.values[quantity];
@@ -310,6 +331,13 @@ std::optional<Index> RobustPlanner::add(Index count) {
 }
 
 }  // namespace
+
+std::string bounds_ruled_out(std::string_view evidence) {
+  return fmt::format(
+      "The model rules out that any point keeps the bounds: {}. These points only test that. "
+      "Loosen the bounds, or widen the domain.",
+      evidence);
+}
 
 std::optional<Index> add_decisive_runs(Batch& batch, const Goals& goals, Index count,
                                        const DecisiveSearch& search, Reporter& reporter) {

@@ -104,12 +104,8 @@ std::vector<std::string> doubts_about(const Batch& batch, const Model& model,
     ranges.push_back(fmt::format("'{}' from {:.4g} to {:.4g}", goals.names[bound.output],
                                  values.minCoeff(), values.maxCoeff()));
   }
-  if (chances.maxCoeff() > std::log(1e-4)) return found;
-  found.push_back(
-      fmt::format("The model rules out that any point keeps the bounds: it has {}. These points "
-                  "only test that. "
-                  "Loosen the bounds, or widen the domain.",
-                  fmt::join(ranges, ", and ")));
+  if (chances.maxCoeff() <= std::log(ruled_out_chance))
+    found.push_back(bounds_ruled_out(fmt::format("it has {}", fmt::join(ranges, ", and "))));
   return found;
 }
 
@@ -147,10 +143,11 @@ LevelledPoints next_points(const Model& model, const Domain& domain, Index count
   Random random(options.seed, data.x.rows() + data.failed.rows() + pending.rows());
   Index made = 0;
   const bool is_decisive = goals.varies || !asked.event.empty();
-  if (is_decisive)
-    made = add_decisive_runs(batch, asked, count, {random.bits(), false, data.x.rows() % 2 == 1},
-                             reporter)
-               .value_or(0);
+  if (is_decisive) {
+    const DecisiveSearch search{
+        .seed = random.bits(), .tries_rival = data.x.rows() % 2 == 1, .warn = options.warn};
+    made = add_decisive_runs(batch, asked, count, search, reporter).value_or(0);
+  }
   if (goals.varies && made < count && options.warn) {
     options.warn(
         fmt::format("By the model, {} of these points can change the answer. The {} test "

@@ -60,6 +60,23 @@ def test_suggest_says_when_the_model_rules_a_bound_out(quince):
     assert "rules out" not in quince.run(*suggest, "y >= 1.95").stderr
 
 
+@pytest.mark.parametrize("goals", [["--minimize=y"], ["--minimize=y", "--maximize=a"]])
+def test_suggest_says_so_under_scatter_too(quince, goals):
+    model = fitted(quince, lambda a, b: a + b, 20)
+    suggest = ["suggest", model, *goals, "--scatter=a=0.05", "--subject-to"]
+    assert "rules out" in quince.run(*suggest, "P(y > 100) >= 0.5").stderr
+    assert "the closest has mean(y) = 2." in quince.run(*suggest, "y >= 3").stderr
+    assert "rules out" not in quince.run(*suggest, "P(y > 1.9) >= 0.5").stderr
+
+
+def test_an_idle_input_lies_beyond_no_run(quince):
+    domain = ["--domain", "box:t=0..1,h=1..2", "--active", "h: t > 0.5"]
+    quince.run("run", *domain, "--function=t + (t > 0.5) * h", "-n", 20, "--dir", "study")
+    optimize = ["optimize", "study/model.json", "--minimize=y", "--scatter=h=0.1", "--fix"]
+    assert "beyond the runs" not in quince.run(*optimize, "t=0.2").stderr
+    assert "beyond the runs in 'h'" in quince.run(*optimize, "t=0.8").stderr
+
+
 def test_an_optimum_and_its_bound_hold_among_many_decades(quince):
     def outputs(a, b):
         return np.exp([90 * ((a - 0.3) ** 2 + (b - 0.4) ** 2), 60 * (b - 0.2)])
