@@ -11,7 +11,6 @@
 #include <cmath>
 #include <vector>
 
-#include "core/option_name.hpp"
 #include "geometry/domains/forms.hpp"
 #include "io/text/number.hpp"
 #include "studies/simulator/result_text.hpp"
@@ -279,11 +278,9 @@ class TableFinder {
   }
 
   void close_in_doubt(std::string_view line) {
-    table_.fault = fmt::format(
-        "the rows from '{:.60}' on may be its own, or of another table. {} the table written to a "
-        "file, for {}",
-        line, is_axis_ ? "Have" : "Give the result a pattern, or have",
-        option_name("SimulatorCommand::result_file"));
+    table_.fault =
+        fmt::format("the rows from '{:.60}' on may be its own, or of another table", line);
+    table_.is_ambiguous = true;
     is_open_ = false;
     since_ = {};
   }

@@ -11,7 +11,8 @@ namespace quince::detail {
 struct PrintedTable {
   std::string text{};
   char separator = ' ';
-  std::string fault{};  ///< Why its last row cannot be trusted.
+  std::string fault{};        ///< Why its last row cannot be trusted.
+  bool is_ambiguous = false;  ///< Whether that is because later rows may be its own.
 };
 
 /// The last one that has this name in its header. Lines end in '\n'. If the name `is_axis` of some

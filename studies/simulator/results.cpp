@@ -9,6 +9,7 @@
 #include <cmath>
 #include <quince/io/limits.hpp>
 
+#include "core/option_name.hpp"
 #include "io/json.hpp"
 #include "studies/simulator/printed_table.hpp"
 #include "studies/simulator/result_text.hpp"
@@ -88,6 +89,11 @@ std::vector<Mention> json_members(std::string_view text) {
   return members;
 }
 
+/// Its remedy says what to give.
+struct AmbiguousTable : Error {
+  using Error::Error;
+};
+
 /// A file that is no plain text, like a workbook, is one table as a whole.
 std::optional<Table> table_with(std::string_view bytes, std::string_view text,
                                 const std::string& column, bool is_axis,
@@ -99,6 +105,11 @@ std::optional<Table> table_with(std::string_view bytes, std::string_view text,
   }
   const std::optional<PrintedTable> printed = printed_table(text, column, is_axis, columns);
   if (!printed) return std::nullopt;
+  if (printed->is_ambiguous) {
+    throw AmbiguousTable(printed->fault,
+                         fmt::format("{}a {} that holds it alone", is_axis ? "" : "a pattern, or ",
+                                     option_name("SimulatorCommand::result_file")));
+  }
   if (!printed->fault.empty()) throw Error(printed->fault, "");
   return parse_table(printed->text, source, {.separator = printed->separator, .header = true});
 }
@@ -247,6 +258,10 @@ RunResult ResultReader::read(std::string_view bytes, const std::string& source) 
       result.values.push_back(*number);
       result.readings.push_back(found[0].reading);
     }
+  } catch (const AmbiguousTable& fault) {
+    // A summary of failures shows what comes before the colon.
+    return {.cause = fmt::format("the table of '{}' has two readings, so give {}: {}", name,
+                                 fault.remedy(), fault.cause())};
   } catch (const Error& fault) {
     return {.cause = fmt::format("the table of '{}' has no number: {}", name, fault.cause())};
   }

@@ -125,6 +125,12 @@ def test_results_are_found(quince, printed, options, expected):
     assert {k: float(v) for k, v in rows_of(result.stdout)[0].items()} == {"x": 1, **expected}
 
 
+def test_a_table_of_two_readings_names_what_settles_it(quince):
+    script = "printf 't y\\n0 1\\n\\nSolver restarted\\n5 3\\n'"
+    said = evaluate(quince, script, "--result=y", points="x\n1\n").stderr
+    assert "give a pattern, or a --result-file" in said
+
+
 @pytest.mark.parametrize(
     "between",
     ["", "time   u   v", "\nreducing time step", "the time step is cut", "\nwrote a file"],
@@ -154,7 +160,7 @@ def test_a_curve_goes_on_past_pages_and_messages(quince, between):
         ("printf 't y\\n1 2\\nranks seconds\\n4 37'", "another table"),
         ("printf 't y\\n1 2\\n2 3\\n\\nSolver restarted\\n3 4'", "another table"),
         ("printf 't y\\n1 2\\n2 3\\n\\nSolver restarted\\n9 4'", "another table"),
-        ("printf 't y\\n0 1\\n\\nSolver restarted\\n5 3'", "--result-file"),
+        ("printf 't y\\n0 1\\n\\nSolver restarted\\n5 3'", "another table"),
         ("printf 't y\\n0 1\\n1 2\\n\\nSolver restarted\\n0 3'", "another table"),
         ("printf 't y\\n0 1\\n1 2\\n\\nNo luck\\nSolver restarted\\n9 3'", "another table"),
         ("printf 't y z\\n1 2 7\\n2 3 8\\nnow updating y\\n9 4 9'", "another table"),
