@@ -116,6 +116,17 @@ std::optional<Index> add_runs_for_events(Batch& batch, const Goals& goals, Index
   return explore_targets(batch, count, targets, search.seed, reporter);
 }
 
+std::vector<RatedPoint> some_points(const DomainSurvey& survey) {
+  return {survey.points.end() - std::min<Index>(std::ssize(survey.points), 400),
+          survey.points.end()};
+}
+
+Points designs_at(const std::vector<RatedPoint>& points) {
+  Points designs(std::ssize(points), points[0].raw.size());
+  for (Index i = 0; i < designs.rows(); ++i) designs.row(i) = points[i].raw;
+  return designs;
+}
+
 class RobustPlanner {
  public:
   RobustPlanner(Batch& batch, const Goals& goals, const DecisiveSearch& search, Reporter& reporter)
@@ -148,8 +159,10 @@ class RobustPlanner {
   /// `least` is infinite while no design keeps the bounds.
   std::pair<double, double> promise(const VectorView& values, const VectorView& sds,
                                     double least) const;
-  std::vector<Targets> rivals(const DomainSurvey& survey, const RatedPoint& best, double least,
-                              Index count);
+  std::vector<Targets> rivals(const DomainSurvey& survey, double least, Index count);
+  /// Whether a chance of 0 or 1 breaks its bound, and no error of the model would mend that
+  /// anywhere.
+  bool is_out_of_reach(const DomainSurvey& survey, const OutputBound& bound, double score);
   /// For a design that breaks the bounds, though none comes closer.
   void warn_if_ruled_out(const DomainSurvey& survey, const RatedPoint& closest);
   Index add_for_front(const DomainSurvey& survey, Index count);
@@ -220,15 +233,12 @@ std::pair<double, double> RobustPlanner::promise(const VectorView& values, const
           std::exp(feasible + belief(quantity).log_chance_within(better)[0])};
 }
 
-std::vector<Targets> RobustPlanner::rivals(const DomainSurvey& survey, const RatedPoint& best,
-                                           double least, Index count) {
+std::vector<Targets> RobustPlanner::rivals(const DomainSurvey& survey, double least, Index count) {
   constexpr double real_chance = 0.01;
   GoalModel& quantities = surrogate_.quantities();
   quantities.blur();
-  std::vector<RatedPoint> points = survey.points;
-  points.erase(points.begin(), points.end() - std::min<Index>(std::ssize(points), 400));
-  Points designs(std::ssize(points), best.raw.size());
-  for (Index i = 0; i < designs.rows(); ++i) designs.row(i) = points[i].raw;
+  const std::vector<RatedPoint> points = some_points(survey);
+  const Points designs = designs_at(points);
   const Matrix values = quantities.values(designs);
   const Matrix sds = quantities.doubts(designs);
   const Vector chances = batch_.chances(surrogate_.coding().inputs(designs));
@@ -255,14 +265,33 @@ std::vector<Targets> RobustPlanner::rivals(const DomainSurvey& survey, const Rat
   return found;
 }
 
+bool RobustPlanner::is_out_of_reach(const DomainSurvey& survey, const OutputBound& bound,
+                                    double score) {
+  // Scores are cut off here, so that their sds no longer tell how far off the bound is.
+  constexpr double last_score = 37;
+  GoalModel& quantities = surrogate_.quantities();
+  if (!quantities.is_score(bound.output) || std::abs(score) < last_score ||
+      (score >= bound.lower && score <= bound.upper))
+    return false;
+  quantities.blur();
+  const double sign = score < bound.lower ? 1 : -1;
+  const Vector best =
+      quantities.extremes(designs_at(some_points(survey)), 8, sign).col(bound.output);
+  return sign > 0 ? best.maxCoeff() < bound.lower : best.minCoeff() > bound.upper;
+}
+
 void RobustPlanner::warn_if_ruled_out(const DomainSurvey& survey, const RatedPoint& closest) {
   if (!search_.warn || closest.violation <= 0) return;
   GoalModel& quantities = surrogate_.quantities();
   quantities.blur();
   quantities.focus(closest.raw, 1);
   const Inspected design = inspect(closest.raw);
-  if (promise(design.values, design.sds, HUGE_VAL).second > ruled_out_chance ||
-      !rivals(survey, closest, HUGE_VAL, 1).empty())
+  const auto is_hopeless = [&](const OutputBound& bound) {
+    return is_out_of_reach(survey, bound, design.values[bound.output]);
+  };
+  if (std::ranges::none_of(surrogate_.goals().bounds, is_hopeless) &&
+      (promise(design.values, design.sds, HUGE_VAL).second > ruled_out_chance ||
+       !rivals(survey, HUGE_VAL, 1).empty()))
     return;
   std::vector<std::string> figures;
   for (const OutputBound& bound : surrogate_.goals().bounds) {
@@ -311,8 +340,7 @@ std::optional<Index> RobustPlanner::add(Index count) {
   const double least = best.violation > 0 ? HUGE_VAL : sign * leader.values[quantity];
   const Index wanted = is_known ? count : (count + (search_.tries_rival ? 1 : 0)) / 2;
   Index made = 0;
-  for (const Targets& rival :
-       wanted > 0 ? rivals(survey, best, least, wanted) : std::vector<Targets>())
+  for (const Targets& rival : wanted > 0 ? rivals(survey, least, wanted) : std::vector<Targets>())
     made += explore_targets(batch_, 1, rival, search_.seed, reporter_);
   if (is_known && made < count)
     made += explore_targets(batch_, 1, untested_targets(batch_, own, unstepped_), search_.seed,

@@ -249,6 +249,23 @@ Matrix GoalModel::doubts(const PointsView& designs) const {
   return squares.cwiseSqrt();
 }
 
+Matrix GoalModel::extremes(const PointsView& designs, double sds, double sign) const {
+  const Points cases = cases_of(designs);
+  const Matrix own = values_of(designs, cases);
+  Matrix found = own;
+  for (const Index output : goals_.outputs()) {
+    const Vector errors = sds * sds_at(cases, output);
+    Matrix gains = Matrix::Zero(own.rows(), own.cols());
+    for (const double side : {-1, 1}) {
+      Points moved = cases;
+      moved.col(scope_.first_output() + output) += side * errors;
+      gains = gains.cwiseMax(sign * (values_of(designs, moved) - own));
+    }
+    found += sign * gains;
+  }
+  return found;
+}
+
 void GoalModel::focus(const VectorView& design, Index effort) {
   if (!goals_.varies) return;
   for (std::size_t k = 0; k < rules_.size(); ++k) {

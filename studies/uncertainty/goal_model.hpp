@@ -40,6 +40,8 @@ class GoalModel {
   Matrix values_of_runs() const;
   /// Roughly, the sd that the model's doubt gives each of those.
   Matrix doubts(const PointsView& designs) const;
+  /// The greatest values, or with `sign` -1 the least, if each output may be off by so many `sds`.
+  Matrix extremes(const PointsView& designs, double sds, double sign) const;
 
   /// `effort` multiplies the samples, of which 1 gives a chance to about 5%.
   void focus(const VectorView& design, Index effort);

@@ -69,6 +69,13 @@ def test_suggest_says_so_under_scatter_too(quince, goals):
     assert "rules out" not in quince.run(*suggest, "P(y > 1.9) >= 0.5").stderr
 
 
+def test_suggest_says_so_if_the_scatter_is_less_than_the_model_s_doubt(quince):
+    model = fitted(quince, lambda a, b: np.sin(5 * a) + b, 12)
+    suggest = ["suggest", model, "--minimize=y", "--scatter=a=1e-4", "--subject-to"]
+    assert "rules out" in quince.run(*suggest, "P(y > 100) >= 0.5").stderr
+    assert "rules out" not in quince.run(*suggest, "P(y > 1.9) >= 0.5").stderr
+
+
 def test_an_idle_input_lies_beyond_no_run(quince):
     domain = ["--domain", "box:t=0..1,h=1..2", "--active", "h: t > 0.5"]
     quince.run("run", *domain, "--function=t + (t > 0.5) * h", "-n", 20, "--dir", "study")
