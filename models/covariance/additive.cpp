@@ -58,10 +58,10 @@ class Additive : public Covariance {
     by_shape -= total * weights_;
   }
 
-  CovarianceFormula formula() const override {
-    CovarianceFormula sum{{{scales(0).variance, {factor_formula(0, {0, dimension()})}}}};
+  std::vector<CovarianceProduct> products() const override {
+    std::vector<CovarianceProduct> sum{{scales(0).variance, {{0, joint().group}}}};
     for (Index g = 0; g < weights_.size(); ++g)
-      sum.products.push_back({scales(1).variance * weights_[g], {factor_formula(1, groups()[g])}});
+      sum.push_back({scales(1).variance * weights_[g], {{1, groups()[g]}}});
     return sum;
   }
 

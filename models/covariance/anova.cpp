@@ -66,14 +66,11 @@ class Anova : public Covariance {
     }
   }
 
-  CovarianceFormula formula() const override {
-    CovarianceFormula::Product product{scales(0).variance};
-    for (Index g = 0; g < weights_.size(); ++g) {
-      product.factors.push_back(factor_formula(0, groups()[g]));
-      product.factors.back().constant = 1 - weights_[g];
-      product.factors.back().weight = weights_[g];
-    }
-    return {{product}};
+  std::vector<CovarianceProduct> products() const override {
+    CovarianceProduct product{scales(0).variance};
+    for (Index g = 0; g < weights_.size(); ++g)
+      product.factors.push_back({0, groups()[g], 1 - weights_[g], weights_[g]});
+    return {product};
   }
 
  private:

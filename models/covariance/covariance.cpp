@@ -92,24 +92,33 @@ std::unique_ptr<BlockCovariance> Covariance::blocks(Index /*size*/,
               "Use " + option_name("FitOptions::solver", "dense"));
 }
 
+Vector Covariance::coordinate_scales(Index term) const {
+  Vector all = Vector::Ones(dimension() + projections().cols());
+  all.head(dimension()) = scales(term).length_scales.cwiseInverse();
+  return all;
+}
+
 CovarianceFormula Covariance::formula() const {
-  throw Error("The model's covariance cannot be exported", "Fit a plain GP or an RBF");
-}
-
-CovarianceFormula::Factor Covariance::factor_formula(Index term, FeatureGroup group) const {
-  const std::vector<RadialFormula>& formulas = function(term).formulas;
-  if (formulas.empty()) {
-    throw Error("A kernel of your own cannot be exported, since Quince does not know its formula",
-                "Fit the model with a built-in kernel");
+  CovarianceFormula sum{.projections = projections()};
+  for (const auto& [variance, factors] : products()) {
+    sum.products.push_back({variance});
+    for (const auto& [term, along, constant, weight] : factors) {
+      const std::vector<RadialFormula>& formulas = function(term).formulas;
+      if (formulas.empty()) {
+        throw Error(
+            "A kernel of your own cannot be exported, since Quince does not know its formula",
+            "Fit the model with a built-in kernel");
+      }
+      sum.products.back().factors.push_back(
+          {formulas[0], formulas[1], along.first,
+           coordinate_scales(term).segment(along.first, along.size), constant, weight});
+    }
   }
-  return {formulas[0], formulas[1], group.first,
-          scales(term).length_scales.segment(group.first, group.size).cwiseInverse()};
+  return sum;
 }
 
-Matrix Covariance::matrix(const Sites& a, const Sites& b) const {
-  const PreparedSites rows = prepare(a);
-  const PreparedSites columns = prepare(b);
-  Matrix result(a.size(), b.size());
+Matrix Covariance::between(const PreparedSites& rows, const PreparedSites& columns) const {
+  Matrix result(rows.points[0].rows(), columns.points[0].rows());
   parallel_for(columns.points[0].panels(), [&](Index j) {
     const Index width = columns.count_in(j);
     TileMatrix entries;

@@ -59,10 +59,24 @@ struct FeatureGroup {
   Index size = 1;
 };
 
+/// constant + weight · φ(r), for one term's φ and the scaled distance along some coordinates.
+struct CovarianceFactor {
+  Index term = 0;
+  FeatureGroup along;
+  double constant = 0;
+  double weight = 1;
+};
+
+/// Every covariance is a sum of these.
+struct CovarianceProduct {
+  double variance = 1;
+  std::vector<CovarianceFactor> factors;
+};
+
 struct CovarianceFamily;
 
-/// A covariance at given hyperparameters. A new one overrides fill() and add_gradient(), and the
-/// dense solver then does all with it. Safe to share between threads.
+/// A covariance at given hyperparameters. A new one overrides fill(), add_gradient() and
+/// products(), and the dense solver then does all with it. Safe to share between threads.
 class Covariance {
  public:
   Covariance(const CovarianceFamily& family, Hyperparameters parameters);
@@ -100,11 +114,19 @@ class Covariance {
   /// For sets of `size` rows. It must not outlive this. By default it is refused.
   virtual std::unique_ptr<BlockCovariance> blocks(Index size, bool with_derivatives) const;
 
-  /// As plain data, for export. By default it is refused.
-  virtual CovarianceFormula formula() const;
+  /// How it is made of radial functions. Their coordinates are the features, and then the features
+  /// times the projections, which have a row for each or none.
+  virtual std::vector<CovarianceProduct> products() const = 0;
+  virtual Matrix projections() const { return {}; }
+  /// What a term multiplies each of those coordinates by.
+  Vector coordinate_scales(Index term) const;
+
+  /// The same as plain data, for export.
+  CovarianceFormula formula() const;
 
   /// The whole matrix between two sets of sites.
-  Matrix matrix(const Sites& a, const Sites& b) const;
+  Matrix matrix(const Sites& a, const Sites& b) const { return between(prepare(a), prepare(b)); }
+  Matrix between(const PreparedSites& rows, const PreparedSites& columns) const;
 
   /// k(x, x) for the value.
   double prior_variance() const { return prior_variance_; }
@@ -115,10 +137,6 @@ class Covariance {
   const TermScales& scales(Index term) const { return parameters_.terms[term]; }
   const Vector& shape() const { return parameters_.shape; }
   const std::vector<FeatureGroup>& groups() const { return groups_; }
-
- protected:
-  /// One term's radial function along a group of features.
-  CovarianceFormula::Factor factor_formula(Index term, FeatureGroup group) const;
 
  private:
   std::vector<RadialFunction> functions_;

@@ -105,11 +105,10 @@ class LowRank : public Covariance {
     }
   }
 
-  CovarianceFormula formula() const override {
-    CovarianceFormula::Factor factor = factor_formula(0, {0, dimension()});
-    factor.scales.conservativeResizeLike(Vector::Ones(width()));
-    return {{{scales(0).variance, {factor}}}, loadings_};
+  std::vector<CovarianceProduct> products() const override {
+    return {{scales(0).variance, {{0, {0, width()}}}}};
   }
+  Matrix projections() const override { return loadings_; }
 
  private:
   static constexpr Index tile = compute::tile;

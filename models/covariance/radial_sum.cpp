@@ -108,10 +108,10 @@ class RadialSum : public Covariance {
   std::unique_ptr<BlockCovariance> blocks(Index size, bool with_derivatives) const override {
     return radial_blocks(*this, size, with_derivatives);
   }
-  CovarianceFormula formula() const override {
-    CovarianceFormula sum;
+  std::vector<CovarianceProduct> products() const override {
+    std::vector<CovarianceProduct> sum(terms());
     for (Index term = 0; term < terms(); ++term)
-      sum.products.push_back({scales(term).variance, {factor_formula(term, {0, dimension()})}});
+      sum[term] = {scales(term).variance, {{term, {0, dimension()}}}};
     return sum;
   }
 };

@@ -86,6 +86,12 @@ Points Mixture::gradient(const PointsView& x) const {
   return sum;
 }
 
+bool Mixture::has_quick_gradient() const {
+  return std::ranges::all_of(components_, [](const Component& component) {
+    return component.process->has_quick_gradient();
+  });
+}
+
 std::vector<std::string> Mixture::gradient_warnings() const {
   const auto is_rough = [](const Component& component) {
     return !component.process->gradient_warnings().empty();

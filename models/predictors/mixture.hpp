@@ -32,6 +32,7 @@ class Mixture final : public Predictor {
   double latent_noise() const override;
   Moments latent_moments(const PointsView& x, Spread spread) const override;
   std::vector<LatentMember> latent_members() const override;
+  bool has_quick_gradient() const override;
   Vector latent_noise_at(const PointsView& x) const override;
   bool has_varying_noise() const override { return spec_->noise_shape != nullptr; }
   HeldOut leave_one_out() const override;

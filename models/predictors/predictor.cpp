@@ -1,5 +1,8 @@
 #include "models/predictors/predictor.hpp"
 
+#include <algorithm>
+#include <stdexcept>
+
 #include "core/checks.hpp"
 #include "io/json.hpp"
 #include "models/predictors/classifier.hpp"
@@ -9,6 +12,23 @@
 #include "models/predictors/varying_noise.hpp"
 
 namespace quince::detail {
+
+Matrix Predictor::latent_swaps(const PointsView& a, const PointsView& b, const Swaps& swaps) const {
+  Matrix means(a.rows(), std::ssize(swaps) + 1);
+  const Index step = 1 + 4096 / means.cols();
+  for (Index first = 0; first < a.rows(); first += step) {
+    const Index count = std::min(step, a.rows() - first);
+    means.middleRows(first, count) =
+        latent_mean(swapped_points(a.middleRows(first, count), b.middleRows(first, count), swaps))
+            .reshaped(count, means.cols());
+  }
+  return means;
+}
+
+Points Predictor::latent_gradients(const VectorView& /*x*/, const PointsView& /*others*/,
+                                   const VectorView& /*weights*/) const {
+  throw std::logic_error("The predictor has no quick gradient");
+}
 
 SharedPredictor load_predictor(const Json& json, const LoadContext& context) {
   struct Entry {

@@ -3,6 +3,7 @@
 #include <memory>
 #include <quince/models/model.hpp>
 
+#include "core/swaps.hpp"
 #include "io/json_fwd.hpp"
 #include "models/data/finding.hpp"
 #include "models/predictors/formula.hpp"
@@ -72,7 +73,16 @@ class Predictor {
   virtual double latent_noise() const = 0;
   /// The processes that it mixes, the heaviest first, or else itself. They live as long as it does.
   virtual std::vector<LatentMember> latent_members() const = 0;
-  /// The same at each point, for noise that varies.
+  /// The latent means at swapped_points(), with a column for each block.
+  virtual Matrix latent_swaps(const PointsView& a, const PointsView& b, const Swaps& swaps) const;
+  /// Whether gradient() costs only a few predictions, however many the inputs are. Each of the
+  /// latent members of such a predictor has latent_gradients().
+  virtual bool has_quick_gradient() const { return false; }
+  /// At one point, two rows with a column for each input: the gradients of the latent mean, and of
+  /// the variance that is left once Σ weightsᵢ · (the latent value at otherᵢ) is taken off its own.
+  virtual Points latent_gradients(const VectorView& x, const PointsView& others,
+                                  const VectorView& weights) const;
+  /// The noise at each point, where it varies.
   virtual Vector latent_noise_at(const PointsView& x) const {
     return Vector::Constant(x.rows(), latent_noise());
   }

@@ -1,7 +1,6 @@
 #include "models/predictors/process.hpp"
 
 #include <fmt/format.h>
-#include <utility>
 
 #include <algorithm>
 #include <cmath>
@@ -100,49 +99,6 @@ Moments Process::moments(const PointsView& x, Spread spread) const {
 
 Matrix Process::quantiles(const PointsView& x, const Vector& probabilities, Spread spread) const {
   return scaled().map.quantiles(latent_moments(x, spread), probabilities);
-}
-
-// It only corrects the gradient of a transformed mean, for which central differences are ample.
-Vector Process::variance_slope(const Sites& sites, int feature) const {
-  double step = 1e-4;
-  for (const TermScales& term : parameters().terms) {
-    step = std::min(step, 1e-4 * term.length_scales[feature]);
-  }
-  Sites above = sites;
-  Sites below = sites;
-  above.points.col(feature).array() += step;
-  below.points.col(feature).array() -= step;
-  return (latent_at(above, true).variance - latent_at(below, true).variance) / (2 * step);
-}
-
-Points Process::gradient(const PointsView& x) const {
-  const Sites sites = sites_at(x);
-  const OutputMap& map = scaled().map;
-  const OutputMap::MeanSlopes outer =
-      map.is_linear() ? OutputMap::MeanSlopes{Vector::Constant(x.rows(), map.scale)}
-                      : map.mean_slopes(latent_at(sites, mean_needs_variance()));
-  Points result = Points::Zero(x.rows(), x.cols());
-  int feature = -1;
-  Vector slope;
-  for (const InputMap::Link& link : spec_->inputs.links(x)) {
-    if (std::exchange(feature, link.feature) != link.feature) {
-      const Sites derivatives{sites.points, std::vector<int>(sites.size(), feature)};
-      slope = outer.by_mean.cwiseProduct(posterior().predict(derivatives, false).mean);
-      if (mean_needs_variance())
-        slope += outer.by_variance.cwiseProduct(variance_slope(sites, feature));
-    }
-    result.col(link.input) += link.slope.cwiseProduct(slope);
-  }
-  return result;
-}
-
-std::vector<std::string> Process::gradient_warnings() const {
-  const auto is_rough = [](const RadialFunction& function) { return function.smoothness < 1; };
-  if (std::ranges::none_of(problem().family.functions, is_rough)) return {};
-  return {fmt::format(
-      "Kernel '{}' has a kink at each row of the data, where the gradient is the mean of both "
-      "sides. Use matern32 or a smoother kernel for gradients.",
-      scaled().kernel.name())};
 }
 
 Vector Process::latent_mean(const PointsView& x) const {

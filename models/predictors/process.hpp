@@ -39,6 +39,10 @@ class Process final : public Predictor {
   double latent_noise() const override;
   Moments latent_moments(const PointsView& x, Spread spread) const override;
   std::vector<LatentMember> latent_members() const override { return {{1, this, &scaled().map}}; }
+  Matrix latent_swaps(const PointsView& a, const PointsView& b, const Swaps& swaps) const override;
+  bool has_quick_gradient() const override { return posterior().pointwise() != nullptr; }
+  Points latent_gradients(const VectorView& x, const PointsView& others,
+                          const VectorView& weights) const override;
   Vector latent_noise_at(const PointsView& x) const override;
   bool has_varying_noise() const override { return spec_->noise_shape != nullptr; }
   HeldOut leave_one_out() const override { return leave_out(false); }
@@ -76,6 +80,9 @@ class Process final : public Predictor {
   Estimate kept_for(const ModelSpec& more, std::vector<Finding>& warnings) const;
   Moments latent_at(const Sites& sites, bool with_variance) const;
   Matrix joint_covariance(const PointsView& x, Spread spread) const;
+  /// Of the output's mean by each feature, from its slopes by the latent mean and variance.
+  Points feature_gradient(const Sites& sites, const OutputMap::MeanSlopes& outer,
+                          const std::vector<InputMap::Link>& links) const;
   Vector variance_slope(const Sites& sites, int feature) const;
   HeldOut leave_out(bool with_replicates) const;
   /// From the latent moments of new observations at rows whose outputs are `truth`.

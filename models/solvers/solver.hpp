@@ -7,6 +7,7 @@
 #include <span>
 #include <string>
 
+#include "core/swaps.hpp"
 #include "models/solvers/problem.hpp"
 #include "models/transforms/moments.hpp"
 
@@ -46,6 +47,20 @@ struct Solution {
 void require_sizes(const Solution& solution, Index weights, Index trend);
 [[noreturn]] void refuse_saved_parameters();
 
+/// A posterior near a point, at a cost that grows only in proportion to the features.
+class PointwisePosterior {
+ public:
+  virtual ~PointwisePosterior() = default;
+  /// By each feature.
+  virtual Vector mean_gradient(const VectorView& point) const = 0;
+  /// Of the variance that is left once Σ weightsᵢ · (the value at otherᵢ) is taken off the point's.
+  virtual Vector variance_gradient(const VectorView& point, const PointsView& others,
+                                   const VectorView& weights) const = 0;
+  /// The means at swapped_points(), with a column for each block. Threaded over the rows.
+  virtual Matrix swapped_means(const PointsView& a, const PointsView& b,
+                               const Swaps& swaps) const = 0;
+};
+
 /// A solved problem. Safe to share between threads.
 class Posterior {
  public:
@@ -57,6 +72,8 @@ class Posterior {
   /// matrix. One column an output.
   virtual Matrix means_beside(std::span<const Posterior* const> all, const Sites& sites) const;
   virtual Matrix covariance(const Sites& sites) const = 0;
+  /// Null if it has none. It lives as long as this does.
+  virtual const PointwisePosterior* pointwise() const { return nullptr; }
 };
 
 /// One part of each solution, as columns.

@@ -50,6 +50,18 @@ Matrix Monomials::evaluate(const Sites& sites) const {
   return result;
 }
 
+Vector Monomials::gradient(const VectorView& point, const Vector& coefficients) const {
+  Vector sum = Vector::Zero(point.size());
+  for (Index k = 0; k < size(); ++k) {
+    for (const int& by : factors_[k]) {
+      double rest = coefficients[k];
+      for (const int& input : factors_[k]) rest *= &input == &by ? 1 : point[input];
+      sum[by] += rest;
+    }
+  }
+  return sum;
+}
+
 Vector Monomials::expand(const Vector& coefficients, const Vector& centre,
                          const Vector& factor) const {
   using Polynomial = std::map<std::vector<int>, double>;

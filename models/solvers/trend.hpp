@@ -23,6 +23,9 @@ class Monomials {
   /// One row a site, one column a monomial.
   Matrix evaluate(const Sites& sites) const;
 
+  /// Of the polynomial with these coefficients, at a point.
+  Vector gradient(const VectorView& point, const Vector& coefficients) const;
+
   /// The coefficients, as a polynomial in x, of a polynomial in (x - centre) · factor.
   Vector expand(const Vector& coefficients, const Vector& centre, const Vector& factor) const;
 

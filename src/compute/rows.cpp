@@ -58,6 +58,17 @@ void times_differences(double* a, double from, const double* x, Index count) {
   }
 }
 
+void moved_squares(double* result, const double* squared, double from, double to, const double* x,
+                   Index count) {
+  const Vec middle = hn::Set(tag, (from + to) / 2);
+  const Vec slope = hn::Set(tag, 2 * (to - from));
+  for (Index j = 0; j < count; j += lanes) {
+    const Vec moved =
+        hn::MulAdd(slope, hn::Sub(middle, hn::LoadU(tag, x + j)), hn::LoadU(tag, squared + j));
+    hn::StoreU(hn::Max(moved, hn::Zero(tag)), tag, result + j);
+  }
+}
+
 template <Index columns>
 HWY_INLINE Index add_columns(double* HWY_RESTRICT y, const double* a, Index stride, Index rows,
                              const double* x, Index k, Index depth) {
@@ -148,6 +159,12 @@ void squared_distances_from(double* result, const double* point, const double* x
 HWY_EXPORT(row_dot);
 double row_dot(const double* a, const double* b, Index count) {
   return HWY_DYNAMIC_DISPATCH(row_dot)(a, b, count);
+}
+
+HWY_EXPORT(moved_squares);
+void moved_squares(double* result, const double* squared, double from, double to, const double* x,
+                   Index count) {
+  HWY_DYNAMIC_DISPATCH(moved_squares)(result, squared, from, to, x, count);
 }
 
 HWY_EXPORT(times_differences);

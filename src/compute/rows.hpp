@@ -16,6 +16,11 @@ double row_dot(const double* a, const double* b, Index count);
 /// a_j *= from - x_j.
 void times_differences(double* a, double from, const double* x, Index count);
 
+/// The `squared` distances from a point to the x_j, once one of its coordinates has gone `from`
+/// one value `to` another. They stay the same to the bit if it has not.
+void moved_squares(double* result, const double* squared, double from, double to, const double* x,
+                   Index count);
+
 /// y += A x.
 void add_matrix_times(double* y, const double* a, Index stride, Index rows, const double* x,
                       Index depth);

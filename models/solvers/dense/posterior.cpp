@@ -7,6 +7,7 @@
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
 #include "models/solvers/dense/dense.hpp"
+#include "models/solvers/dense/pointwise.hpp"
 
 namespace quince::detail {
 
@@ -113,16 +114,27 @@ Matrix DensePosterior::covariance(const Sites& sites) const {
   const DenseSystem::Whitened rows = system.whiten(std::move(cross), sites);
   const PanelMatrix trend = PanelMatrix::from(rows.trend);
 
-  Matrix joint = covariance_->matrix(sites, sites);
+  const PreparedSites queries = covariance_->prepare(sites);
+  Matrix joint(sites.size(), sites.size());
   compute::visit_product(
       rows.kernel, rows.kernel, 0, [&](Index i, Index j, double* known, double*) {
         compute::subtract_product(known, trend.at(i, 0), trend.at(j, 0), trend.columns());
-        joint.block(i * tile, j * tile, trend.rows_in(i), trend.rows_in(j)) -=
-            Eigen::Map<Matrix>(known, tile, tile).topLeftCorner(trend.rows_in(i), trend.rows_in(j));
+        Eigen::Matrix<double, tile, tile> entries;
+        covariance_->fill(entries.data(), queries, i, queries, j);
+        auto block = entries.topLeftCorner(trend.rows_in(i), trend.rows_in(j));
+        block -= Eigen::Map<Matrix>(known, tile, tile).topLeftCorner(block.rows(), block.cols());
+        if (i == j) block.triangularView<Eigen::StrictlyUpper>() = block.transpose();
+        joint.block(i * tile, j * tile, block.rows(), block.cols()) = block;
+        joint.block(j * tile, i * tile, block.cols(), block.rows()) = block.transpose();
       });
-  joint.triangularView<Eigen::StrictlyUpper>() = joint.transpose();
   joint.diagonal() = joint.diagonal().cwiseMax(0);
   return joint;
+}
+
+const PointwisePosterior* DensePosterior::pointwise() const {
+  if (!problem_->sites.derivatives.empty()) return nullptr;
+  std::call_once(pointwise_made_, [&] { pointwise_ = dense_pointwise(*this); });
+  return pointwise_.get();
 }
 
 std::shared_ptr<const Posterior> dense_restore(SharedProblem problem,

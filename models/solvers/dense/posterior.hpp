@@ -27,9 +27,12 @@ class DensePosterior : public Posterior {
   Moments predict(const Sites& sites, bool with_variance) const override;
   Matrix means_beside(std::span<const Posterior* const> all, const Sites& sites) const override;
   Matrix covariance(const Sites& sites) const override;
+  const PointwisePosterior* pointwise() const override;
 
   const Problem& problem() const { return *problem_; }
   const Hyperparameters& parameters() const { return parameters_; }
+  const Covariance& prior() const { return *covariance_; }
+  const Monomials& monomials() const { return monomials_; }
   const std::shared_ptr<const DenseFactor>& factor() const;
 
  private:
@@ -49,6 +52,8 @@ class DensePosterior : public Posterior {
   Monomials monomials_;
   mutable std::mutex factor_lock_;
   mutable std::shared_ptr<const DenseFactor> factor_;
+  mutable std::once_flag pointwise_made_;
+  mutable std::unique_ptr<const PointwisePosterior> pointwise_;
 };
 
 }  // namespace quince::detail

@@ -131,6 +131,16 @@ DenseSystem::Whitened DenseSystem::whiten(PanelMatrix cross, const Sites& sites)
   return {std::move(cross), trend.topRows(sites.size())};
 }
 
+Solution DenseSystem::correction(Vector cross, const Vector& basis) const {
+  if (shift_.size() > 0) cross -= shift_ * basis;
+  const Vector whitened = compute::solve_lower(lower_, cross);
+  const Vector unexplained = r_inverse_.transpose() * basis - q_.transpose() * whitened;
+  Vector weights = compute::solve_upper(lower_, Vector(-whitened - q_ * unexplained));
+  Vector coefficients = r_inverse_ * unexplained;
+  if (shift_.size() > 0) coefficients -= shift_.transpose() * weights;
+  return {std::move(weights), trend_.to_monomials * coefficients};
+}
+
 double DenseSystem::explained_variance(Vector cross, const Sites& site) const {
   const Vector basis = trend_.evaluate(site).transpose();
   if (shift_.size() > 0) cross -= shift_ * basis;

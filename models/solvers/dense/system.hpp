@@ -48,6 +48,10 @@ class DenseSystem {
   /// What the data takes off the prior variance of one site, from its row of prior covariances.
   double explained_variance(Vector cross, const Sites& site) const;
 
+  /// The sum of kernels and monomials that, added to a prior covariance with some site, gives the
+  /// posterior one. `cross` and `basis` are that site's prior covariances and its trend's basis.
+  Solution correction(Vector cross, const Vector& basis) const;
+
   const Problem& problem() const { return *problem_; }
   const TrendBasis& trend() const { return trend_; }
   const Covariance& covariance() const { return *covariance_; }
