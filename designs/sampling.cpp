@@ -2,12 +2,16 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cmath>
 #include <quince/core/error.hpp>
 
 #include "core/parallel.hpp"
+#include "core/random.hpp"
 #include "designs/rows.hpp"
 #include "geometry/conditions/allowed_points.hpp"
 #include "geometry/conditions/conditions.hpp"
+#include "geometry/domains/range.hpp"
 
 namespace quince::detail {
 namespace {
@@ -93,6 +97,42 @@ Points sample_sequence(const Domain& domain, const Sequence& sequence, Index cou
     tried += batch;
   }
   return points;
+}
+
+// Each move is as likely as its reverse, and is made if it is allowed, so the walk tends to the
+// uniform distribution. Half of them take from one coordinate what they give another, to keep a
+// sum.
+Points equally_likely(const Domain& domain, Points raw, std::uint64_t seed) {
+  constexpr Index moves_a_coordinate = 24;
+  const Points* listed = listed_points(domain);
+  if (!has_sampled_levels(domain) || (listed != nullptr && listed->rows() > 0) ||
+      tries_levels(domain))
+    return raw;
+  std::vector<Index> walking;
+  for (Index j = 0; j < raw.cols(); ++j) {
+    const Range& range = domain.variables()[j];
+    if (std::isfinite(count_values(range)) && !range.log) walking.push_back(j);
+  }
+  const Index count = std::ssize(walking);
+  parallel_for(raw.rows(), [&](Index i) {
+    Random random(seed, ~static_cast<std::uint64_t>(i));
+    Vector point = raw.row(i);
+    const auto shift = [&](Index j, double by) {
+      const Range& range = domain.variables()[j];
+      const double rank = rank_of(range, point[j]) + by;
+      if (rank < 0 || rank >= count_values(range)) return false;
+      point[j] = value_of_rank(range, rank);
+      return true;
+    };
+    for (Index move = 0; move < moves_a_coordinate * count; ++move) {
+      const double by = static_cast<double>(1 + random.below(2)) * (random.below(2) == 0 ? 1 : -1);
+      const bool is_inside = shift(walking[random.below(count)], by) &&
+                             (random.below(2) == 0 || shift(walking[random.below(count)], -by));
+      if (is_inside && domain.contains(point)) raw.row(i) = point;
+      point = raw.row(i);
+    }
+  });
+  return raw;
 }
 
 Points even_sample(const Domain& domain, Index count, std::uint64_t seed) {

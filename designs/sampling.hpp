@@ -13,6 +13,10 @@ bool has_sampled_levels(const Domain& domain);
 /// accepts, in raw units.
 Points sample_sequence(const Domain& domain, const Sequence& sequence, Index count);
 
+/// Points of sample_sequence() that are equally likely to be any allowed one. Where it has to round
+/// them, it gives the ends of a range half their share, which a short random walk mends.
+Points equally_likely(const Domain& domain, Points raw, std::uint64_t seed);
+
 /// `count` scrambled Sobol points of the domain, in metric coordinates.
 Points even_sample(const Domain& domain, Index count, std::uint64_t seed);
 

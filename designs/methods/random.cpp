@@ -9,7 +9,8 @@ namespace {
 Points place_random(const Request& request) {
   request.describe("Independent uniform points");
   const Sequence sequence = random_sequence(request.domain.cube_dimension(), request.options.seed);
-  return sample_sequence(request.domain, sequence, request.n).bottomRows(request.wanted());
+  const Points points = sample_sequence(request.domain, sequence, request.n);
+  return equally_likely(request.domain, points, request.options.seed).bottomRows(request.wanted());
 }
 
 std::vector<Index> pick_random(const Request& request, const PointsView& candidates) {

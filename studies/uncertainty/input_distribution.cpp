@@ -275,8 +275,10 @@ Points InputDistribution::sample(Index count, std::uint64_t seed) const {
     const Index size = (count - set + sample_sets - 1) / sample_sets;
     Points part = at_uniform(sobol_sequence(dimension(), random.bits())(0, size));
     if (samples_domain_) {
-      const Points uniform = coding_.inputs(
-          sample_sequence(domain_, random_sequence(domain_.cube_dimension(), random.bits()), size));
+      const std::uint64_t own_seed = random.bits();
+      const Points raw =
+          sample_sequence(domain_, random_sequence(domain_.cube_dimension(), own_seed), size);
+      const Points uniform = coding_.inputs(equally_likely(domain_, raw, own_seed));
       for (std::size_t v = 0; v < types_.size(); ++v) {
         if (sources_[v] != Source::domain) continue;
         const auto own = variables()[v].inputs();
