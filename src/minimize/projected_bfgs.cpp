@@ -53,12 +53,13 @@ void learn_gradients(const AscentProblem& problem, const Points& points, const V
   for (Index k = 0; k < stencil.rows(); ++k) {
     const Climber& climber = climbers[k / (count + 1)];
     stencil.row(k) = points.row(climber.row);
-    if (k % (count + 1) == count) continue;
-    const Index j = problem.moving[k % (count + 1)];
+    const Index along = k % (count + 1) - 1;
+    if (along < 0) continue;
+    const Index j = problem.moving[along];
     // Long enough to outweigh the rounding of a variance near the runs.
     steps[k] = std::clamp(2e-3 * climber.reach, 1e-6, 1e-4);
     if (stencil(k, j) > (lower[j] + upper[j]) / 2) steps[k] = -steps[k];
-    stencil(k, j) += steps[k] * widths[k % (count + 1)];
+    stencil(k, j) += steps[k] * widths[along];
   }
   const Vector heights = problem.height(stencil);
   for (Index c = 0; c < std::ssize(climbers); ++c) {
@@ -66,9 +67,8 @@ void learn_gradients(const AscentProblem& problem, const Points& points, const V
     Vector gradient(count);
     for (Index k = 0; k < count; ++k) {
       const Index j = problem.moving[k];
-      const double slope = (heights[first + k] - heights[first + count]) / steps[first + k];
-      const double room =
-          slope > 0 ? upper[j] - stencil(first + count, j) : stencil(first + count, j) - lower[j];
+      const double slope = (heights[first + 1 + k] - heights[first]) / steps[first + 1 + k];
+      const double room = slope > 0 ? upper[j] - stencil(first, j) : stencil(first, j) - lower[j];
       gradient[k] = std::isfinite(slope) && room > 1e-12 * widths[k] ? slope : 0;
     }
     climbers[c].learn(gradient);

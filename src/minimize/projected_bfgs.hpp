@@ -9,7 +9,8 @@ namespace quince::detail {
 /// A function to maximise, asked for many points at once, since a model answers a block of them for
 /// little more than one.
 struct AscentProblem {
-  /// Smooth, and defined throughout the bounds.
+  /// Smooth, and defined throughout the bounds. The rows come in stencils: a point, and then that
+  /// point moved very little along each moving coordinate. First order is enough for those.
   std::function<Vector(const Points&)> height;
   /// Moves each row to a place that is allowed, and gives its height, or less if it is unfit.
   std::function<Vector(Points&)> settle;

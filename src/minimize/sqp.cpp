@@ -4,30 +4,30 @@
 //
 // with B the damped BFGS estimate of the Lagrangian's Hessian, and is cut back until it lowers
 // max f + Σ μ max(-c, 0) (Nocedal and Wright, "Numerical Optimization", chapter 18). Gradients are
-// central differences, which come from one batch of predictions, whatever the domain's coordinates.
+// central differences, whatever the domain's coordinates. They come from one batch of predictions,
+// or from the tangent of a model that knows its own gradient.
 #include "minimize/sqp.hpp"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <optional>
 
-#include "minimize/nearest_point.hpp"
+#include "core/random.hpp"
+#include "minimize/quadratic_step.hpp"
 
 namespace quince::detail {
 namespace {
 
-using Eigen::MatrixXd;
-using Eigen::VectorXd;
+constexpr double least_difference = 5e-5;
 
 /// The values at a point, and their derivatives by each coordinate.
 struct Linearised {
-  VectorXd point;
-  VectorXd values;
-  MatrixXd slopes;  ///< One row a value.
-  VectorXd bends;   ///< The pieces' largest second derivatives; 0 at a bound.
+  Vector point;
+  Vector values;
+  Matrix slopes;  ///< One row a value.
+  Vector bends;   ///< The pieces' largest second derivatives; 0 at a bound.
 };
 
-Linearised linearise(const MinimaxProblem& problem, const VectorXd& wanted, double step) {
+Linearised linearise(const MinimaxProblem& problem, const Vector& wanted, double step) {
   const Index d = wanted.size();
   Linearised at{wanted};
   for (Index j = 0; j < d; ++j) {
@@ -39,7 +39,8 @@ Linearised linearise(const MinimaxProblem& problem, const VectorXd& wanted, doub
     stencil(1 + j, j) = std::min(at.point[j] + step, problem.upper[j]);
     stencil(1 + d + j, j) = std::max(at.point[j] - step, problem.lower[j]);
   }
-  const Matrix values = problem.values(stencil);
+  const bool is_near = problem.values_nearby && step == least_difference;
+  const Matrix values = (is_near ? problem.values_nearby : problem.values)(stencil);
   at.values = values.row(0);
   at.slopes.resize(values.cols(), d);
   at.bends.setZero(d);
@@ -54,84 +55,51 @@ Linearised linearise(const MinimaxProblem& problem, const VectorXd& wanted, doub
   return at;
 }
 
-struct SqpStep {
-  VectorXd direction;
-  double gain;           ///< -t.
-  VectorXd multipliers;  ///< Of the values, signed so that the Lagrangian is their dot product.
-};
+/// A tangent has no bends. How each slope changes when all coordinates move a little bounds them.
+void estimate_bends(const MinimaxProblem& problem, Linearised& at) {
+  constexpr double reach = 1e-3;
+  Random random(0);
+  Vector moved = at.point;
+  for (Index j = 0; j < moved.size(); ++j) {
+    const bool rises = random.below(2) == 0 ? moved[j] + reach < problem.upper[j]
+                                            : moved[j] - reach < problem.lower[j];
+    moved[j] = std::clamp(moved[j] + (rises ? reach : -reach), problem.lower[j], problem.upper[j]);
+  }
+  const Matrix change = linearise(problem, moved, least_difference).slopes - at.slopes;
+  if (change.allFinite())
+    at.bends = change.topRows(problem.pieces).cwiseAbs().colwise().maxCoeff() / reach;
+}
 
-/// With B = L Lᵀ, the step is a nearest point in the coordinates Lᵀ p. A constraint that is broken
-/// need only be mended by the share `mended`.
-std::optional<SqpStep> quadratic_step(const MinimaxProblem& problem, const Linearised& at,
-                                      const VectorXd& values, const MatrixXd& whitening,
-                                      double mended) {
-  constexpr double root_curvature = 0.3;  // The dual method needs some on t too.
-  const Index d = at.point.size();
-  const Index count = values.size();
-  const Index pieces = problem.pieces;
-  const Index ties = problem.equations.rows();
-  MatrixXd normals = MatrixXd::Zero(count + 2 * d + 2 * ties, d + 1);
-  VectorXd offsets = VectorXd::Zero(normals.rows());
-  normals.topLeftCorner(count, d) = at.slopes.lazyProduct(whitening);
-  normals.topRows(pieces) *= -1;
-  normals.col(d).head(pieces).setConstant(1 / root_curvature);
-  offsets.head(pieces) = values.head(pieces).maxCoeff() - values.head(pieces).array();
-  for (Index i = pieces; i < count; ++i) offsets[i] = values[i] * (values[i] < 0 ? mended : 1);
-  normals.block(count, 0, d, d) = whitening;
-  normals.block(count + d, 0, d, d) = -whitening;
-  offsets.segment(count, d) = at.point - problem.lower;
-  offsets.segment(count + d, d) = problem.upper - at.point;
-  if (ties > 0) {
-    normals.block(count + 2 * d, 0, ties, d) = problem.equations.lazyProduct(whitening);
-    normals.bottomRows(ties) = -normals.middleRows(count + 2 * d, ties);
-  }
-  VectorXd lengths = normals.rowwise().norm();
-  for (Index i = 0; i < lengths.size(); ++i) {
-    if (lengths[i] == 0) offsets[i] = lengths[i] = 1;  // No step changes it.
-    normals.row(i) /= lengths[i];
-    offsets[i] /= lengths[i];
-  }
-  const VectorXd target = -VectorXd::Unit(d + 1, d) / root_curvature;
-  const std::optional<VectorXd> nearest = nearest_feasible_point(normals, offsets, target, 1e-14);
-  if (!nearest) return std::nullopt;
-
-  SqpStep step{whitening.lazyProduct(nearest->head(d)), -(*nearest)[d] / root_curvature,
-               VectorXd::Unit(count, 0)};
-  if (count == 1) return step;
-  // The way from the target to the nearest point is a sum of the active rows' normals.
-  std::vector<Index> active;
-  for (Index i = 0; i < normals.rows() - ties; ++i) {
-    if (offsets[i] + normals.row(i).dot(*nearest) < 1e-11) active.push_back(i);
-  }
-  const MatrixXd rows = normals(active, Eigen::indexing::all);
-  MatrixXd gram = rows.lazyProduct(rows.transpose());
-  gram.diagonal().array() += 1e-13;
-  const VectorXd shares = gram.llt().solve(VectorXd(rows.lazyProduct(*nearest - target)));
-  step.multipliers.setZero();
-  for (Index k = 0; k < shares.size() && active[k] < count; ++k)
-    step.multipliers[active[k]] =
-        (active[k] < pieces ? 1 : -1) * std::max(shares[k], 0.0) / lengths[active[k]];
-  return step;
+/// A constraint that is broken need only be mended by the share `mended`.
+std::optional<QuadraticStep> step_from(const MinimaxProblem& problem, const Linearised& at,
+                                       const Matrix& hessian, const Vector& multipliers,
+                                       Vector values, double mended) {
+  for (Index i = problem.pieces; i < values.size(); ++i) values[i] *= values[i] < 0 ? mended : 1;
+  return quadratic_step(
+      {hessian, at.slopes, problem.equations, problem.pieces, problem.lower - at.point,
+       problem.upper - at.point, at.slopes.transpose() * multipliers},
+      values);
 }
 
 /// Such that a first step goes at most a fifth of the way along each coordinate.
-MatrixXd first_hessian(const Linearised& at, Index pieces) {
-  const VectorXd diagonal =
+Matrix first_hessian(const Linearised& at, Index pieces) {
+  const Vector diagonal =
       at.bends.cwiseMax(5 * at.slopes.topRows(pieces).cwiseAbs().colwise().maxCoeff().transpose());
   const double floor = (at.values.size() > 1 ? 1e-3 : 1e-7) * diagonal.maxCoeff();
   return diagonal.cwiseMax(std::max(floor, 1e-10)).asDiagonal();
 }
 
-void update_hessian(MatrixXd& hessian, const VectorXd& step, VectorXd change) {
-  const VectorXd pushed = hessian.lazyProduct(step);
+void update_hessian(Matrix& hessian, const Vector& step, Vector change) {
+  const Vector pushed = hessian * step;
   const double expected = step.dot(pushed);
   if (!(expected > 0)) return;
   if (const double seen = step.dot(change); seen < 0.2 * expected) {
     const double share = 0.8 * expected / (expected - seen);
     change = share * change + (1 - share) * pushed;
   }
-  hessian += change.lazyProduct(change.transpose()) / step.dot(change) -
-             pushed.lazyProduct(pushed.transpose()) / expected;
+  const double seen = step.dot(change);
+  for (Index j = 0; j < step.size(); ++j)
+    hessian.col(j) += change[j] / seen * change - pushed[j] / expected * pushed;
 }
 
 }  // namespace
@@ -140,34 +108,42 @@ Vector minimise_locally(const MinimaxProblem& problem, Vector start) {
   constexpr double least_gain = 1e-11;
   const Index d = start.size();
   const Index pieces = problem.pieces;
-  double difference = 5e-5;
+  double difference = least_difference;
   Linearised at = linearise(problem, start, difference);
   if (!at.slopes.allFinite()) return start;
-  MatrixXd hessian = first_hessian(at, pieces);
-  VectorXd penalties = VectorXd::Zero(at.values.size() - pieces);
-  const auto breaches = [&](const VectorXd& values) -> VectorXd {
+  if (problem.values_nearby) estimate_bends(problem, at);
+  Matrix hessian = first_hessian(at, pieces);
+  bool is_fresh = true;
+  Vector multipliers = Vector::Unit(at.values.size(), 0);
+  Vector penalties = Vector::Zero(at.values.size() - pieces);
+  const auto breaches = [&](const Vector& values) -> Vector {
     return (-values.tail(penalties.size())).cwiseMax(0);
   };
-  const auto merit = [&](const VectorXd& values) {
+  const auto merit = [&](const Vector& values) {
     return values.head(pieces).maxCoeff() + penalties.dot(breaches(values));
   };
 
   for (Index iteration = 0; iteration < 60 + 5 * d; ++iteration) {
     const bool is_feasible = breaches(at.values).sum() < constraint_tolerance;
     if (is_feasible && problem.is_known && problem.is_known(at.point, merit(at.values))) break;
-    const Eigen::LLT<MatrixXd> factor(hessian);
-    if (factor.info() != Eigen::Success) {
+    double mended = 1;
+    const auto step_for = [&](const Vector& values) {
+      return step_from(problem, at, hessian, multipliers, values, mended);
+    };
+    std::optional<QuadraticStep> step = step_for(at.values);
+    while (!step && mended > 1e-3) {
+      mended /= 4;
+      step = step_for(at.values);
+    }
+    if (!step && is_fresh) break;
+    if (!step) {
+      // Rounding may have left the Hessian indefinite.
       hessian = first_hessian(at, pieces);
+      is_fresh = true;
       continue;
     }
-    MatrixXd whitening = MatrixXd::Identity(d, d);
-    for (auto column : whitening.colwise()) factor.matrixU().solveInPlace(column);
-    std::optional<SqpStep> step = quadratic_step(problem, at, at.values, whitening, 1);
-    double mended = 1;
-    while (!step && mended > 1e-3)
-      step = quadratic_step(problem, at, at.values, whitening, mended /= 4);
-    if (!step) break;
-    const VectorXd needed = -1.5 * step->multipliers.tail(penalties.size());
+    multipliers = step->multipliers;
+    const Vector needed = -1.5 * step->multipliers.tail(penalties.size());
     penalties = needed.cwiseMax((penalties + needed) / 2);
     const double promised = step->gain + mended * penalties.dot(breaches(at.values));
     if (!(promised > (is_feasible ? least_gain : 0))) break;
@@ -179,8 +155,8 @@ Vector minimise_locally(const MinimaxProblem& problem, Vector start) {
     Linearised next = linearise(problem, at.point + step->direction, difference);
     if (!descends(next, 1) && at.values.size() > 1 && next.values.allFinite()) {
       // Along a curved constraint a good step can look bad, until it is corrected to second order.
-      const VectorXd shifted = next.values - at.slopes.lazyProduct(step->direction);
-      if (const auto second = quadratic_step(problem, at, shifted, whitening, mended)) {
+      const Vector shifted = next.values - at.slopes.lazyProduct(step->direction);
+      if (const auto second = step_for(shifted)) {
         Linearised corrected = linearise(problem, at.point + second->direction, difference);
         if (descends(corrected, 1)) next = std::move(corrected);
       }
@@ -202,6 +178,7 @@ Vector minimise_locally(const MinimaxProblem& problem, Vector start) {
     }
     update_hessian(hessian, next.point - at.point,
                    (next.slopes - at.slopes).transpose().lazyProduct(step->multipliers));
+    is_fresh = false;
     at = std::move(next);
   }
   return at.point;

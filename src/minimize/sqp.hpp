@@ -14,6 +14,9 @@ struct MinimaxProblem {
   Vector lower;
   Vector upper;
   Matrix equations;
+  /// If it is given, the same as `values` for points that lie very near the first one, at less
+  /// cost, and right only to first order.
+  std::function<Matrix(const Points&)> values_nearby{};
   /// Whether the search may end at this point and value, since it is known where it would lead.
   std::function<bool(const Vector&, double)> is_known;
 };

@@ -7,6 +7,9 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <set>
+
+#include "core/random.hpp"
 
 namespace quince::detail {
 namespace {
@@ -18,6 +21,26 @@ Matrix front_below(const MatrixView& costs, const VectorView& reference) {
       rows, [&](Index i) { return (costs.row(i).array() >= reference.transpose().array()).any(); });
   std::ranges::stable_sort(rows, {}, [&](Index i) { return costs(i, costs.cols() - 1); });
   return costs(rows, Eigen::indexing::all);
+}
+
+/// Raises the coordinates of a corner in turn, each until a row would be below it in all of them.
+Vector raised(Vector corner, const Matrix& front, const VectorView& reference,
+              const std::vector<Index>& order) {
+  const auto reaches = [&](Index i, Index k) { return front(i, k) >= corner[k] ? 1 : 0; };
+  std::vector<int> reached(front.rows(), 0);
+  for (Index i = 0; i < front.rows(); ++i) {
+    for (Index k = 0; k < corner.size(); ++k) reached[i] += reaches(i, k);
+  }
+  for (const Index k : order) {
+    double top = reference[k];
+    for (Index i = 0; i < front.rows(); ++i) {
+      reached[i] -= reaches(i, k);
+      if (reached[i] == 0) top = std::min(top, front(i, k));
+    }
+    corner[k] = top;
+    for (Index i = 0; i < front.rows(); ++i) reached[i] += reaches(i, k);
+  }
+  return corner;
 }
 
 }  // namespace
@@ -93,6 +116,41 @@ CostBoxes undominated_boxes(const MatrixView& costs, const VectorView& reference
     }
   }
   return result;
+}
+
+// Each hope slides along the diagonal until it meets the front, and grows into a corner from there.
+CostBoxes promising_corners(const MatrixView& costs, const VectorView& reference,
+                            const MatrixView& hopes, Index count) {
+  const Matrix front = front_below(costs, reference);
+  const Index m = reference.size();
+  if (front.rows() == 0) return {Matrix::Constant(1, m, -HUGE_VAL), reference.transpose()};
+  const Eigen::ArrayXd spans = reference - front.colwise().minCoeff().transpose();
+  std::vector<std::pair<double, Index>> lags;
+  for (Index h = 0; h < hopes.rows(); ++h) {
+    if (!hopes.row(h).allFinite()) continue;
+    const Eigen::ArrayXd hope = hopes.row(h);
+    double lead = ((reference.array() - hope) / spans).minCoeff();
+    for (Index i = 0; i < front.rows(); ++i)
+      lead = std::min(lead, ((front.row(i).transpose().array() - hope) / spans).maxCoeff());
+    lags.emplace_back(-lead, h);
+  }
+  std::ranges::sort(lags);
+  Random random(0);
+  std::set<std::vector<double>> corners;
+  for (Index k = 0; k < count; ++k) {
+    Vector start = Vector::Constant(m, -HUGE_VAL);
+    if (!lags.empty()) {
+      const auto [lag, row] = lags[k / 2 % lags.size()];
+      start = hopes.row(row).transpose().array() - (lag + 1e-9) * spans;
+    }
+    const Vector corner = raised(start, front, reference, random.permutation(m));
+    corners.emplace(corner.begin(), corner.end());
+  }
+  CostBoxes boxes{Matrix::Constant(std::ssize(corners), m, -HUGE_VAL), Matrix(corners.size(), m)};
+  Index row = 0;
+  for (const std::vector<double>& corner : corners)
+    boxes.upper.row(row++) = Vector::Map(corner.data(), m);
+  return boxes;
 }
 
 }  // namespace quince::detail

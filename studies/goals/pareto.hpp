@@ -23,4 +23,9 @@ struct CostBoxes {
 /// n + 1 boxes if m = 2, and at most about n^(m-1).
 CostBoxes undominated_boxes(const MatrixView& costs, const VectorView& reference);
 
+/// At most `count` boxes from -∞ that no row dominates, and that cannot grow below `reference`.
+/// They lie round those of the `hopes` that come nearest to passing the rows, and may overlap.
+CostBoxes promising_corners(const MatrixView& costs, const VectorView& reference,
+                            const MatrixView& hopes, Index count);
+
 }  // namespace quince::detail

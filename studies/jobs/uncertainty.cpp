@@ -52,7 +52,10 @@ struct SensitivitySettings {
     domain.declare_for_model(table);
     declare_vary(table, options.vary, vary_purpose, Group::main);
     table.add("pairs", options.pairs, "Also give the second-order index of each pair of inputs");
-    table.add("samples", options.samples, "Base points of the estimate").in(Group::method);
+    table
+        .add("samples", options.samples,
+             "Base points of the estimate; with 0, as many as are useful")
+        .in(Group::method);
     table.add("seed", options.seed, "Seeds them").in(Group::method);
   }
 };

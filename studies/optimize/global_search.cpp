@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/parallel.hpp"
 #include "core/stacked.hpp"
 #include "designs/sampling.hpp"
 #include "geometry/conditions/allowed_points.hpp"
@@ -171,10 +172,9 @@ DomainSurvey survey_surrogate(const SurrogateProblem& surrogate, std::uint64_t s
     }
     return {surrogate.rate_near((*all)(rows, Eigen::indexing::all)), true};
   }
-  // A model of many runs can have many valleys.
-  const Index count = std::min<Index>(64 * (count_free(surrogate) + count_other_levels(surrogate)) +
-                                          2 * surrogate.model().data().x.rows(),
-                                      16384);
+  // A model of many runs can have many valleys. With dozens of inputs, no sample comes near them.
+  const Index ways = std::min<Index>(count_free(surrogate), 24) + count_other_levels(surrogate);
+  const Index count = std::min<Index>(64 * ways + 2 * surrogate.model().data().x.rows(), 16384);
   const Points spread =
       domain.shape() == Shape::box && domain.dimension() <= max_sobol_dimension
           ? sample_sequence(domain, sobol_sequence(domain.dimension(), seed), count)
@@ -187,14 +187,25 @@ RatedPoint global_minimum(const SurrogateProblem& surrogate, const Aim& aim,
   RatedPoint best = *best_first(aim, survey.points, 1)[0];
   if (survey.is_complete) return best;
   std::vector<RatedPoint> minima;
-  const auto search_from = [&](const RatedPoint& start, bool relaxes) {
-    minima.push_back(surrogate.descend(aim, start, relaxes, minima));
+  const auto keep = [&](RatedPoint minimum) {
+    minima.push_back(std::move(minimum));
     const bool is_new = aim.prefers(minima.back(), best, distinct_gain);
     if (aim.prefers(minima.back(), best)) best = minima.back();
     return is_new;
   };
-  for (const RatedPoint* start : valley_starts(surrogate, aim, survey, starts))
-    search_from(*start, true);
+  const auto search_from = [&](const RatedPoint& start) {
+    return keep(surrogate.descend(aim, start, false, minima));
+  };
+  // A descent ends early on its way to a known minimum, so only long ones are made side by side.
+  const std::vector<const RatedPoint*> valleys = valley_starts(surrogate, aim, survey, starts);
+  const Index together = count_free(surrogate) < 12 ? 1 : 4;
+  for (Index first = 0; first < std::ssize(valleys); first += together) {
+    std::vector<RatedPoint> found(std::min(together, std::ssize(valleys) - first));
+    parallel_for(std::ssize(found), [&](Index k) {
+      found[k] = surrogate.descend(aim, *valleys[first + k], true, minima);
+    });
+    for (RatedPoint& minimum : found) keep(std::move(minimum));
+  }
 
   bool has_moved = true;
   for (Index round = 0; has_moved && round < 8 + 4 * count_free(surrogate); ++round) {
@@ -202,10 +213,10 @@ RatedPoint global_minimum(const SurrogateProblem& surrogate, const Aim& aim,
     const std::vector<RatedPoint> dips = dips_along_axes(surrogate, aim, best);
     const std::vector<RatedPoint> neighbours = discrete_neighbours(surrogate, best);
     for (const RatedPoint* start : best_first(aim, dips, (starts + 1) / 2)) {
-      if ((has_moved = search_from(*start, false))) break;
+      if ((has_moved = search_from(*start))) break;
     }
     for (const RatedPoint* start : best_first(aim, neighbours, 3 * starts))
-      has_moved |= search_from(*start, false);
+      has_moved |= search_from(*start);
   }
   return best;
 }

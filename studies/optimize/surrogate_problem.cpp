@@ -105,9 +105,9 @@ double SurrogateProblem::distance(const RatedPoint& a, const RatedPoint& b) cons
   return std::sqrt(squared);
 }
 
-Matrix SurrogateProblem::outcomes(const Points& raw) const {
+Matrix SurrogateProblem::outcomes(const Points& raw, bool is_near) const {
   reporter_.advance(0);
-  const Matrix values = quantities_.values(raw);
+  const Matrix values = is_near ? quantities_.values_nearby(raw) : quantities_.values(raw);
   Matrix all(raw.rows(), std::ssize(goals().objectives));
   Index next = 0;
   for (const auto& [output, sign] : goals().objectives)
@@ -194,7 +194,10 @@ Vector SurrogateProblem::slide(const Aim& aim, const RatedPoint& start,
   const auto raw_at = [&](const Points& places) {
     Points raw = start.raw.transpose().replicate(places.rows(), 1);
     for (Index i = 0; i < places.rows(); ++i) {
-      for (Index k = 0; k < count; ++k) raw(i, moving[k]) = value_along(moving[k], places(i, k));
+      for (Index k = 0; k < count; ++k) {
+        const bool is_known = i > 0 && places(i, k) == places(0, k);
+        raw(i, moving[k]) = is_known ? raw(0, moving[k]) : value_along(moving[k], places(i, k));
+      }
     }
     return on_surface(std::move(raw));
   };
@@ -213,9 +216,9 @@ Vector SurrogateProblem::slide(const Aim& aim, const RatedPoint& start,
     problem.lower[k] = -1;
     problem.upper[k] = 2;
   }
-  problem.values = [&](const Points& places) {
+  const auto values = [&](const Points& places, bool is_near) {
     const Points raw = raw_at(places);
-    const Matrix own = outcomes(raw);
+    const Matrix own = outcomes(raw, is_near);
     const Index bounds = own.cols() - aim.weights.cols();
     const Index walls = std::ssize(conditions) + (has_wall_ ? 1 : 0);
     Matrix all(raw.rows(), problem.pieces + bounds + walls);
@@ -236,6 +239,9 @@ Vector SurrogateProblem::slide(const Aim& aim, const RatedPoint& start,
     margins = wall_magnification * margins.array() - constraint_inset;
     return all;
   };
+  problem.values = [&](const Points& places) { return values(places, false); };
+  if (quantities_.has_tangent(count))
+    problem.values_nearby = [&](const Points& places) { return values(places, true); };
   problem.is_known = [&](const Vector& places, double value) {
     RatedPoint here{.place = start.place};
     here.place(moving) = places;

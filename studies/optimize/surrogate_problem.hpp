@@ -73,8 +73,9 @@ class SurrogateProblem {
                      const std::vector<RatedPoint>& known = {}) const;
 
  private:
-  /// The costs, and then by how much each bound on an output is kept.
-  Matrix outcomes(const Points& raw) const;
+  /// The costs, and then by how much each bound on an output is kept. Rows that are all near the
+  /// first may say so, and are then right to first order.
+  Matrix outcomes(const Points& raw, bool is_near = false) const;
   Points on_surface(Points raw) const;
   Vector slide(const Aim& aim, const RatedPoint& start, const std::vector<Index>& moving,
                const std::vector<RatedPoint>& known) const;

@@ -75,8 +75,9 @@ void add_study_front(Page& page, const SequentialDesign& study) {
     const Matrix front = study.goals().costs(y(best, Eigen::indexing::all));
     const Vector reference = 1.1 * front.colwise().maxCoeff() - 0.1 * front.colwise().minCoeff();
     // Its cost grows steeply with the objectives.
-    const Index steps =
-        costs.cols() <= 3 || front.rows() < 30 ? std::min<Index>(costs.rows(), 40) : 0;
+    const Index steps = costs.cols() <= 3 || (costs.cols() <= 5 && front.rows() < 30)
+                            ? std::min<Index>(costs.rows(), 40)
+                            : 0;
     Vector runs(steps);
     Vector volumes(steps);
     for (Index step = 0; step < steps; ++step) {

@@ -7,6 +7,10 @@
 // Snoek and Adams, "Bayesian optimization with unknown constraints"). Running points are believed
 // to come out as predicted (Ginsbourger, Le Riche and Carraro, "Kriging is well-suited to
 // parallelize optimization").
+//
+// The boxes multiply with the objectives, so beyond four only some are taken: those that reach
+// from -∞ to a corner of the front, where the model expects to pass it. Their cost grows in
+// proportion to the objectives.
 #include "studies/suggest/acquisition.hpp"
 
 #include "designs/rows.hpp"
@@ -15,9 +19,11 @@
 namespace quince::detail {
 namespace {
 
+constexpr Index most_exact_objectives = 4;
+
 /// Evenly along the first cost, so that the boxes stay some hundreds.
 Matrix thinned_front(const Matrix& front) {
-  const Index most = front.cols() <= 2 ? 200 : front.cols() == 3 ? 80 : front.cols() == 4 ? 30 : 12;
+  const Index most = front.cols() <= 2 ? 200 : front.cols() == 4 ? 30 : 80;
   if (front.rows() <= most) return front;
   std::vector<Index> rows(most);
   for (Index k = 0; k < most; ++k) rows[k] = k * (front.rows() - 1) / (most - 1);
@@ -73,7 +79,10 @@ void Acquisition::set_front(const Points& points, const Matrix& y, const Points&
   const Vector reference = best.empty()
                                ? Vector(goals_.costs(batch_.believed(sample)).colwise().mean())
                                : reference_point(front, goals_.costs(y));
-  const CostBoxes boxes = undominated_boxes(front, reference);
+  const CostBoxes boxes =
+      front.cols() <= most_exact_objectives
+          ? undominated_boxes(front, reference)
+          : promising_corners(front, reference, goals_.costs(batch_.believed(sample)), 128);
   for (Index k = 0; k < reference.size(); ++k) {
     std::vector<double>& ends =
         ends_.emplace_back(boxes.upper.col(k).begin(), boxes.upper.col(k).end());
@@ -91,10 +100,10 @@ void Acquisition::set_front(const Points& points, const Matrix& y, const Points&
   }
 }
 
-Vector Acquisition::promise(const Points& points, const Points& running) const {
+Vector Acquisition::promise(const Points& points, const Points& running, Index stencil) const {
   Vector scores = Vector::Zero(points.rows());
   for (const OutputBound& bound : goals_.bounds)
-    scores += batch_.distribution(bound.output, points, running)
+    scores += batch_.distribution(bound.output, points, running, stencil)
                   .widened(widening_)
                   .log_chance_within(bound);
   const std::size_t count = ends_.size();
@@ -102,7 +111,7 @@ Vector Acquisition::promise(const Points& points, const Points& running) const {
   for (std::size_t k = 0; k < count; ++k) {
     const auto [output, sign] = goals_.objectives[k];
     const PredictiveDistribution predictive =
-        batch_.distribution(output, points, running).widened(widening_);
+        batch_.distribution(output, points, running, stencil).widened(widening_);
     if (count == 1 && predictive.is_single())
       return scores + predictive.log_latent_improvement(ends_[0][1], sign);
     logs[k].setConstant(points.rows(), std::ssize(ends_[k]), -HUGE_VAL);

@@ -13,8 +13,11 @@ class Acquisition {
   /// times.
   Acquisition(const Batch& batch, const Points& sample, double widening = 1);
 
-  /// At rows of the model's inputs, without the chance that the run succeeds.
-  Vector operator()(const Points& points) const { return promise(points, running_); }
+  /// At rows of the model's inputs, without the chance that the run succeeds. They may come in
+  /// the stencils of PredictiveDistribution.
+  Vector operator()(const Points& points, Index stencil = 1) const {
+    return promise(points, running_, stencil);
+  }
 
   /// For one objective: the chance that a point keeps the bounds and beats the best run by this
   /// much, if the model's sds count `widening` times. While no run keeps the bounds it is 1.
@@ -26,7 +29,7 @@ class Acquisition {
 
  private:
   void set_front(const Points& points, const Matrix& y, const Points& sample);
-  Vector promise(const Points& points, const Points& running) const;
+  Vector promise(const Points& points, const Points& running, Index stencil = 1) const;
 
   const Batch& batch_;
   const OutputGoals& goals_;

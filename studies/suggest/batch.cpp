@@ -83,16 +83,16 @@ Matrix Batch::believed(const Points& points) const {
 }
 
 PredictiveDistribution Batch::distribution(Index quantity, const Points& points,
-                                           const Points& running) const {
+                                           const Points& running, Index stencil) const {
   const GoalFormula* formula = goals_.formula(quantity);
-  if (formula == nullptr) return {output(quantity), points, running};
+  if (formula == nullptr) return {output(quantity), points, running, stencil};
   const Points raw = coding_.coordinates(points);
   Matrix y = Matrix::Zero(points.rows(), model_.data().y.cols());
   Matrix sds = y;
   for (const Index k : formula->outputs()) {
     const Moments own = model_.data().outcomes(k) != nullptr
                             ? output(k).moments(points, Spread::function)
-                            : PredictiveDistribution(output(k), points, running).moments();
+                            : PredictiveDistribution(output(k), points, running, stencil).moments();
     y.col(k) = own.mean;
     sds.col(k) = own.variance.cwiseSqrt();
   }

@@ -41,8 +41,9 @@ class Batch {
   /// The central values of the goals' quantities, in their columns.
   Matrix believed(const Points& points) const;
   /// What a quantity may be, once the `running` points are known. A formula is taken as normal.
-  PredictiveDistribution distribution(Index quantity, const Points& points,
-                                      const Points& running) const;
+  /// The `stencil` is that of PredictiveDistribution.
+  PredictiveDistribution distribution(Index quantity, const Points& points, const Points& running,
+                                      Index stencil = 1) const;
 
   /// The pending points, then those that were added.
   const Points& running() const { return running_; }

@@ -112,13 +112,14 @@ class Improvement {
         keep_best(way, along, 1, points, found);
       }
     }
-    const AscentProblem problem{[&](const Points& metric) -> Vector {
-                                  const Points inputs = batch_.inputs_at(metric);
-                                  return acquisition_(inputs).array() +
-                                         batch_.chances(inputs).array().log();
-                                },
-                                [&](Points& metric) { return settle(metric); }, region_.lower,
-                                region_.upper, batch_.space().sliding()};
+    const std::vector<Index> moving = batch_.space().sliding();
+    const auto height = [&](const Points& metric) -> Vector {
+      const Points inputs = batch_.inputs_at(metric);
+      return acquisition_(inputs, std::ssize(moving) + 1).array() +
+             batch_.chances(inputs).array().log();
+    };
+    const AscentProblem problem{height, [&](Points& metric) { return settle(metric); },
+                                region_.lower, region_.upper, moving};
     ascend(problem, points, found, 20);
     const Domain& domain = batch_.domain();
     if (domain.shape() != Shape::box || is_discrete(domain) || batch_.least_chance() > 0) {

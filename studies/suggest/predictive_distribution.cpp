@@ -16,6 +16,18 @@ double latent_value(const OutputMap& map, double y) {
   return !std::isnan(z) ? z : y >= map.bounds.upper ? HUGE_VAL : -HUGE_VAL;
 }
 
+/// The first columns of the Cholesky factor of the covariance of the running points and some more.
+Matrix factor_of_running(const Predictor& process, const Matrix& joint, Index running) {
+  Matrix factor = joint.leftCols(running);
+  for (Index k = 0; k < running; ++k) {
+    for (Index j = 0; j < k; ++j) factor.col(k) -= factor(k, j) * factor.col(j);
+    const double pivot = std::sqrt(std::max(factor(k, k), 0.0) + 100 * variance_floor(process));
+    factor.col(k) /= pivot;
+    factor(k, k) = pivot;
+  }
+  return factor;
+}
+
 Moments moments_after(const Predictor& process, const Points& points, const Points& running) {
   if (running.rows() == 0) return process.latent_moments(points, Spread::function);
   const Index first = running.rows();
@@ -24,24 +36,49 @@ Moments moments_after(const Predictor& process, const Points& points, const Poin
       points.rows(), std::max<Index>(48 - first, first + 24), [&](Index begin, Index end) {
         const Matrix joint =
             process.latent_covariance(stacked(running, points.middleRows(begin, end - begin)));
-        // The first columns of its Cholesky factor.
-        Matrix factor = joint.leftCols(first);
-        for (Index k = 0; k < first; ++k) {
-          for (Index j = 0; j < k; ++j) factor.col(k) -= factor(k, j) * factor.col(j);
-          factor.col(k) /= std::sqrt(std::max(factor(k, k), 0.0) + 100 * variance_floor(process));
-        }
+        const Matrix factor = factor_of_running(process, joint, first);
         moments.variance.segment(begin, end - begin) =
             (joint.diagonal() - factor.rowwise().squaredNorm()).tail(end - begin);
       });
   return moments;
 }
 
+/// The same from the tangents at the first row of each stencil. The variance is the least that any
+/// weights on the running points leave, so its gradient is that with the best weights held.
+Moments tangents_after(const Predictor& process, const Points& points, const Points& running,
+                       Index stencil) {
+  const Index first = running.rows();
+  const Points centres = points(Eigen::seq(0, points.rows() - 1, stencil), Eigen::indexing::all);
+  const Vector means = process.latent_mean(centres);
+  const Points all = stacked(running, centres);
+  const Matrix joint = process.latent_covariance(all);
+  const Matrix factor = factor_of_running(process, joint, first);
+  Moments moments{Vector(points.rows()), Vector(points.rows())};
+  parallel_for(centres.rows(), [&](Index c) {
+    Vector weights = factor.row(first + c);
+    const double variance = joint(first + c, first + c) - weights.squaredNorm();
+    for (Index k = first - 1; k >= 0; --k) {
+      weights[k] /= factor(k, k);
+      weights.head(k) -= weights[k] * factor.row(k).head(k).transpose();
+    }
+    const Points slopes = process.latent_gradients(centres.row(c), all.topRows(first), weights);
+    for (Index i = c * stencil; i < (c + 1) * stencil; ++i) {
+      const auto offset = points.row(i) - centres.row(c);
+      moments.mean[i] = means[c] + offset.dot(slopes.row(0));
+      moments.variance[i] = variance + offset.dot(slopes.row(1));
+    }
+  });
+  return moments;
+}
+
 }  // namespace
 
 PredictiveDistribution::PredictiveDistribution(const Predictor& output, const Points& points,
-                                               const Points& running) {
+                                               const Points& running, Index stencil) {
   for (const auto& [weight, process, map] : output.latent_members()) {
-    Moments latent = moments_after(*process, points, running);
+    Moments latent = gradient_pays(*process, stencil - 1)
+                         ? tangents_after(*process, points, running, stencil)
+                         : moments_after(*process, points, running);
     members_.push_back({weight, map, std::move(latent.mean),
                         latent.variance.cwiseMax(variance_floor(*process)).cwiseSqrt()});
   }

@@ -11,7 +11,10 @@ namespace quince::detail {
 /// expect gains wherever a large value is uncertain.
 class PredictiveDistribution {
  public:
-  PredictiveDistribution(const Predictor& output, const Points& points, const Points& running);
+  /// The points may come in stencils of some size, whose rows lie very near the first of each.
+  /// Those are then right only to first order.
+  PredictiveDistribution(const Predictor& output, const Points& points, const Points& running,
+                         Index stencil = 1);
   /// A normal one.
   PredictiveDistribution(Vector mean, Vector sd);
 

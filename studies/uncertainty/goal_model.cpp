@@ -51,16 +51,6 @@ double rough_figure(const GoalFigure& figure, const VectorView& values) {
 
 }  // namespace
 
-Vector central_values(const Predictor& output, const Points& points) {
-  Vector sum = Vector::Zero(points.rows());
-  if (points.rows() == 0) return sum;
-  for (const auto& [weight, process, map] : output.latent_members()) {
-    sum += weight * (map->transform.is("probit") ? process->moments(points, Spread::none).mean
-                                                 : map->inverse(process->latent_mean(points)));
-  }
-  return sum;
-}
-
 GoalModel::GoalModel(const Model& model, const Domain& domain, const Goals& goals,
                      std::uint64_t seed)
     : model_(model),
@@ -200,6 +190,33 @@ Matrix GoalModel::values_of(const PointsView& designs, const Points& cases, Matr
   for (Index q = goals_.first_formula(); q < all.cols(); ++q)
     all.col(q) = goals_.formula(q)->values(chosen, is_score(q) ? scores : figures);
   return all;
+}
+
+bool GoalModel::has_tangent(Index moving) const {
+  return !goals_.varies && std::ranges::all_of(goals_.outputs(), [&](Index output) {
+    return gradient_pays(predictor_of(model_, output), moving);
+  });
+}
+
+Matrix GoalModel::values_nearby(const PointsView& designs) const {
+  const Points x = coding_.inputs(designs);
+  const Points offsets = x.rowwise() - x.row(0);
+  // A small step may cross the end of a period, or make an idle input count.
+  const Vector reach = 0.01 * (reach_of(model_).upper - reach_of(model_).lower);
+  std::vector<Index> apart;
+  for (Index i = 0; i < x.rows(); ++i) {
+    if ((offsets.row(i).cwiseAbs() - reach.transpose()).maxCoeff() > 0) apart.push_back(i);
+  }
+  Points cases = Points::Zero(designs.rows(), scope_.size());
+  cases.leftCols(designs.cols()) = designs;
+  for (const Index output : goals_.outputs()) {
+    const Predictor& predictor = predictor_of(model_, output);
+    const Vector gradient = predictor.gradient(x.topRows(1)).row(0);
+    cases.col(scope_.first_output() + output) =
+        (offsets * gradient).array() + predictor.moments(x.topRows(1), Spread::none).mean[0];
+  }
+  fill_outputs(cases, apart, goals_.outputs());
+  return values_of(designs, cases);
 }
 
 Matrix GoalModel::values_of_runs() const {

@@ -6,6 +6,7 @@
 #include "models/interface/access.hpp"
 #include "models/predictors/predictor.hpp"
 #include "studies/goals/output_goals.hpp"
+#include "studies/uncertainty/central_values.hpp"
 #include "studies/uncertainty/model_doubt.hpp"
 #include "studies/uncertainty/tail_anchors.hpp"
 #include "studies/uncertainty/variation.hpp"
@@ -36,7 +37,11 @@ class GoalModel {
 
   /// One column for each quantity. Outputs that no goal reads are 0.
   Matrix values(const PointsView& designs) const { return values_of(designs, cases_of(designs)); }
-  /// The same for the model's runs, from what they gave unless inputs vary.
+  /// The same to first order, for designs that lie very near the first. It needs has_tangent().
+  Matrix values_nearby(const PointsView& designs) const;
+  /// Whether that is quicker than values(), for a design with a step each way along some inputs.
+  bool has_tangent(Index moving) const;
+  /// The same as values() for the model's runs, from what they gave unless inputs vary.
   Matrix values_of_runs() const;
   /// Roughly, the sd that the model's doubt gives each of those.
   Matrix doubts(const PointsView& designs) const;
@@ -100,9 +105,5 @@ class GoalModel {
   std::vector<Block> blocks_;
   std::vector<Rule> rules_;  ///< One for each figure.
 };
-
-/// The weighted mean of the members' medians, which needs no variance; for a pass-or-fail output,
-/// its chance.
-Vector central_values(const Predictor& output, const Points& points);
 
 }  // namespace quince::detail

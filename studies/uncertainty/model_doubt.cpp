@@ -8,6 +8,8 @@
 // functions.
 #include "studies/uncertainty/model_doubt.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <boost/math/distributions/students_t.hpp>
 #include <cmath>
@@ -66,6 +68,13 @@ double ModelDoubt::widening(Index output, double depth) const {
   const double wanted = std::lerp(1.15, 1.55, depth) * quantile(student, 0.975) / 1.96 *
                         std::pow(std::clamp(flattery, 1.0, 4.0), 0.3);
   return std::max(1.0, wanted / std::sqrt(fitted.widening));
+}
+
+void require_finite_draws(const Model& model, Index output, bool is_finite) {
+  if (is_finite) return;
+  throw Error(
+      fmt::format("The model of '{}' overflows at some of the draws", model.data().outputs[output]),
+      "Check the units of the distributions: they reach very far from the runs");
 }
 
 double depth_in_tail(double probability) {

@@ -36,7 +36,10 @@ class ModelDoubt {
   Reporter& reporter_;
 };
 
-/// That depth, for a quantile or an event of this probability.
+/// Refuses a sample at which an output's values are not all finite.
+void require_finite_draws(const Model& model, Index output, bool is_finite);
+
+/// The depth of widening(), for a quantile or an event of this probability.
 double depth_in_tail(double probability);
 
 /// A value with its 95% interval: from the same figure of each drawn function, of which there may

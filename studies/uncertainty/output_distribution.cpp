@@ -8,6 +8,9 @@
 #include <cmath>
 #include <numbers>
 
+#include "core/parallel.hpp"
+#include "studies/uncertainty/input_distribution.hpp"
+
 namespace quince::detail {
 namespace {
 
@@ -33,6 +36,7 @@ double sorted_quantile(const Vector& sorted, double level) {
 struct RankStrata {
   std::vector<Index> ranks;
   Vector shares;
+  std::vector<Index> ends{};  ///< Of the ranks that each stands for.
 };
 
 RankStrata rank_strata(Index count, Index most) {
@@ -44,7 +48,7 @@ RankStrata rank_strata(Index count, Index most) {
         std::clamp<Index>(std::lround(level * count), begin + 1, count - size + k + 1);
     strata.ranks.push_back((begin + end) / 2);
     strata.shares[k] = static_cast<double>(end - begin) / count;
-    begin = end;
+    strata.ends.push_back(begin = end);
   }
   return strata;
 }
@@ -81,9 +85,16 @@ Matrix drawn_shifts(const ModelDoubt& doubt, Index output, const Points& x, cons
   const Matrix values = doubt.draw(output, x(rows, Eigen::indexing::all));
   const Vector own = weighted_figures(sorted(strata.ranks), strata.shares, levels, window);
   Matrix shifts(values.cols(), own.size());
-  for (Index k = 0; k < values.cols(); ++k)
+  parallel_for(values.cols(), [&](Index k) {
     shifts.row(k) = weighted_figures(values.col(k), strata.shares, levels, window) - own;
+  });
   return shifts;
+}
+
+Interval possible_outputs(const Model& model) {
+  const FitOptions& fitted = model.options();
+  return {std::max(fitted.output_bounds.lower, fitted.log_output ? 0 : -HUGE_VAL),
+          fitted.output_bounds.upper};
 }
 
 Figure figure_within(Figure figure, double lower, double upper) {
@@ -105,6 +116,41 @@ Histogram histogram_like(Histogram like, const Vector& values, const Vector& wei
   return like;
 }
 
+// The heaviest member alone puts each set's rows in order. The mixture is evaluated at one row in
+// each stratum of that order, and the others there are taken to differ from the member as it does.
+// The sets stay independent, so their spread counts the error of this too.
+Vector distributed_means(const ModelDoubt& doubt, Index output, const InputSample& sample) {
+  constexpr Index strata_in_set = 768;
+  const Index size = sample.x.rows() / sample_sets;
+  const std::vector<LatentMember> members = predictor_of(doubt.model(), output).latent_members();
+  if (members.size() == 1 || !sample.is_random || size < 2 * strata_in_set ||
+      size * sample_sets != sample.x.rows())
+    return doubt.mean(output, sample.x);
+  const RankStrata strata = rank_strata(size, std::max(strata_in_set, size * 3 / 16));
+  const Interval possible = possible_outputs(doubt.model());
+  Vector means(sample.x.rows());
+  parallel_for(sample_sets, [&](Index set) {
+    const auto rows = Eigen::seqN(set, size, sample_sets);
+    const Points x = sample.x(rows, Eigen::indexing::all);
+    Vector values = members[0].map->inverse(members[0].process->latent_mean(x));
+    if (!values.allFinite()) {
+      means(rows) = values;
+      return;
+    }
+    const std::vector<Index> order = rising_order(values);
+    std::vector<Index> chosen = strata.ranks;
+    for (Index& row : chosen) row = order[row];
+    const Vector gaps = doubt.mean(output, x(chosen, Eigen::indexing::all)) - values(chosen);
+    for (Index k = 0, rank = 0; k < gaps.size(); ++k) {
+      for (; rank < strata.ends[k]; ++rank)
+        values[order[rank]] =
+            std::clamp(values[order[rank]] + gaps[k], possible.lower, possible.upper);
+    }
+    means(rows) = values;
+  });
+  return means;
+}
+
 OutputDistribution output_distribution(const ModelDoubt& doubt, Index output,
                                        const InputSample& sample, const Vector& means,
                                        const std::vector<double>& levels) {
@@ -112,8 +158,7 @@ OutputDistribution output_distribution(const ModelDoubt& doubt, Index output,
   const std::vector<Index> order = rising_order(means);
   const Vector sorted = means(order);
   const Matrix shifts = drawn_shifts(doubt, output, sample.x, sorted, order, levels);
-  const FitOptions& fitted = doubt.model().options();
-  const double least = std::max(fitted.output_bounds.lower, fitted.log_output ? 0 : -HUGE_VAL);
+  const Interval possible = possible_outputs(doubt.model());
   const auto error = [&](const Vector& values) {
     return sample.is_random ? sampling_error(values) : 0;
   };
@@ -122,7 +167,7 @@ OutputDistribution output_distribution(const ModelDoubt& doubt, Index output,
     const Figure found = figure_with_interval(value, shifts.col(k).array() + value,
                                               doubt.widening(output, depth), down, up);
     return k == 1 ? figure_within(found, 0, HUGE_VAL)
-                  : figure_within(found, least, fitted.output_bounds.upper);
+                  : figure_within(found, possible.lower, possible.upper);
   };
 
   OutputDistribution result{doubt.model().data().outputs[output]};

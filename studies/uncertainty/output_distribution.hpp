@@ -10,6 +10,10 @@ struct InputSample {
   bool is_random;  ///< If not, its rows are the whole distribution.
 };
 
+/// Values that are distributed as an output's means at the sample are, at less cost. A single one
+/// need not be the mean at its row.
+Vector distributed_means(const ModelDoubt& doubt, Index output, const InputSample& sample);
+
 /// One output's figures, from its `means` at the sample.
 OutputDistribution output_distribution(const ModelDoubt& doubt, Index output,
                                        const InputSample& sample, const Vector& means,

@@ -33,14 +33,6 @@ std::vector<double> checked_levels(const PropagateOptions& options, bool is_samp
   return levels;
 }
 
-Vector finite_means(const ModelDoubt& doubt, Index output, const Points& x) {
-  Vector means = doubt.mean(output, x);
-  if (means.allFinite()) return means;
-  throw Error(fmt::format("The model of '{}' overflows at some of the draws",
-                          doubt.model().data().outputs[output]),
-              "Check the units of the distributions: they reach very far from the runs");
-}
-
 void warn_of_model(const Model& model, std::vector<std::string>& warnings) {
   if (!is_gaussian_process(model)) {
     warnings.emplace_back(
@@ -103,7 +95,9 @@ Propagation propagate(const Model& model, const Domain& domain, const PropagateO
   Reporter reporter(options.progress, "propagating", outputs + std::ssize(events));
   const ModelDoubt doubt(model, options.seed, reporter);
   for (Index output = 0; output < outputs; ++output, reporter.advance()) {
-    const Vector means = finite_means(doubt, output, sample.x);
+    const Vector means = read_by_events.contains(output) ? doubt.mean(output, sample.x)
+                                                         : distributed_means(doubt, output, sample);
+    require_finite_draws(model, output, means.allFinite());
     result.outputs.push_back(output_distribution(doubt, output, sample, means, result.levels));
     if (read_by_events.contains(output)) read_by_events[output] = means;
   }

@@ -242,6 +242,37 @@ def test_indices_under_distributions_and_of_pairs_are_the_closed_forms(quince):
     assert page.tags.count("polyline") == 3
 
 
+def test_a_mixture_has_the_figures_of_its_predictions(quince):
+    random = np.random.default_rng(0)
+    x, points = random.random((30, 3)), random.random((200_000, 3))
+    quince.write(
+        "runs.csv", "a,b,c,y", np.c_[x, np.exp(np.sin(5 * x[:, 0] * x[:, 1]) + abs(x[:, 2] - 0.4))]
+    )
+    domain = ["--domain", "box:a=0..1,b=0..1,c=0..1"]
+    fitted = quince.json("fit", "runs.csv", *domain, "-o", "model.json")
+    assert len(fitted["outputs"][0]["members"]) > 1
+    np.save(quince.folder / "points.npy", points)
+    quince.run("predict", "model.json", "points.npy", "-o", "means.csv")
+    means = np.loadtxt(quince.folder / "means.csv", delimiter=",", skiprows=1, usecols=3)
+    (y,) = quince.json("propagate", "model.json", "--quantiles", "0.01,0.5,0.99")["outputs"]
+    expected = [means.mean(), means.std(), *np.quantile(means, [0.01, 0.5, 0.99])]
+    assert [y["mean"], y["sd"], *y["quantiles"].values()] == pytest.approx(expected, rel=0.008)
+
+
+def test_whole_numbers_under_a_tight_sum_are_equally_likely(quince):
+    """Of the C(28, 8) ways to share at most 20 among eight, 2 in 7 give the first nothing."""
+    names = "abcdefgh"
+    box = "box:" + ",".join(f"{name}=0..20:int" for name in names)
+    domain = ["--domain", box, "--where", "+".join(names) + "<=20"]
+    quince.run("design", *domain, "--method", "random", "-n", 2000, "-o", "x.csv")
+    x = np.loadtxt(quince.folder / "x.csv", delimiter=",", skiprows=1)
+    assert x.sum(1).max() == 20 and np.mean(x == 0) == pytest.approx(2 / 7, abs=0.012)
+    quince.write("runs.csv", ",".join(names) + ",y", np.c_[x[:40], x[:40].sum(1)])
+    quince.run("fit", "runs.csv", *domain, *exact("linear"), "-o", "model.json")
+    (y,) = quince.json("propagate", "model.json", "--samples", 4096)["outputs"]
+    assert y["mean"] == pytest.approx(20 * 8 / 9, abs=0.1)
+
+
 def test_the_report_marks_each_event_and_keeps_names_as_text(quince):
     fit(quince, lambda a, b: a + b, [(0, 1)] * 2, 12, outputs=HOSTILE)
     event = f"{HOSTILE} > 1.2"

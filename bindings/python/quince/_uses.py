@@ -39,7 +39,7 @@ def sensitivity(
         model: A fitted model.
         domain: A box, in which the inputs are uniform. By default the model's, or the bounding box
             of its runs.
-        samples: Base points of the estimate.
+        samples: Base points of the estimate. By default, as many as the model's doubt makes useful.
         seed: Seeds them.
         as_frame: Give the indices as a pandas frame, with any pairs as its last rows.
         vary: Other distributions for some inputs, as for `propagate`.

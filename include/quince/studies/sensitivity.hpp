@@ -7,13 +7,14 @@ namespace quince {
 
 /// The inputs' distributions for sensitivity(), and the effort that it spends.
 struct SensitivityOptions {
-  /// Base points. The model is evaluated at d + 2 times as many.
-  Index samples = 16384;
+  /// Base points. The model is evaluated at 2 d + 2 times as many. With 0 they are at most 16,384,
+  /// and fewer where more would hardly lower the standard errors.
+  Index samples = 0;
   std::uint64_t seed = 0;  ///< Seeds the base points.
   Progress progress{};     ///< Follows the work, and may cancel it.
   /// Distributions or constants, like "t=normal:350,5", in place of those inputs' uniform ones.
   std::vector<std::string> vary{};
-  /// Also gives the second-order indices, for d further evaluations at each base point.
+  /// Also gives the second-order indices.
   bool pairs = false;
 };
 
@@ -56,7 +57,7 @@ struct Sensitivity {
   std::vector<SobolIndex> curve{};
 };
 
-/// Sobol indices of the model's mean, for independent inputs that are uniform in the ranges of a
+/// Sobol indices of the model, for independent inputs that are uniform in the ranges of a
 /// Box (in the logarithm, where the range says so). A category is one input, whose levels are
 /// equally likely. Any other domain is refused, unless `vary` names all the inputs that it ties.
 QUINCE_API Sensitivity sensitivity(const Model& model, const Domain& domain,
