@@ -289,6 +289,7 @@ def test_curves_are_interpolated_to_common_places_and_fitted_together(quince):
     assert "does not span the curve" in short
 
 
+@pytest.mark.skipif(not shutil.which("ccx"), reason="Debian 13 does not have CalculiX")
 def test_calculix_agrees_with_beam_theory(quince):
     shutil.copytree(EXAMPLES / "beam", quince.folder, dirs_exist_ok=True)
     quince.run("run", "beam.toml")
