@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(quince VERSION 0.2.0 LANGUAGES C CXX
+project(quince VERSION 0.3.0 LANGUAGES C CXX
         DESCRIPTION "Quasi-uniform designs, kernel interpolation and Gaussian processes")
 
 if(PROJECT_IS_TOP_LEVEL)

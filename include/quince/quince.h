@@ -29,7 +29,7 @@ typedef struct quince_study quince_study;       /**< A study that is asked and t
 typedef struct quince_table quince_table;       /**< Named columns of numbers or of text. */
 typedef struct quince_result quince_result;     /**< All that a job gave. */
 
-/** The release, like "0.2.0". */
+/** The release, like "0.3.0". */
 const char* quince_version(void);
 /** The cause and the remedy of this thread's last failure. It holds until the next one. */
 const char* quince_last_error(void);
