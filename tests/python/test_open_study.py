@@ -1,5 +1,8 @@
 """A study that is asked and told, decisions under scatter, and outcomes, as Python has them."""
 
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -81,3 +84,14 @@ def test_an_estimator_takes_outcomes_in_words(tmp_path):
     assert np.asarray(model.predict(ends)) == pytest.approx([0, 1], abs=0.05)
     model.save(tmp_path / "weld.json")
     assert quince.load(tmp_path / "weld.json").predict(ends) == pytest.approx(model.predict(ends))
+
+
+def test_a_released_study_still_waits_for_its_points(tmp_path):
+    shutil.copytree(Path(__file__).parents[1] / "studies/samples/lab/study", tmp_path / "lab")
+    box = "box:t=300..400:step=5,p=1..5,metal=tin|iron"
+    study = quince.Study(box, minimize="cost", dir=tmp_path / "lab")
+    waiting = [{"t": 330, "p": 2.2635, "metal": "iron"}, {"t": 340, "p": 1, "metal": "tin"}]
+    assert study.pending == waiting
+    study.tell(waiting[1], {"cost": 1})
+    runs = pd.read_csv(tmp_path / "lab/runs.csv")
+    assert len(runs) == 10 and runs.cost.values == pytest.approx((runs.t - 340) ** 2 / 500 + runs.p)

@@ -5,6 +5,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -44,3 +45,33 @@ def test_a_study_goes_on_from_its_runs(quince):
         assert (study / name).read_text().startswith(text)
         assert (study / name).read_text().count("\n") == text.count("\n") + 2
     assert sorted(path.name for path in study.glob("run-*")) == ["run-0015", "run-0016"]
+
+
+def grows_by_resuming(quince, sample, *command):
+    """Gives the study's runs before and after, and what was printed. The log must only grow."""
+    shutil.copytree(SAMPLES / sample, quince.folder, dirs_exist_ok=True)
+    study = quince.folder / "study"
+    log, before = (study / "log.jsonl").read_text(), pd.read_csv(study / "runs.csv")
+    # The record has a digest of the shell, which differs between systems.
+    result = quince.run(*command, "--same-simulator")
+    assert (study / "log.jsonl").read_text().startswith(log)
+    after = pd.read_csv(study / "runs.csv")
+    pd.testing.assert_frame_equal(after[: len(before)], before)
+    return before, after, result.stdout
+
+
+def test_a_study_of_curves_keeps_its_times_and_its_failures(quince):
+    before, after, _ = grows_by_resuming(quince, "curves", "run", "study.toml", "-n", 14)
+    assert len(before) == 12 and len(after) == 14 and before["y@2"].isna().any()
+    new = after[12:].dropna()
+    assert new["y@2"].values == pytest.approx(new.a * np.exp(-2 * new.k), rel=1e-5)
+
+
+def test_a_calibration_finds_the_true_parameters_from_its_runs(quince):
+    command = ["calibrate", "study.toml", "-n", 30, "--json"]
+    before, after, printed = grows_by_resuming(quince, "calibration", *command)
+    result = json.loads(printed)
+    assert len(before) == 10 and result["runs"] == len(after)
+    assert [found["best"] for found in result["parameters"][:2]] == pytest.approx(
+        [3, 0.4], rel=0.01
+    )
