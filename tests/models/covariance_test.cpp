@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "models/covariance/expansion.hpp"
 #include "support/random_points.hpp"
 
 namespace quince::detail {
@@ -40,14 +41,21 @@ Vector lower_sum_and_gradient(const Covariance& covariance, const PreparedSites&
   return sums;
 }
 
+constexpr std::array every_form{"radial", "additive", "anova", "two-directions", "embedding"};
+
+/// Of two numbers, with a category of three levels between them.
+std::shared_ptr<const Covariance> covariance_of_five(const char* name) {
+  const CovarianceForm& form = covariance_form(name);
+  const Kernel kernel(form.terms == 1 ? "matern52" : "matern32+gaussian");
+  const CovarianceFamily family{radial_functions(kernel, 5), &form, {{0, 1}, {1, 3}, {4, 1}}};
+  return family.at(
+      {std::vector(family.functions.size(), TermScales{1.5, Vector::LinSpaced(5, 0.5, 2)}),
+       Vector::LinSpaced(std::ssize(family.shape()), -1, 1)});
+}
+
 TEST(Covariance, GivesTheSameBitsFromKeptTiles) {
-  for (const char* name : {"radial", "additive", "anova", "two-directions", "embedding"}) {
-    const CovarianceForm& form = covariance_form(name);
-    const Kernel kernel(form.terms == 1 ? "matern52" : "matern32+gaussian");
-    const CovarianceFamily family{radial_functions(kernel, 5), &form, {{0, 1}, {1, 3}, {4, 1}}};
-    const auto covariance = family.at(
-        {std::vector(family.functions.size(), TermScales{1.5, Vector::LinSpaced(5, 0.5, 2)}),
-         Vector::LinSpaced(std::ssize(family.shape()), -1, 1)});
+  for (const char* name : every_form) {
+    const auto covariance = covariance_of_five(name);
     PreparedSites sites = covariance->prepare({testing::uniform_points(53, 5, 1)});
     const Vector computed_twice = lower_sum_and_gradient(*covariance, sites);
     sites.pieces = covariance->pieces();
@@ -55,6 +63,28 @@ TEST(Covariance, GivesTheSameBitsFromKeptTiles) {
     sites.room = room.data();
     EXPECT_EQ(lower_sum_and_gradient(*covariance, sites), computed_twice) << name;
     EXPECT_NE(room.back()[1], 0) << name;
+  }
+}
+
+TEST(KernelExpansion, AgreesWithTheTilesOfEveryForm) {
+  const Points centres = testing::uniform_points(301, 5, 1);
+  const Points a = testing::uniform_points(3, 5, 2);
+  const Points b = testing::uniform_points(3, 5, 3);
+  const Vector weights = testing::uniform_points(301, 1, 4).array() - 0.5;
+  // The last one lies in two factors, as a periodic input does.
+  const Swaps swaps{{0}, {1, 2, 3}, {4}, {0, 4}};
+  for (const char* name : every_form) {
+    const auto covariance = covariance_of_five(name);
+    const auto sums = [&](const Points& x) -> Vector {
+      return covariance->matrix({x}, {centres}) * weights;
+    };
+    const KernelExpansion expansion(*covariance, centres);
+    const Vector swapped = expansion.swapped(a, b, swaps, weights).reshaped();
+    EXPECT_LT((swapped - sums(swapped_points(a, b, swaps))).norm(), 1e-11) << name;
+    const Points steps = 1e-5 * Points::Identity(5, 5);
+    const Vector differences =
+        (sums(steps.rowwise() + a.row(0)) - sums((-steps).rowwise() + a.row(0))) / 2e-5;
+    EXPECT_LT((expansion.gradient(a.row(0), weights) - differences).norm(), 1e-7) << name;
   }
 }
 
