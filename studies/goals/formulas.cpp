@@ -99,7 +99,8 @@ GoalFormula::GoalFormula(const std::string& text, const Scope& scope,
   std::vector<std::string> slots;
   std::size_t from = 0;
   for (re2::StringPiece word, bracket;
-       RE2::PartialMatch(re2::StringPiece(masked).substr(from), figure_call(), &word, &bracket);) {
+       RE2::PartialMatch(re2::StringPiece(masked.data() + from, masked.size() - from),
+                         figure_call(), &word, &bracket);) {
     const std::size_t open = bracket.data() - masked.data();
     const std::size_t close = closing_bracket(masked, open, text);
     figures_.push_back(place_of_figure(

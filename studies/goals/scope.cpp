@@ -81,7 +81,9 @@ Index spell_outcomes(std::string& text, const Variable& output, const std::strin
   Index count = 0;
   for (std::size_t from = 0;; ++count) {
     re2::StringPiece word;
-    if (!RE2::PartialMatch(re2::StringPiece(text).substr(from), comparison, &word)) return count;
+    if (!RE2::PartialMatch(re2::StringPiece(text.data() + from, text.size() - from), comparison,
+                           &word))
+      return count;
     std::string_view level(word.data(), word.size());
     from = level.data() - text.data();
     if (level.size() > 1 && (level[0] == '\'' || level[0] == '"'))
