@@ -15,7 +15,9 @@ TEST(Views, TakeSelectionsOfRowsAndColumns) {
   EXPECT_TRUE(PointsView(x(odd, both)) == kept);
   EXPECT_TRUE(PointsView(x(odd, both).array()) == kept);
   EXPECT_TRUE(PointsView(x(std::vector{0, 2}, both)) == kept);
+#ifdef NDEBUG  // With its assertions on, Eigen 3.4 cannot assign this to any matrix.
   EXPECT_TRUE(MatrixView(x(odd, both).transpose()) == kept.transpose());
+#endif
   EXPECT_TRUE(MatrixView(by_column(both, Eigen::seq(1, 1, 2))) == (Matrix{{2}, {4}}));
   EXPECT_TRUE(VectorView(by_column(odd, 1)) == kept.col(1));
 }
