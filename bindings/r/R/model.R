@@ -42,7 +42,9 @@ fit <- function(formula, data, ...) {
   others <- unlist(options[c("group", "noise_column")])
   terms <- stats::delete.response(stats::terms(formula, data = data[setdiff(names(data), others)]))
   if (length(attr(terms, "factors")) == 0) refuse("The formula has no inputs. Name some.")
-  if (!is.null(attr(terms, "offset"))) refuse("The formula has an offset. Subtract it from the output, or give it as an input.")
+  if (!is.null(attr(terms, "offset"))) {
+    refuse("The formula has an offset. Subtract it from the output, or give it as an input.")
+  }
   rows_of <- function(data) {
     rows <- input_frame(terms, data)
     outputs <- output_frame(formula, data)
