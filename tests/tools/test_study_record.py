@@ -229,7 +229,7 @@ def test_the_table_holds_what_the_simulator_got(quince):
 
     points = quince.write("p.csv", "a,b,c", [[0.126, -1 / 3e5, 1], [0.5, 1, 1]])
     a, b, _, *got = quince.table("evaluate", points, *echo)[0]
-    assert [a, b] == got[:2] and a == 0.13 and len(repr(b)) <= 20
+    assert [a, b] == got[:2] and a == 0.13 and len(repr(float(b))) <= 20
     close = quince.write("p.csv", "a,b,c", [[0.126, 1, 1], [0.127, 1, 1]])
     assert "cannot tell the points apart" in quince.refusal("evaluate", close, *echo)
     narrow = ["--domain", "box:a=0..0.03,b=0..1,c=1..2", "-n", 5, "--dir", "other"]
